@@ -1,0 +1,188 @@
+"""Checks of plain arguments. Each returns the value in the form the numerics want."""
+
+import difflib
+import numbers
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from ._typing import Array
+
+T = TypeVar("T")
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def required(**arguments: Any) -> None:
+    """Arguments that default to None only because ``model``, before them, may be left out."""
+    missing = [name for name, value in arguments.items() if value is None]
+    if missing:
+        raise TypeError(f"Missing required arguments: {', '.join(missing)}. Give them by name.")
+
+
+def count(value: Any, name: str, minimum: int = 1) -> int:
+    """A whole number. Floats such as ``1e4`` pass, since R users write them."""
+    if type(value) is int and value >= minimum:
+        return value
+    if not is_number(value) or not float(value).is_integer() or value < minimum:
+        raise ValueError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
+    return int(value)
+
+
+def number(value: Any, name: str, *, positive: bool = False) -> float:
+    """A finite number."""
+    if not is_number(value) or not np.isfinite(value) or (positive and value <= 0):
+        kind = "positive" if positive else "finite"
+        raise ValueError(f"{name} must be a {kind} number, not {value!r}.")
+    return float(value)
+
+
+def fraction(value: Any, name: str = "conf") -> float:
+    """A number strictly between 0 and 1."""
+    if not is_number(value) or not 0 < value < 1:
+        raise ValueError(f"{name} must lie strictly between 0 and 1, such as 0.95, not {value!r}.")
+    return float(value)
+
+
+def flag(value: Any, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_ | int) or value not in (0, 1):
+        raise ValueError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def choice(value: T, name: str, allowed: Collection[Any]) -> T:
+    if not isinstance(value, Hashable) or value not in allowed:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {value!r}.")
+    return value
+
+
+def replicates(nboot: Any) -> int:
+    """A number of bootstrap replicates: none, or enough for a standard error."""
+    if count(nboot, "nboot", 0) == 1:
+        raise ValueError("nboot=1 gives no standard error. Use 0 for no bootstrap, or 100 or more.")
+    return int(nboot)
+
+
+def finite_array(value: Any, name: str) -> Array:
+    """A float copy with no NaN or infinity."""
+    try:
+        if np.iscomplexobj(value):
+            raise TypeError("they are complex")
+        array = np.array(value, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must hold real numbers ({error}).") from None
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} holds NaN or infinity. Give finite numbers.")
+    return array
+
+
+def per_input(value: Any, name: str, names: Sequence[Hashable]) -> Array:
+    """One finite number an input, from a scalar, a sequence, or a dict or Series by name."""
+    if isinstance(value, pd.Series) and not value.index.equals(pd.RangeIndex(len(value))):
+        value = value.to_dict()
+    if isinstance(value, Mapping):
+        if set(value) != set(names):
+            raise ValueError(
+                f"{name} is labelled {list(value)}, but the inputs are {list(names)}. "
+                "Label each input once, or give a plain list in the inputs' order."
+            )
+        value = [value[key] for key in names]
+    array = finite_array(value, name)
+    if array.ndim > 1 or array.size not in (1, len(names)):
+        raise ValueError(
+            f"{name} has {array.size} values for {len(names)} inputs. "
+            "Give one value, or one for each input."
+        )
+    return np.resize(array, len(names))
+
+
+def suggestion(word: object, known: Collection[Any]) -> str:
+    """A sentence proposing the nearest known spelling, or nothing."""
+    close = difflib.get_close_matches(str(word), [str(item) for item in known], n=1)
+    return f" Did you mean {close[0]!r}?" if close else ""
+
+
+def options(given: Any, name: str, allowed: Collection[str]) -> dict[str, Any]:
+    """An R option list. Keys may use dots or underscores, and come back with underscores."""
+    if not isinstance(given, Mapping):
+        raise TypeError(f"{name} must be a dict with keys among {list(allowed)}, not {given!r}.")
+    known = [key.replace(".", "_") for key in allowed]
+    result: dict[str, Any] = {}
+    for key, value in given.items():
+        plain = str(key).replace(".", "_")
+        if plain not in known:
+            raise ValueError(
+                f"{name} has an unknown key {key!r}.{suggestion(plain, known)} "
+                f"Its keys are {', '.join(known)}."
+            )
+        if plain in result:
+            raise ValueError(f"{name} gives {plain!r} twice, with a dot and without. Keep one.")
+        result[plain] = value
+    return result
+
+
+def position(value: Any, name: str, names: Sequence[Hashable]) -> int:
+    """The 0-based position of one input or output, given by position or by name."""
+    if is_number(value):
+        if not float(value).is_integer() or not 0 <= value < len(names):
+            raise ValueError(
+                f"{name} has position {value}, but positions start at 0 and end at "
+                f"{len(names) - 1}. Subtract 1 from R's positions, or use a name."
+            )
+        return int(value)
+    if isinstance(value, bool | np.bool_) or value not in list(names):
+        raise ValueError(
+            f"{name} has {value!r}, which is not among {list(names)}.{suggestion(value, names)}"
+        )
+    return list(names).index(value)
+
+
+def positions(values: Any, name: str, names: Sequence[Hashable]) -> Array:
+    """Distinct positions, from one position or name or several."""
+    several = [values] if np.isscalar(values) else values
+    found = [position(value, name, names) for value in several]
+    if len(set(found)) < len(found):
+        raise ValueError(f"{name} points at the same item twice: {list(several)}. List each once.")
+    return np.array(found, dtype=np.intp)
+
+
+def distinct_names(names: Any, name: str) -> list[Hashable]:
+    if isinstance(names, str | set | frozenset) or not np.iterable(names):
+        raise TypeError(f"{name} must be a list of names, in order, not {names!r}.")
+    index = pd.Index(list(names), tupleize_cols=False)
+    if index.has_duplicates:
+        repeated = index[index.duplicated()].unique().tolist()
+        raise ValueError(f"{name} repeats {repeated}. Give each its own name.")
+    return index.tolist()
+
+
+def symmetric_matrix(value: Any, name: str) -> Array:
+    matrix = np.atleast_2d(finite_array(value, name))
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
+        raise ValueError(f"{name} must be a square matrix; its shape is {matrix.shape}.")
+    spread = np.sqrt(np.abs(np.diag(matrix)))
+    uneven = np.argwhere(np.abs(matrix - matrix.T) > 1.5e-8 * np.outer(spread, spread))
+    if len(uneven):
+        i, j = uneven[0]
+        raise ValueError(f"{name} must be symmetric, but entries [{i}, {j}] and [{j}, {i}] differ.")
+    return (matrix + matrix.T) / 2
+
+
+def covariance(value: Any, name: str, *, singular_ok: bool = False) -> Array:
+    """A covariance matrix, judged on its correlations so that units do not matter."""
+    matrix = symmetric_matrix(value, name)
+    spread = np.sqrt(np.abs(np.diag(matrix)))
+    spread[spread == 0] = 1
+    least = np.linalg.eigvalsh(matrix / np.outer(spread, spread))[0]
+    if least < (-1.5e-8 if singular_ok else 1e-12):
+        kind = "semidefinite" if singular_ok else "definite"
+        raise ValueError(
+            f"{name} is not positive {kind}: scaled to correlations, its smallest eigenvalue is "
+            f"{least:.3g}. Check the variances and correlations, and drop any input that is a "
+            "combination of the others."
+        )
+    return matrix

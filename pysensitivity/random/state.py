@@ -1,0 +1,91 @@
+"""Which stream a call draws from."""
+
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, Literal
+
+import numpy as np
+
+from .. import _checks
+from .._typing import Rng
+from .._warn import warn
+from .stream import NumpyStream, RStream, Stream
+
+_global = RStream(secrets.randbits(31))
+_borrowed: ContextVar[Stream | None] = ContextVar("borrowed_stream", default=None)
+
+
+def set_seed(
+    seed: int | None, *, sample_kind: Literal["Rejection", "Rounding"] | None = None
+) -> None:
+    """Seed the package's stream, as R's ``set.seed`` does. NumPy's own state is not touched.
+
+    Parameters
+    ----------
+    seed : int or None
+        One of R's integers. ``None`` seeds from the operating system.
+    sample_kind : {"Rejection", "Rounding"}, optional
+        ``"Rounding"`` gives the ``sample`` of R before 3.6. The default is ``"Rejection"``.
+
+    Notes
+    -----
+    R remembers ``sample.kind`` from one ``set.seed`` to the next. Here each call names it, and a
+    call that leaves ``"Rounding"`` without saying so warns.
+
+    Examples
+    --------
+    >>> ps.set_seed(1)
+    >>> ps.runif(2).round(7)
+    array([0.2655087, 0.3721239])
+    """
+    global _global
+    _checks.choice(sample_kind, "sample_kind", (None, "Rejection", "Rounding"))
+    start = secrets.randbits(31) if seed is None else _checked_seed(seed, "seed")
+    was_rounding = _global.rounding
+    _global = RStream(start, rounding=sample_kind == "Rounding")
+    # As in R, a model that sets the seed draws from that seed next.
+    if _borrowed.get() is not None:
+        _borrowed.set(_global)
+    if was_rounding and sample_kind is None:
+        warn(
+            'set_seed went back to sample_kind="Rejection", where R would keep "Rounding". '
+            "Name the sample_kind you want."
+        )
+
+
+def _checked_seed(seed: Any, name: str) -> int:
+    if not _checks.is_number(seed) or not float(seed).is_integer() or abs(seed) >= 2**31:
+        other = " or a numpy.random.Generator" if name == "rng" else ""
+        raise ValueError(
+            f"{name} must be a whole number between -2147483647 and 2147483647{other}, "
+            f"not {seed!r}."
+        )
+    return int(seed)
+
+
+def as_stream(rng: Rng | Stream) -> Stream:
+    """The stream that an ``rng=`` argument stands for."""
+    if rng is None:
+        return _borrowed.get() or _global
+    if isinstance(rng, Stream):
+        return rng
+    if isinstance(rng, np.random.Generator):
+        return NumpyStream(rng)
+    return RStream(_checked_seed(rng, "rng"))
+
+
+def private_stream(rng: Rng | Stream) -> Stream | None:
+    """The stream to keep for later draws; ``None`` stays "the package's stream at that time"."""
+    return None if rng is None else as_stream(rng)
+
+
+@contextmanager
+def drawing_from(stream: Stream | None) -> Iterator[None]:
+    """Send the draws of the user's callbacks to ``stream``, so that ``rng=`` governs them too."""
+    token = _borrowed.set(stream or _borrowed.get())
+    try:
+        yield
+    finally:
+        _borrowed.reset(token)

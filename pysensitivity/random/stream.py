@@ -1,0 +1,211 @@
+"""Sources of random numbers: R's stream, and a NumPy generator behind the same methods."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from .._typing import Array
+
+# Words drawn at a time, so that the temporaries stay in the processor's cache.
+_CHUNK = 1 << 16
+
+
+class Stream(ABC):
+    """Flat arrays of draws. Two calls give what one call for both would."""
+
+    generator: np.random.Generator
+
+    @abstractmethod
+    def uniform(self, size: int) -> Array:
+        """``runif(size)``."""
+
+    @abstractmethod
+    def normal(self, size: int) -> Array:
+        """``rnorm(size)``."""
+
+    @abstractmethod
+    def indices(self, n: int, size: int, dtype: Any = np.intp) -> Array:
+        """``sample.int(n, size, replace = TRUE) - 1``."""
+
+    @abstractmethod
+    def below(self, bounds: Array) -> Array:
+        """``sample.int(b, 1) - 1`` for each ``b`` of ``bounds`` in turn, in the same shape."""
+
+    def permutation(self, n: int, size: int | None = None) -> Array:
+        """``sample.int(n, size) - 1``."""
+        size = n if size is None else size
+        if n > 1e7 and size <= n / 2:
+            return self._distinct_by_redrawing(n, size)
+        return self.permutations(1, n, size)[0]
+
+    def permutations(self, count: int, n: int, size: int | None = None) -> Array:
+        """``count`` successive calls of ``sample.int(n, size) - 1``, one a row."""
+        bounds = n - np.arange(n if size is None else size)
+        return picks_to_permutations(self.below(np.tile(bounds, (count, 1))), n)
+
+    def cells(self, n: int, size: int) -> tuple[Array, Array]:
+        """Points in n unit cells: the cell of each, and its offset in that cell."""
+        offsets, cells = np.modf(n * self.uniform(size))
+        return cells.astype(np.intp), offsets
+
+    def _distinct_by_redrawing(self, n: int, size: int) -> Array:
+        found = np.empty(0, dtype=np.intp)
+        while len(found) < size:
+            found = pd.unique(np.concatenate([found, self.indices(n, size - len(found))]))
+        return found
+
+
+def picks_to_permutations(picks: Array, n: int) -> Array:
+    """Rows of draws below n, n - 1, ... as samples without replacement.
+
+    Each draw takes an item from a pool whose last item then fills the hole.
+    """
+    count, size = picks.shape
+    if count < 16:
+        return np.array([_take_in_turn(row, n) for row in picks.tolist()], np.intp).reshape(
+            picks.shape
+        )
+    pool = np.repeat(np.arange(n), count)
+    slots = picks.T * count + np.arange(count)
+    taken = np.empty((size, count), dtype=np.intp)
+    for step in range(size):
+        taken[step] = pool[slots[step]]
+        pool[slots[step]] = pool[(n - 1 - step) * count : (n - step) * count]
+    return np.ascontiguousarray(taken.T)
+
+
+def _take_in_turn(picks: list[int], n: int) -> list[int]:
+    pool, taken = list(range(n)), []
+    for pick in picks:
+        taken.append(pool[pick])
+        pool[pick] = pool[-1]
+        pool.pop()
+    return taken
+
+
+class RStream(Stream):
+    """R's Mersenne Twister, with normals by inversion."""
+
+    def __init__(self, seed: int, *, rounding: bool = False) -> None:
+        # R scrambles the seed with s -> 69069 s + 1; the last 624 of 675 steps are the key.
+        powers = np.cumprod(np.r_[1, np.full(675, 69069)], dtype=np.uint32)
+        steps = powers[1:] * np.uint32(seed % 2**32) + np.cumsum(powers[:-1], dtype=np.uint32)
+        bits = np.random.MT19937(0)
+        bits.state = {"bit_generator": "MT19937", "state": {"key": steps[-624:], "pos": 624}}
+        self.generator = np.random.Generator(bits)
+        self.rounding = rounding
+
+    def uniform(self, size: int) -> Array:
+        words = self.generator.bit_generator.random_raw(size).view(np.int64)
+        # R never returns 0: that word becomes half a step.
+        return np.maximum(words * 2.0**-32, 0.5 * 2.328306437080797e-10)
+
+    def normal(self, size: int) -> Array:
+        result = np.empty(size)
+        for start in range(0, size, _CHUNK):
+            part = result[start : start + _CHUNK]
+            ndtri(self._fine_uniform(len(part), 2.0**27), out=part)
+        return result
+
+    def _fine_uniform(self, size: int, cells: float) -> Array:
+        """Two uniforms for one: the first picks a cell, the second a point in it."""
+        u = self.uniform(2 * size)
+        return (np.floor(cells * u[::2]) + u[1::2]) / cells
+
+    def indices(self, n: int, size: int, dtype: Any = np.intp) -> Array:
+        result = np.empty(size, dtype=dtype)
+        bits, filled = (int(n) - 1).bit_length(), 0
+        while filled < size:
+            # Never more candidates than places left, so the stream stops where R's does.
+            wanted = min(size - filled, _CHUNK)
+            if self.rounding:
+                u = self._fine_uniform(wanted, 2.0**25) if n >= 2**31 else self.uniform(wanted)
+                kept = n * u
+            else:
+                candidates = self._candidates(wanted, bits // 16 + 1) & ((1 << bits) - 1)
+                kept = candidates.compress(candidates < n)
+            result[filled : filled + len(kept)] = kept
+            filled += len(kept)
+        return result
+
+    def below(self, bounds: Array) -> Array:
+        flat = np.asarray(bounds, dtype=np.int64).ravel()
+        if self.rounding or not flat.size:
+            return (bounds * self.uniform(flat.size).reshape(np.shape(bounds))).astype(np.intp)
+        bits = np.frexp(flat - 1)[1].astype(np.int64)
+        words, masks = bits // 16 + 1, (1 << bits) - 1
+        cuts = np.union1d(np.flatnonzero(np.diff(words)) + 1, np.arange(0, len(flat), _CHUNK))
+        runs = [
+            self._accept_in_turn(flat[start:stop], masks[start:stop], int(words[start]))
+            for start, stop in zip(cuts, [*cuts[1:], len(flat)])
+        ]
+        return np.concatenate(runs).reshape(np.shape(bounds))
+
+    def cells(self, n: int, size: int) -> tuple[Array, Array]:
+        if self.rounding:
+            return super().cells(n, size)
+        # A cell by rejection, then a uniform: the two alternate in the stream.
+        bits = (n - 1).bit_length()
+        cells: list[int] = []
+        offsets: list[float] = []
+        candidate = held = 0
+        while len(offsets) < size:
+            for u in self.uniform(2 * size - len(cells) - len(offsets)).tolist():
+                if len(cells) > len(offsets):
+                    offsets.append(u)
+                    continue
+                candidate, held = (candidate << 16 | int(u * 65536)) % (1 << bits), held + 16
+                if held > bits:
+                    if candidate < n:
+                        cells.append(candidate)
+                    candidate = held = 0
+        return np.array(cells, dtype=np.intp), np.array(offsets)
+
+    def _accept_in_turn(self, bounds: Array, masks: Array, words: int) -> Array:
+        # Each rejection shifts every later draw to another bound, so this cannot be an array step.
+        accepted: list[int] = []
+        pending = zip([*bounds.tolist(), 0], [*masks.tolist(), 0])
+        bound, mask = next(pending)
+        while len(accepted) < len(bounds):
+            for candidate in self._candidates(len(bounds) - len(accepted), words).tolist():
+                candidate &= mask
+                if candidate < bound:
+                    accepted.append(candidate)
+                    bound, mask = next(pending)
+        return np.array(accepted, dtype=np.intp)
+
+    def _candidates(self, size: int, words: int) -> Array:
+        """Integers made of the top 16 bits of ``words`` successive words."""
+        raw: Array
+        if size < 512:
+            raw = self.generator.bit_generator.random_raw(size * words)
+        else:
+            # The same words, faster in bulk but slower to call.
+            raw = self.generator.integers(0, 2**32, size * words, dtype=np.uint32)
+        raw >>= 16
+        result = raw[::words]
+        for k in range(1, words):
+            result = (result.astype(np.uint64) << 16) | raw[k::words]
+        return result
+
+
+class NumpyStream(Stream):
+    """Draws from the user's own generator."""
+
+    def __init__(self, generator: np.random.Generator) -> None:
+        self.generator = generator
+
+    def uniform(self, size: int) -> Array:
+        return self.generator.random(size)
+
+    def normal(self, size: int) -> Array:
+        return self.generator.standard_normal(size)
+
+    def indices(self, n: int, size: int, dtype: Any = np.intp) -> Array:
+        return self.generator.integers(0, n, size).astype(dtype, copy=False)
+
+    def below(self, bounds: Array) -> Array:
+        return self.generator.integers(0, bounds)

@@ -1,0 +1,63 @@
+"""Sampling with unequal probabilities. Which item a uniform selects depends on R's ordering."""
+
+import numpy as np
+
+from .._typing import Array
+from .stream import Stream
+
+
+def weighted_indices(weights: Array, size: int, replace: bool, stream: Stream) -> Array:
+    # cumsum adds from left to right, which fixes the rounding.
+    p = weights / np.cumsum(weights)[-1]
+    if replace and np.count_nonzero(len(p) * p > 0.1) > 200:
+        return _by_alias(p, *stream.cells(len(p), size))
+    u, order = stream.uniform(size), _decreasing(p)
+    p = p[order]
+    if replace:
+        return order[np.searchsorted(np.cumsum(p)[:-1], u)]
+    taken, mass = np.empty(size, dtype=np.intp), 1.0
+    for step in range(size):
+        hit = np.searchsorted(np.cumsum(p)[:-1], mass * u[step])
+        taken[step] = order[hit]
+        mass -= p[hit]
+        p, order = np.delete(p, hit), np.delete(order, hit)
+    return taken
+
+
+def _decreasing(p: Array) -> Array:
+    """Positions by decreasing probability, with ties where a heapsort leaves them."""
+    if len(np.unique(p)) == len(p):
+        return np.argsort(-p)
+    key, heap = p.tolist(), list(range(len(p)))
+
+    def sink(node: int, end: int) -> None:
+        while (child := 2 * node + 1) < end:
+            if child + 1 < end and key[heap[child + 1]] < key[heap[child]]:
+                child += 1
+            if key[heap[node]] <= key[heap[child]]:
+                return
+            heap[node], heap[child] = heap[child], heap[node]
+            node = child
+
+    for node in reversed(range(len(heap) // 2)):
+        sink(node, len(heap))
+    for end in reversed(range(1, len(heap))):
+        heap[0], heap[end] = heap[end], heap[0]
+        sink(0, end)
+    return np.array(heap)
+
+
+def _by_alias(p: Array, cells: Array, offsets: Array) -> Array:
+    """Walker's alias method: each item with a surplus fills up the cells that fall short."""
+    n = len(p)
+    share, alias = p * n, np.arange(n)
+    short = np.flatnonzero(share < 1).tolist()
+    donors = np.flatnonzero(share >= 1).tolist()
+    for cell in short:
+        if not donors:
+            break
+        alias[cell] = donors[-1]
+        share[donors[-1]] += share[cell] - 1
+        if share[donors[-1]] < 1:
+            short.append(donors.pop())
+    return np.where(offsets < share[cells], cells, alias[cells])

@@ -1,0 +1,25 @@
+"""R's ``sensitivity`` package for Python. The names exported here are the whole public API."""
+
+from .core import *
+from .dependence import *
+from .derivative import *
+from .designs import *
+from .dynamic import *
+from .inputs import *
+from .inputs.truncated import *
+from .io import *
+from .io.template import *
+from .models import *
+from .models.failure_cases import *
+from .models.time_series import *
+from .random import *
+from .regression import *
+from .reliability import *
+from .screening import *
+from .shapley import *
+from .shapley.target import *
+from .variance import *
+from .variance.fitted import *
+from .variance.replicated import *
+
+__version__ = "0.1.0"

@@ -1,0 +1,144 @@
+"""The bootstrap: the resamples of R's ``boot``, and its intervals."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.special import ndtr, ndtri
+
+from .._typing import Array
+from .._warn import warn
+from ..random.stream import Stream
+from .progress import progress
+from .tables import BIAS, ERROR, HIGH, LOW, ORIGINAL, normal_quantile, sample_sd
+
+Interval = Literal["basic", "norm", "bias corrected"]
+
+_BATCH = 1 << 20  # resampled rows worked on at once
+_HELD = 1 << 26  # resampled rows that may be held at once
+
+
+@dataclass
+class Replicates:
+    """k statistics on the data, ``original`` (k,), and on each resample, ``values`` (nboot, k)."""
+
+    original: Array
+    values: Array
+
+    def map(self, function: Callable[[Array], Array]) -> "Replicates":
+        """Derived statistics; ``function`` works along the last axis."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            both = function(np.vstack([self.original, self.values]))
+        return Replicates(both[0], both[1:])
+
+    def table(self, index: Any, conf: float, interval: Interval = "basic") -> pd.DataFrame:
+        """R's bootstrap table; only ``original`` if there are no replicates."""
+        if not len(self.values):
+            return pd.DataFrame({ORIGINAL: self.original}, index=index)
+        with np.errstate(invalid="ignore"):
+            bias, error = self.values.mean(axis=0) - self.original, sample_sd(self.values)
+        low, high = self._limits(conf, interval)
+        columns = {ORIGINAL: self.original, BIAS: bias, ERROR: error, LOW: low, HIGH: high}
+        return pd.DataFrame(columns, index=index)
+
+    def _limits(self, conf: float, interval: Interval) -> Array:
+        finite = np.isfinite(self.values)
+        limits = np.full((2, len(self.original)), np.nan)
+        defined = np.isfinite(self.original)
+        if not finite[:, defined].all():
+            warn(
+                f"{np.count_nonzero(~finite[:, defined].all(axis=1))} of {len(finite)} bootstrap "
+                "resamples gave no finite value, and the intervals leave them out. Use more rows."
+            )
+        for k in np.flatnonzero(defined & (finite.sum(axis=0) > 1)):
+            values = self.values[finite[:, k], k]
+            if interval == "bias corrected" or not _all_equal(values):
+                limits[:, k] = _RULES[interval](self.original[k], values, conf)
+        if interval == "basic" and (len(finite) + 1) * (1 - conf) / 2 <= 1:
+            warn(
+                f"nboot={len(finite)} is too few for conf={conf}: the intervals end at the extreme "
+                f"replicates. Use nboot={int(2 / (1 - conf)) + 1} or more."
+            )
+        return limits
+
+
+def _all_equal(values: Array) -> bool:
+    """Whether ``boot.ci`` would give no interval; the thresholds are its own."""
+    mean = values.mean()
+    return bool(np.abs(values - mean).max() < min(1e-8, mean / 1e6))
+
+
+def _basic(original: float, values: Array, conf: float) -> Array:
+    # Order statistics interpolated on the normal scale (Davison and Hinkley 1997, eq. 5.8).
+    grid = ndtri(np.arange(1, len(values) + 1) / (len(values) + 1))
+    z = normal_quantile(conf)
+    return 2 * original - np.interp([z, -z], grid, np.sort(values))
+
+
+def _normal(original: float, values: Array, conf: float) -> Array:
+    radius = normal_quantile(conf) * values.std(ddof=1)
+    return 2 * original - values.mean() + np.array([-radius, radius])
+
+
+def _bias_corrected(original: float, values: Array, conf: float) -> Array:
+    shift, z = 2 * ndtri(np.mean(values <= original)), normal_quantile(conf)
+    return np.quantile(values, ndtr([shift - z, shift + z]))
+
+
+_RULES = {"basic": _basic, "norm": _normal, "bias corrected": _bias_corrected}
+
+
+def resample_rows(n: int, nboot: int, stream: Stream) -> Array:
+    """Row numbers (nboot, n). ``boot`` draws the first row of every resample, then the second."""
+    return stream.indices(n, n * nboot, np.min_scalar_type(n)).reshape(n, nboot).T
+
+
+def count_rows(rows: Array) -> Array:
+    """How often each row occurs in each resample of ``rows`` (b, n), as floats."""
+    b, n = rows.shape
+    cells = rows.astype(np.intp, order="C")
+    cells += n * np.arange(b)[:, None]
+    return np.bincount(cells.ravel(), minlength=b * n).reshape(b, n).astype(float)
+
+
+def bootstrap(
+    statistic: Callable[[Array], Array], n: int, nboot: int, stream: Stream, batch: int = 0
+) -> Replicates:
+    """Bootstrap any statistic, which maps row numbers (b, n) to values (b, k).
+
+    As in R, all resamples are drawn before the statistic first runs. ``batch`` caps b.
+    """
+    rows = resample_rows(n, nboot, stream)
+    batch = batch or max(1, _BATCH // n)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        original = statistic(np.arange(n)[None])
+        values = [
+            statistic(rows[start : start + batch].astype(np.intp, order="C"))
+            for start in progress(range(0, nboot, batch), "bootstrap")
+        ]
+    return Replicates(original[0], np.concatenate([original[:0], *values]))
+
+
+def bootstrap_means(features: Array, nboot: int, stream: Stream) -> Replicates:
+    """Bootstrap the column means of ``features`` (n, k), as resampling counts times features.
+
+    Any statistic of moments follows through `Replicates.map`.
+    """
+    n = len(features)
+    sums = np.zeros((nboot, features.shape[1]))
+    if n * nboot <= _HELD:
+        rows, batch = resample_rows(n, nboot, stream), max(1, _BATCH // 4 // n)
+        for start in progress(range(0, nboot, batch), "bootstrap"):
+            sums[start : start + batch] = count_rows(rows[start : start + batch]) @ features
+    else:
+        # Too many draws to hold: add up a slice of every resample at a time.
+        features, step = np.ascontiguousarray(features), max(1, _BATCH // nboot)
+        for start in progress(range(0, n, step), "bootstrap"):
+            width = min(step, n - start)
+            drawn = stream.indices(n, width * nboot).reshape(width, nboot).T.ravel()
+            ends = width * np.arange(nboot + 1)
+            sums += sparse.csr_array((np.ones(len(drawn)), drawn, ends), (nboot, n)) @ features
+    return Replicates(features.mean(axis=0), sums / n)

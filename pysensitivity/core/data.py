@@ -1,0 +1,53 @@
+"""Checks for methods that start from an existing sample of inputs and outputs."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._typing import Array
+from .inputs import Inputs, read_samples
+from .outputs import Outputs, is_constant, read_outputs
+
+
+def read_data(
+    X: Any, y: Any, *, numeric: bool = True, min_rows: int = 2, max_dims: int = 1
+) -> tuple[Inputs, Array, Outputs]:
+    """The inputs, their values and the outputs. A labelled ``y`` is aligned to ``X``."""
+    inputs, (values,) = read_samples({"X": X}, min_rows=min_rows, numeric=numeric)
+    if y is None:
+        raise TypeError("y is missing. Give one output for each row of X.")
+    index = X.index if isinstance(X, pd.DataFrame | pd.Series) else None
+    outputs = read_outputs(y, len(values), max_dims, index)
+    outputs.check_finite()
+    return inputs, values, outputs
+
+
+def check_varying(values: Array, names: list[Hashable], argument: str = "X") -> None:
+    constant = np.flatnonzero(is_constant(values))
+    if len(constant):
+        raise ValueError(
+            f"Column {names[constant[0]]!r} of {argument} is constant, so it has no effect to "
+            "measure. Drop it."
+        )
+
+
+def check_full_rank(values: Array, names: list[Hashable], argument: str = "X") -> None:
+    """Refuse a table on which a regression with an intercept is not identified."""
+    n, d = values.shape
+    if n <= d:
+        raise ValueError(
+            f"{argument} has {n} rows for {d} inputs. Give at least {d + 1} rows, or fewer inputs."
+        )
+    check_varying(values, names, argument)
+    centred = values - values.mean(axis=0)
+    triangle: Any = np.linalg.qr(centred / np.linalg.norm(centred, axis=0), mode="r")
+    dependent = np.flatnonzero(np.abs(np.diag(triangle)) < 1e-7)
+    if len(dependent):
+        j = dependent[0]
+        weights = np.linalg.solve(triangle[:j, :j], triangle[:j, j])
+        partners = [names[i] for i in np.flatnonzero(np.abs(weights) > 1e-6)]
+        raise ValueError(
+            f"Column {names[j]!r} of {argument} is collinear with {partners}. Drop one of them."
+        )

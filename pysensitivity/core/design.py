@@ -1,0 +1,73 @@
+"""Designs: the points at which the model is run."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+import pandas as pd
+
+from .._typing import Array
+from .inputs import Inputs
+from .limits import check_size
+
+
+class Design(ABC):
+    """Builds any range of its rows on demand, so the whole need never be in memory."""
+
+    inputs: Inputs
+
+    @abstractmethod
+    def __len__(self) -> int:
+        """The number of model runs."""
+
+    @abstractmethod
+    def rows(self, start: int, stop: int) -> Array:
+        """A new float array, which the model is free to overwrite."""
+
+    def array(self) -> Array:
+        check_size(len(self), len(self.inputs), "Use a smaller sample, or run it in batches.")
+        return self.rows(0, len(self))
+
+    def frame(self) -> pd.DataFrame:
+        return self.inputs.frame(self.array())
+
+    def for_model(self, start: int, stop: int) -> Array | pd.DataFrame:
+        """Rows in the form the model expects, labelled by run number if they are a table."""
+        values = self.array() if stop - start == len(self) else self.rows(start, stop)
+        return self.inputs.for_model(values, pd.RangeIndex(start, stop))
+
+
+class ArrayDesign(Design):
+    """Points held in one array."""
+
+    def __init__(self, inputs: Inputs, values: Array) -> None:
+        self.inputs, self.values = inputs, values
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def rows(self, start: int, stop: int) -> Array:
+        return self.values[start:stop].copy(order="K")
+
+
+class BlockDesign(Design):
+    """Stacked blocks of n rows; block b takes column j from ``samples[layout[b, j]]``."""
+
+    def __init__(self, inputs: Inputs, samples: list[Array], layout: Array) -> None:
+        self.inputs, self.samples, self.layout = inputs, samples, np.asarray(layout, np.int8)
+
+    @property
+    def n(self) -> int:
+        return len(self.samples[0])
+
+    def __len__(self) -> int:
+        return self.n * len(self.layout)
+
+    def rows(self, start: int, stop: int) -> Array:
+        n = self.n
+        result = np.empty((stop - start, len(self.inputs)), order="F")
+        for block in range(start // n, -(-stop // n)):
+            first, last = max(start, block * n), min(stop, (block + 1) * n)
+            source = slice(first - block * n, last - block * n)
+            for j, sample in enumerate(self.layout[block]):
+                result[first - start : last - start, j] = self.samples[sample][source, j]
+        return result

@@ -1,0 +1,50 @@
+"""Calling the user's model."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from .. import _checks
+from .design import Design
+
+
+def check_model(model: Any, kwargs: dict[str, Any]) -> None:
+    """Refuse, before any work, a model that cannot be called with these keywords."""
+    if model is None:
+        if kwargs:
+            raise TypeError(
+                f"Unexpected keyword {next(iter(kwargs))!r}: this function does not take it, and "
+                "there is no model to pass it to. Check its spelling."
+            )
+        return
+    try:
+        signature = inspect.signature(_function(model))
+    except ValueError:  # compiled functions have no signature to check
+        return
+    try:
+        signature.bind(None, **kwargs)
+    except TypeError as error:
+        unknown = [key for key in kwargs if key not in signature.parameters]
+        hint = _checks.suggestion(unknown[0], signature.parameters) if unknown else ""
+        raise TypeError(
+            f"The model cannot be called on the design with keywords {list(kwargs)}: {error}. "
+            f"Keywords that this function does not take go to the model; check the spelling.{hint}"
+        ) from None
+
+
+def evaluate(model: Any, design: Design, kwargs: dict[str, Any], stage: str = "") -> Any:
+    """The model's outputs on the whole design, as it returned them.
+
+    A method that runs several designs in turn gives each its own ``stage`` name.
+    """
+    return _function(model)(design.for_model(0, len(design)), **kwargs)
+
+
+def _function(model: Any) -> Callable[..., Any]:
+    function = getattr(model, "predict", model)
+    if not callable(function):
+        raise TypeError(
+            f"model must be a function, an object with a predict method, or None; got "
+            f"{type(model).__name__}. To leave the model out, name the other arguments."
+        )
+    return function

@@ -1,0 +1,177 @@
+"""Model outputs, whatever their form, as one checked array."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._typing import Array
+from .._warn import warn
+from .errors import OutputError
+
+_AXES = ("y_col", "y_dim3")
+_PREFIXES = ("ycol", "ydim3_")
+
+
+def is_constant(values: Array) -> Array:
+    """Whether each column varies by no more than rounding."""
+    low, high = values.min(axis=0), values.max(axis=0)
+    return high - low <= 256 * np.finfo(float).eps * np.maximum(np.abs(low), np.abs(high))
+
+
+@dataclass
+class Outputs:
+    """``values`` has one row a run and one column an output, even if there is only one.
+
+    ``axes`` names the outputs: no axis for one value a run, one for a matrix, two for a 3-D array
+    (flattened with the last axis fastest). ``kept`` marks the runs of the design that are left
+    after failed ones were dropped.
+    """
+
+    values: Array
+    axes: list[list[Hashable]]
+    kept: Array | None = None
+
+    @property
+    def labels(self) -> pd.Index | None:
+        """One label an output, or ``None`` for a scalar output."""
+        if len(self.axes) == 2:
+            return pd.MultiIndex.from_product(self.axes, names=_AXES)
+        return pd.Index(self.axes[0], name=_AXES[0], tupleize_cols=False) if self.axes else None
+
+    def to_pandas(self) -> pd.Series | pd.DataFrame:
+        if not self.axes:
+            return pd.Series(self.values[:, 0], name="y")
+        return pd.DataFrame(self.values, columns=self.labels)
+
+    def stack(self, tables: Sequence[Any], axis: int = 0) -> Any:
+        """One table an output as a single table, with the outputs as its outer index levels."""
+        if not self.axes:
+            return tables[0]
+        inner = tables[0].axes[axis]
+        names = [*_AXES[: len(self.axes)], *(name or "input" for name in inner.names)]
+        return pd.concat(tables, keys=list(self.labels), names=names, axis=axis)  # type: ignore[arg-type]
+
+    def select(self, y_col: Any = None, y_dim3: Any = None) -> int:
+        """The column of ``values`` that R's plot arguments point at; the first by default."""
+        column = 0
+        for k, (name, value) in enumerate(zip(_AXES, (y_col, y_dim3))):
+            if k < len(self.axes):
+                found = 0 if value is None else _checks.position(value, name, self.axes[k])
+                column = column * len(self.axes[k]) + found
+            elif value is not None:
+                raise ValueError(f"The output has no axis for {name} to select from. Leave it out.")
+        return column
+
+    def failed(self) -> Array:
+        """Whether each run has a NaN or infinite output."""
+        return np.asarray(~np.isfinite(self.values).all(axis=1))
+
+    def check_finite(self, remedy: str = "Repair or drop those rows.") -> None:
+        rows = np.flatnonzero(self.failed())
+        if len(rows):
+            shown = ", ".join(map(str, rows[:5])) + (", ..." if len(rows) > 5 else "")
+            raise OutputError(
+                f"{len(rows)} of the {len(self.values)} runs gave NaN or inf: rows {shown}. "
+                + remedy
+            )
+
+    def keeping(self, kept: Array) -> "Outputs":
+        return replace(self, values=self.values[kept], kept=kept)
+
+    def warn_if_constant(self) -> Array:
+        """Warn of constant outputs, and return which they are."""
+        constant = is_constant(self.values)
+        if constant.any():
+            labels = self.labels
+            which = "The output is" if labels is None else f"Outputs {list(labels[constant])} are"
+            warn(
+                f"{which} constant, up to rounding, so the indices are undefined and given as NaN. "
+                "Check that the model uses its inputs."
+            )
+        return constant
+
+    def varying(self) -> Array:
+        """``values`` with constant outputs as NaN, so that no formula turns them into an index."""
+        constant = is_constant(self.values)
+        return np.where(constant, np.nan, self.values) if constant.any() else self.values
+
+
+def read_outputs(y: Any, runs: int, max_dims: int = 1, index: pd.Index | None = None) -> Outputs:
+    """A copy of ``y`` in the order of the runs, which ``index`` labels.
+
+    ``max_dims`` is 1 for one value a run, 2 to allow a matrix and 3 a 3-D array.
+    """
+    values = _as_floats(y)
+    if values.ndim == 0 or len(values) != runs:
+        got = "a single value" if values.ndim == 0 else f"{len(values)} outputs"
+        hint = " It looks transposed." if runs in values.shape[1:] else ""
+        raise OutputError(
+            f"Got {got} for {runs} runs. Give one value, or one row of values, for each row of "
+            f"X, in order.{hint}"
+        )
+    while values.ndim > max_dims and values.shape[-1] == 1:
+        values = values[..., 0]
+    if values.ndim > max_dims or not values.size:
+        allowed = ("one value", "one value or a row of values", "at most a matrix")[max_dims - 1]
+        raise OutputError(
+            f"The outputs have shape {values.shape}, but this method takes {allowed} a run. "
+            "Select the output to analyse."
+        )
+    axes: list[list[Hashable]] = [
+        [f"{prefix}{k + 1}" for k in range(size)]
+        for prefix, size in zip(_PREFIXES, values.shape[1:])
+    ]
+    if isinstance(y, pd.DataFrame) and axes and list(y.columns) != list(range(y.shape[1])):
+        axes = _column_axes(y.columns, max_dims)
+    if isinstance(y, pd.Series | pd.DataFrame):
+        values = values[_run_order(y.index, pd.RangeIndex(runs) if index is None else index)]
+    return Outputs(values.reshape(runs, -1), axes)
+
+
+def _as_floats(y: Any) -> Array:
+    try:
+        if y is None or np.iscomplexobj(y):
+            raise TypeError("got None" if y is None else "got complex numbers")
+        if isinstance(y, pd.Series | pd.DataFrame):
+            return y.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        if np.ma.isMaskedArray(y):
+            return np.ma.filled(y.astype(float), np.nan)
+        return np.array(y, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise OutputError(
+            f"The outputs must be real numbers, the same count for each run ({error}). "
+            "Mark a failed run with NaN."
+        ) from None
+
+
+def _column_axes(columns: pd.Index, max_dims: int) -> list[list[Hashable]]:
+    if columns.has_duplicates:
+        raise OutputError(f"The outputs repeat a name: {list(columns)}. Give each its own.")
+    if columns.nlevels == 2 and max_dims == 3:
+        axes = [columns.unique(level).tolist() for level in range(2)]
+        if columns.equals(pd.MultiIndex.from_product(axes)):
+            return axes
+    if columns.nlevels > 1:
+        return [[".".join(map(str, label)) for label in columns]]
+    return [columns.tolist()]
+
+
+def _run_order(labels: pd.Index, runs: pd.Index) -> Array | slice:
+    """Where each run's output is: by label if the labels are the runs', otherwise by position."""
+    if labels.equals(runs):
+        return slice(None)
+    if labels.is_unique and runs.is_unique and labels.nlevels == runs.nlevels:
+        order = labels.get_indexer(runs)
+        if (order >= 0).all():
+            return order
+        if labels.dtype.kind in "iuf" and not labels.is_monotonic_increasing:
+            raise OutputError(
+                "The index of the outputs is out of order, and its labels are not those of X's "
+                "rows, so the match is ambiguous. Label them as X.index does, or pass "
+                ".to_numpy() to match by position."
+            )
+    return slice(None)

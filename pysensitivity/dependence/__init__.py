@@ -1,0 +1,3 @@
+"""Kernel and divergence measures of dependence."""
+
+__all__: list[str] = []

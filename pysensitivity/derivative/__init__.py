@@ -1,0 +1,3 @@
+"""Derivative-based measures."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Orthogonal arrays and space-filling criteria."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Sobol' indices for dependent time-series inputs."""
+
+__all__: list[str] = []

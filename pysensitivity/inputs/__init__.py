@@ -1,0 +1,5 @@
+"""Laws of the inputs."""
+
+from .gaussian import MultivariateNormal
+
+__all__ = ["MultivariateNormal"]

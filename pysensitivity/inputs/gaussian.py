@@ -1,0 +1,162 @@
+"""Gaussian inputs, and laws that are Gaussian after a change of each variable."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._typing import Array, Rng
+from ..core.inputs import Inputs
+from ..random.gaussian import symmetric_root
+from ..random.state import as_stream
+
+
+def conditional(cov: Array, free: Array, given: Array) -> tuple[Array, Array]:
+    """``slopes`` and ``root`` such that ``x_free = x_given @ slopes + normals @ root``.
+
+    The variables are centred. ``free`` and ``given`` are positions, or stacks of them.
+    """
+
+    def block(rows: Array, columns: Array) -> Array:
+        return cov[rows[..., :, None], columns[..., None, :]]
+
+    # Solving on the correlations keeps inputs of very different sizes accurate.
+    spread = np.sqrt(np.diag(cov))[given][..., :, None]
+    cross = block(given, free)
+    corr = block(given, given) / spread / spread.swapaxes(-1, -2)
+    slopes = np.linalg.solve(corr, cross / spread) / spread
+    return slopes, symmetric_root(block(free, free) - cross.swapaxes(-1, -2) @ slopes)
+
+
+class GaussianScores:
+    """A law whose inputs are each a monotone function of one coordinate of a centred Gaussian.
+
+    Methods that know this class draw its conditional samples in bulk.
+    """
+
+    _inputs: Inputs
+    _cov: Array
+
+    def _from_scores(self, scores: Array, columns: Array) -> Array:
+        """The inputs at positions ``columns``, from their scores (n, len(columns))."""
+        raise NotImplementedError
+
+    def _to_scores(self, values: Array, columns: Array) -> Array:
+        raise NotImplementedError
+
+    @property
+    def names(self) -> list[Hashable]:
+        """The names of the inputs."""
+        return list(self._inputs.names)
+
+    @property
+    def d(self) -> int:
+        """The number of inputs."""
+        return len(self._inputs)
+
+    def Xall(self, n: int, *, rng: Rng = None) -> Array | pd.DataFrame:
+        """``n`` draws of all inputs, one a row; a DataFrame if the inputs were named."""
+        return self._inputs.for_model(self.Xset(n, range(self.d), rng=rng))
+
+    def Xset(
+        self, n: int, Sj: Any, Sjc: Any = None, xjc: ArrayLike | None = None, *, rng: Rng = None
+    ) -> Array:
+        """``n`` draws of the inputs ``Sj``, given that the inputs ``Sjc`` equal ``xjc``.
+
+        ``Sj`` and ``Sjc`` hold 0-based positions or names. The array has the columns of ``Sj``.
+        """
+        n, names = _checks.count(n, "n", 0), self._inputs.names
+        free = _checks.positions(Sj, "Sj", names)
+        given = _checks.positions([] if Sjc is None else Sjc, "Sjc", names)
+        if not len(free) or set(free) & set(given):
+            raise ValueError("Sj must hold at least one input, and none that is also in Sjc.")
+        values = np.ravel(_checks.finite_array([] if xjc is None else xjc, "xjc"))
+        if len(values) != len(given):
+            raise ValueError(f"xjc has {len(values)} values for the {len(given)} inputs of Sjc.")
+        if isinstance(xjc, pd.Series) and set(xjc.index) <= set(names):
+            values = _checks.per_input(xjc, "xjc", [names[j] for j in given])
+        slopes, root = conditional(self._cov, free, given)
+        normals = as_stream(rng).normal(n * len(free)).reshape(n, len(free))
+        centre = self._to_scores(values[None], given) @ slopes
+        return self._from_scores(centre + normals @ root, free)
+
+
+class MultivariateNormal(GaussianScores):
+    """Correlated Gaussian inputs, with the conditional sampling that Shapley effects need.
+
+    ``Xall`` and ``Xset`` give the draws of R's ``mvtnorm::rmvnorm`` and ``condMVNorm::rcmvnorm``.
+
+    Parameters
+    ----------
+    mean : 1-D array or Series
+    cov : 2-D array or DataFrame
+        A positive definite covariance. A DataFrame labelled by the names is aligned to them.
+    names : list of str, optional
+        By default the labels of ``mean`` or ``cov``, if they have any.
+
+    Examples
+    --------
+    >>> law = ps.MultivariateNormal([0, 0], [[1, 0.5], [0.5, 1]], names=["a", "b"])
+    >>> law.Xset(2, ["a"], ["b"], [4.0], rng=1).round(4)
+    array([[1.4575],
+           [2.159 ]])
+    """
+
+    def __init__(self, mean: ArrayLike, cov: ArrayLike, names: Sequence[str] | None = None) -> None:
+        centre = np.atleast_1d(_checks.finite_array(mean, "mean"))
+        labels = [_labels(mean), _labels(cov)]
+        known = names if names is not None else labels[0] or labels[1]
+        self._inputs = (
+            Inputs.unnamed(len(centre)) if known is None else Inputs.named(known, "names")
+        )
+        if labels[0]:
+            centre = _checks.per_input(mean, "mean", self.names)
+        self._cov = _checks.covariance(aligned_matrix(cov, "cov", self.names), "cov")
+        if centre.ndim != 1 or not len(centre) == len(self._cov) == self.d:
+            raise ValueError(
+                f"mean has shape {centre.shape}, cov has shape {self._cov.shape} and there are "
+                f"{self.d} names. All must be for the same number of inputs."
+            )
+        self._mean = centre
+
+    @property
+    def mean(self) -> pd.Series:
+        return pd.Series(self._mean, self._inputs.index, copy=True)
+
+    @property
+    def cov(self) -> pd.DataFrame:
+        return pd.DataFrame(self._cov, self._inputs.index, self._inputs.index, copy=True)
+
+    def _from_scores(self, scores: Array, columns: Array) -> Array:
+        return scores + self._mean[columns]
+
+    def _to_scores(self, values: Array, columns: Array) -> Array:
+        return values - self._mean[columns]
+
+    def __repr__(self) -> str:
+        return f"MultivariateNormal({self._mean.tolist()}, {self._cov.tolist()}, {self.names})"
+
+
+def aligned_matrix(matrix: Any, argument: str, names: list[Hashable]) -> Any:
+    """A labelled square table in the order of ``names``; anything else as it is."""
+    labels = _labels(matrix)
+    if labels is None or not isinstance(matrix, pd.DataFrame):
+        return matrix
+    if set(labels) != set(names):
+        raise ValueError(
+            f"{argument} is labelled {labels}, but the inputs are {names}. Use the same names, "
+            "or pass .to_numpy() to go by position."
+        )
+    if len(matrix) == len(labels) and set(matrix.index) != set(labels):
+        matrix = matrix.set_axis(labels)
+    return matrix.reindex(index=names, columns=names)
+
+
+def _labels(value: Any) -> list[Any] | None:
+    if not isinstance(value, pd.Series | pd.DataFrame):
+        return None
+    labels = value.axes[-1].tolist()
+    return None if labels == list(range(len(labels))) else labels

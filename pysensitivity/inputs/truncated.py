@@ -1,0 +1,3 @@
+"""Truncated normal and Gumbel laws."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Files: saved analyses, designs and tables."""
+
+__all__: list[str] = []

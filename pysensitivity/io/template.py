@@ -1,0 +1,3 @@
+"""Filling in a simulator's input file."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Reliability cases for target Shapley effects."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Cases with time-series inputs."""
+
+__all__: list[str] = []

@@ -1,0 +1,1 @@
+"""Matplotlib drawing. Matplotlib itself is imported when the first plot is made."""

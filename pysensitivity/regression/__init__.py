@@ -1,0 +1,3 @@
+"""Importance measures from regression."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Sensitivity of failure probabilities and quantiles."""
+
+__all__: list[str] = []

@@ -1,0 +1,5 @@
+"""Shapley effects."""
+
+from .perm_ex import shapleyPermEx
+
+__all__ = ["shapleyPermEx"]

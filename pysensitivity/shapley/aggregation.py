@@ -1,0 +1,39 @@
+"""From the values of coalitions to Shapley values. A subset is a bit mask: input j is bit j."""
+
+import numpy as np
+from scipy.special import comb
+
+from .._typing import Array
+
+
+def subset_members(d: int) -> Array:
+    """Row ``mask`` of this boolean table (2**d, d) marks the inputs in that subset."""
+    return (np.arange(1 << d)[:, None] >> np.arange(d) & 1).astype(bool)
+
+
+def shapley_from_subsets(values: Array) -> Array:
+    """Shapley values (..., d) from the values (..., 2**d) of all subsets."""
+    d = values.shape[-1].bit_length() - 1
+    sizes = np.zeros(1, dtype=np.intp)
+    for _ in range(d - 1):
+        sizes = np.concatenate([sizes, sizes + 1])
+    weights = (1 / (d * comb(d - 1, np.arange(d))))[sizes]
+    result = np.empty((*values.shape[:-1], d))
+    for j in range(d):
+        halves = values.reshape(*values.shape[:-1], -1, 2, 1 << j)
+        gains = halves[..., 1, :] - halves[..., 0, :]
+        result[..., j] = gains.reshape(*values.shape[:-1], -1) @ weights
+    return result
+
+
+def by_input(permutations: Array, by_step: Array) -> Array:
+    """Values (m, d) in the order of each permutation's steps, put in the order of the inputs."""
+    return np.take_along_axis(by_step, np.argsort(permutations, axis=1), axis=1)
+
+
+def contributions(permutations: Array, chains: Array) -> Array:
+    """What each input adds in each permutation; the column means are the Shapley values.
+
+    ``chains[i, j]`` is the value of the first j + 1 inputs of permutation i.
+    """
+    return by_input(permutations, np.diff(chains, axis=1, prepend=0))

@@ -1,0 +1,139 @@
+"""The double Monte Carlo design of Song, Nelson and Staum (2016).
+
+After ``Nv`` draws of all inputs come, for each permutation and each j from 1 to d - 1, ``No``
+draws of its last d - j inputs, each completed by ``Ni`` conditional draws of its first j.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._typing import Array
+from ..core.design import ArrayDesign
+from ..core.inputs import Inputs, check_finite_columns
+from ..core.progress import progress
+from ..inputs.gaussian import GaussianScores, conditional
+from ..random.gaussian import symmetric_root
+from ..random.state import drawing_from
+from ..random.stream import Stream
+
+_BATCH = 1 << 20  # values drawn at once
+
+
+def nested_design(
+    Xall: Callable[..., Any],
+    Xset: Callable[..., Any],
+    permutations: Array,
+    sizes: tuple[int, int, int],
+    colnames: Any,
+    stream: Stream,
+) -> ArrayDesign:
+    (m, d), (Nv, No, Ni) = permutations.shape, sizes
+    for name, function in (("Xall", Xall), ("Xset", Xset)):
+        if not callable(function):
+            raise TypeError(
+                f"{name} must be a function, such as ps.MultivariateNormal(...).{name}."
+            )
+    law = _library_law(Xset)
+    if law is not None and law.d != d:
+        raise ValueError(f"d={d}, but the law has {law.d} inputs. Make them agree.")
+    values = np.empty((Nv + m * (d - 1) * No * Ni, d))
+    nested = values[Nv:].reshape(m, d - 1, No, Ni, d)
+    with drawing_from(stream):
+        first = Xall(Nv)
+        inputs = _name_inputs(colnames, first, d)
+        values[:Nv] = _as_matrix(first, (Nv, d), "Xall")
+        if law is None:
+            _fill_by_callbacks(nested, Xset, permutations, inputs)
+        elif d > 1:
+            _fill_in_bulk(nested, law, permutations, stream)
+    check_finite_columns(values, inputs.names, "the draws of Xall and Xset")
+    return ArrayDesign(inputs, values)
+
+
+def _library_law(Xset: Any) -> GaussianScores | None:
+    own = getattr(Xset, "__func__", None) is GaussianScores.Xset
+    return Xset.__self__ if own else None
+
+
+def _name_inputs(colnames: Any, sample: Any, d: int) -> Inputs:
+    drawn = Inputs.unnamed(d)
+    if isinstance(sample, pd.DataFrame):
+        drawn = Inputs.named(sample.columns, "The header of Xall's result")
+    if colnames is None:
+        return drawn
+    inputs = Inputs.named(colnames, "colnames")
+    if len(inputs) != d:
+        raise ValueError(f"colnames has {len(inputs)} names for d={d} inputs. Give one for each.")
+    if drawn.columns and inputs.names != drawn.names and set(inputs.names) == set(drawn.names):
+        raise ValueError(
+            f"colnames is {inputs.names}, but Xall gives the order {drawn.names}. Use that order, "
+            "or leave colnames out."
+        )
+    return inputs
+
+
+def _as_matrix(draws: Any, shape: tuple[int, int], source: str) -> Array:
+    array = np.asarray(draws, dtype=float)
+    if array.shape == shape:
+        return array
+    if array.ndim < 2 and array.size == shape[0] * shape[1] and 1 in shape:
+        return array.reshape(shape)
+    raise ValueError(
+        f"{source} returned shape {array.shape} where {shape} was needed: one row a draw, and one "
+        "column for each input asked for."
+    )
+
+
+def _fill_by_callbacks(
+    nested: Array, Xset: Callable[..., Any], permutations: Array, inputs: Inputs
+) -> None:
+    _, steps, No, Ni, d = nested.shape
+
+    def draw(n: int, free: Array, given: Array | None, at: Array | None) -> Array:
+        try:
+            draws = Xset(n, free, given, at)
+        except Exception as error:
+            error.add_note(f"In Xset with Sj={free} and Sjc={given}; positions start at 0.")
+            raise
+        if isinstance(draws, pd.DataFrame):
+            names = [inputs.names[j] for j in free]
+            draws = draws[names] if set(draws.columns) == set(names) else draws
+        return _as_matrix(draws, (n, len(free)), "Xset")
+
+    for block, order in zip(nested, progress(permutations.copy(), "design")):
+        order.flags.writeable = False
+        for j in range(1, steps + 1):
+            free, given = order[:j], order[j:]
+            outer = draw(No, given, None, None).copy()
+            block[j - 1][..., given] = outer[:, None]
+            # Xset takes one conditioning point a call.
+            inner = np.empty((No, Ni, j))
+            for i, point in enumerate(outer):
+                inner[i] = draw(Ni, free, given, point)
+            block[j - 1][..., free] = inner
+
+
+def _fill_in_bulk(nested: Array, law: GaussianScores, permutations: Array, stream: Stream) -> None:
+    """The draws that the callbacks would make, for many permutations at once."""
+    m, _, No, Ni, d = nested.shape
+    widths = [width for j in range(1, d) for width in (No * (d - j), No * Ni * j)]
+    batch = max(1, _BATCH // sum(widths))
+    for start in progress(range(0, m, batch), "design"):
+        orders, block = permutations[start : start + batch], nested[start : start + batch]
+        b = len(orders)
+        normals = stream.normal(b * sum(widths)).reshape(b, -1)
+        parts = np.split(normals, np.cumsum(widths)[:-1], axis=1)
+        # A product with these puts the columns back in the inputs' order.
+        placed = np.eye(d)[orders]
+        for j in range(1, d):
+            free, given = orders[:, :j], orders[:, j:]
+            slopes, root = conditional(law._cov, free, given)
+            outer_root = symmetric_root(law._cov[given[:, :, None], given[:, None, :]])
+            outer = parts[2 * j - 2].reshape(b, No, d - j) @ outer_root
+            centres = outer @ (slopes @ placed[:, :j] + placed[:, j:])
+            noise = parts[2 * j - 1].reshape(b, No * Ni, j) @ (root @ placed[:, :j])
+            np.add(noise.reshape(b, No, Ni, d), centres[:, :, None], out=block[:, j - 1])
+        block[...] = law._from_scores(block.reshape(-1, d), np.arange(d)).reshape(block.shape)

@@ -1,0 +1,3 @@
+"""Shapley effects of a failure event."""
+
+__all__: list[str] = []

@@ -1,0 +1,5 @@
+"""Variance-based indices."""
+
+from .sobol_eff import sobolEff
+
+__all__ = ["sobolEff"]

@@ -1,0 +1,3 @@
+"""Indices from a fit of the output: Fourier series, ranks, splines, kriging."""
+
+__all__: list[str] = []

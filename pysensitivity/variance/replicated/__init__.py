@@ -1,0 +1,3 @@
+"""Indices from replicated designs."""
+
+__all__: list[str] = []

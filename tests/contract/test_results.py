@@ -1,0 +1,42 @@
+"""What every result promises."""
+
+import pickle
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.contract.registry import NAMES, entries
+
+pytestmark = pytest.mark.parametrize("entry", entries(), ids=lambda entry: entry.name)
+
+
+def test_prints_and_renders_names_as_text(entry):
+    x = entry.result(NAMES)
+    assert f"{entry.name.split()[0]}(" in repr(x)
+    assert all(name in repr(x) for name in NAMES)
+    assert "&lt;b&gt;&amp;" in x._repr_html_() and "<b>&" not in x._repr_html_()
+
+
+def test_pickles(entry):
+    x = entry.result(NAMES)
+    pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(x)).summary(), x.summary())
+
+
+def test_plots_on_the_given_axes(entry):
+    figure, ax = plt.subplots()
+    assert entry.result(NAMES).plot(ax=ax) is ax
+    figure.canvas.draw()
+    assert ax.has_data() and ax.get_xlabel() and ax.get_ylabel()
+
+
+def test_leaves_numpys_global_state_alone(entry):
+    before = pickle.dumps(np.random.get_state())
+    entry.result()
+    assert pickle.dumps(np.random.get_state()) == before
+
+
+def test_unknown_field_is_an_error(entry):
+    with pytest.raises(KeyError, match="no.such.field"):
+        entry.result()["no.such.field"]

@@ -1,0 +1,79 @@
+"""Running R's side of a case, through rpy2."""
+
+import functools
+import os
+from typing import Any
+
+import numpy as np
+
+from .answer import Answer
+from .case import Case, Suite
+from .compare import NEXT_DRAW, Reference
+
+_HELPERS = """
+list(
+  run = function(code, env) {
+    pdf(NULL); on.exit(dev.off())
+    capture.output(value <- suppressMessages(suppressWarnings(eval(parse(text = code), env))))
+    env$.value <- value
+    invisible(NULL)
+  },
+  flatten = function(env) {
+    v <- env$.value
+    if (is.data.frame(v)) v <- as.matrix(v)
+    if (is.list(v)) v <- unlist(v)
+    if (is.character(v)) v <- setNames(numeric(length(v)), v)
+    shape <- if (is.null(dim(v))) length(v) else dim(v)
+    rows <- if (length(shape) == 1) names(v) else if (length(shape) == 2) rownames(v)
+    columns <- if (length(shape) == 2) colnames(v)
+    values <- if (length(shape) > 1) aperm(v) else v
+    list(as.numeric(values), as.numeric(shape), as.character(rows), as.character(columns))
+  }
+)
+"""
+
+
+class MissingR(RuntimeError):
+    """R, rpy2 or an R package is not installed."""
+
+
+@functools.cache
+def _session() -> tuple[Any, Any, Any]:
+    try:
+        from rpy2.robjects import r
+    except Exception as error:  # rpy2 raises several kinds when R is absent
+        raise MissingR(
+            f"The live mode needs R and rpy2 ({error}). Install R, then pip install '.[crossval]'."
+        ) from None
+    return r, *r(_HELPERS)
+
+
+def prepare(suite: Suite) -> dict[str, str]:
+    """Attach the suite's packages, and describe the installation."""
+    r = _session()[0]
+    about = {"R": r("R.version.string")[0], "platform": r("R.version$platform")[0]}
+    for package in suite.packages + suite.uses:
+        if not r(f"isTRUE(requireNamespace('{package}', quietly = TRUE))")[0]:
+            raise MissingR(f'R lacks the package {package}. Run install.packages("{package}").')
+        about[package] = r(f"as.character(packageVersion('{package}'))")[0]
+    for package in suite.packages:
+        r(f"suppressMessages(library({package}))")
+    return about | {"differences from stock": os.environ.get("R_CROSSVAL_NOTE", "none")}
+
+
+def ask_r(suite: Suite, case: Case) -> Reference:
+    r, run, flatten = _session()
+    env = r("new.env(parent = globalenv())")
+
+    def value(code: str) -> Answer:
+        run(code, env)
+        values, shape, rows, columns = flatten(env)
+        labels = list(rows) or None, list(columns) or None
+        return Answer(np.array(values, dtype=float), [int(size) for size in shape], *labels)
+
+    run(suite.setup or "NULL", env)
+    run(f"set.seed({case.seed}, 'Mersenne-Twister', 'Inversion', '{case.sample_kind}')", env)
+    run(f"x <- {{\n{case.r}\n}}", env)
+    fields = {NEXT_DRAW: value("runif(1)")}
+    fields |= {name: value(expression) for name, (expression, _) in case.fields.items()}
+    return Reference(fields, {name: value(code) for name, code in case.given.items()})

@@ -1,0 +1,71 @@
+"""R's random numbers. These cases need only base R and mvtnorm."""
+
+from functools import partial
+
+import numpy as np
+
+import pysensitivity as ps
+from r_crossval import Suite
+
+suite = Suite(packages=["mvtnorm"], uses=[])
+add = suite.add
+
+for seed in (1, 0, -7, 2147483647):
+    add("runif", f"seed {seed}", "runif(2000)", partial(ps.runif, 2000), seed=seed, tol=0)
+add("runif", "matrix", "matrix(runif(12, -2, 5), 4)", lambda: ps.runif((4, 3), -2, 5), tol=0)
+add("runif", "recycled, empty range", "runif(7, 0:2, 2)", lambda: ps.runif(7, [0, 1, 2], 2), tol=0)
+add("rnorm", "many", "rnorm(70000)", lambda: ps.rnorm(70000), tol=1e-14)
+add("rnorm", "recycled, sd 0", "rnorm(9, 1:2, 0:2)", lambda: ps.rnorm(9, [1, 2], [0, 1, 2]))
+add("sample", "values", "sample(c(2.5, 7, -1, 4), 3)", lambda: ps.sample([2.5, 7, -1, 4], 3))
+
+
+def tied(n):
+    return np.arange(n) % 7
+
+
+def distinct(n):
+    return np.sqrt(np.arange(1, n + 1))
+
+
+WEIGHTS = {tied: "(0:({n} - 1)) %% 7", distinct: "sqrt(1:{n})"}
+SIZES = [(1, 1), (10, 10), (64, 20), (32768, 40), (32800, 80), (70000, 70000), (20000000, 30)]
+
+for kind in ("Rejection", "Rounding"):
+    exact = {"tol": 0, "sample_kind": kind}
+    for n, size in [*SIZES, (2**32 + 5, 9)]:
+        for replace in (False, True):
+            add(
+                "sample",
+                f"{size} of {n}, replace={replace}, {kind}",
+                f"sample.int({n}, {size}, {str(replace).upper()}) - 1",
+                partial(ps.sample, n, size, replace),
+                **exact,
+            )
+    for weights, code in WEIGHTS.items():
+        for n, size, replace in [
+            (30, 90, 1),
+            (30, 20, 0),
+            (500, 90, 1),
+            (500, 1, 0),
+            (70000, 9, 1),
+        ]:
+            add(
+                "sample",
+                f"{size} of {n}, {weights.__name__} weights, replace={replace}, {kind}",
+                f"sample.int({n}, {size}, {replace} == 1, {code.format(n=n)}) - 1",
+                partial(ps.sample, n, size, bool(replace), weights(n)),
+                **exact,
+            )
+
+SIGMA = np.array([[1, 0.3, -0.4], [0.3, 4, 1], [-0.4, 1, 2]])
+for method in ("eigen", "svd", "chol"):
+    for old in (False, True):
+        add(
+            "rmvnorm",
+            f"{method}, pre0.9_9994={old}",
+            "S <- matrix(c(1, .3, -.4, .3, 4, 1, -.4, 1, 2), 3)\n"
+            f"rmvnorm(7, 1:3, S, '{method}', {str(old).upper()})",
+            partial(ps.rmvnorm, 7, [1, 2, 3], SIGMA, method, old),
+        )
+add("rmvnorm", "mean only", "rmvnorm(3, c(5, 6))", lambda: ps.rmvnorm(3, [5, 6]))
+add("rmvnorm", "sigma only", "rmvnorm(3, sigma = matrix(4))", lambda: ps.rmvnorm(3, sigma=[[4]]))

@@ -1,0 +1,48 @@
+"""Running Python's side of a case, and comparing it with R's answers."""
+
+import warnings
+from dataclasses import dataclass
+
+import pysensitivity as ps
+
+from .answer import Answer, difference
+from .case import Case
+
+NEXT_DRAW = "next runif"
+
+
+@dataclass
+class Reference:
+    """R's answers to one case, and the values that it hands to Python."""
+
+    fields: dict[str, Answer]
+    given: dict[str, Answer]
+
+
+def compare(case: Case, reference: Reference) -> float:
+    """The largest relative difference; an AssertionError if any is over its tolerance."""
+    ps.set_seed(case.seed, sample_kind=case.sample_kind)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ps.SensitivityWarning)
+            x = case.py(**{name: answer.array() for name, answer in reference.given.items()})
+            next_draw = ps.runif(1)[0]
+            ours = {name: Answer.from_python(get(x)) for name, (_, get) in case.fields.items()}
+    finally:
+        ps.set_seed(case.seed, sample_kind="Rejection")
+    largest = 0.0
+    for name, answer in ours.items():
+        try:
+            gap = difference(answer, reference.fields[name], case.labels)
+        except AssertionError as error:
+            raise AssertionError(f"{name}: {error}") from None
+        if not gap <= case.tolerance(name):
+            raise AssertionError(
+                f"{name} differs by {gap:.3g}, over {case.tolerance(name):g}.\n"
+                f"Python: {answer.values[:8]}\nR:      {reference.fields[name].values[:8]}"
+            )
+        largest = max(largest, gap)
+    same_stream = case.stream and case.level == "same seed"
+    if same_stream and next_draw != reference.fields[NEXT_DRAW].values[0]:
+        raise AssertionError("The next runif differs: the two sides used different draws.")
+    return largest

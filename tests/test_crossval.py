@@ -1,0 +1,45 @@
+"""Every case against R's recorded answers, and the harness's power to tell a wrong one."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import pysensitivity as ps
+from r_crossval import Suite, load_suites, recordings
+from r_crossval.answer import Answer, difference
+from r_crossval.compare import compare
+
+SUITES = load_suites()
+CASES = [(name, case) for name, suite in SUITES.items() for case in suite.cases]
+
+
+@pytest.mark.parametrize(("name", "case"), CASES, ids=[case.id for _, case in CASES])
+def test_replay(name, case):
+    gap = compare(case, recordings.read(name, SUITES[name], case))
+    assert gap <= max(map(case.tolerance, case.fields))
+
+
+def test_a_digest_notices_any_one_wrong_entry():
+    values = ps.runif(500)
+    recorded = Answer.from_record(Answer.from_python(values).to_record())
+    for k in range(500):
+        wrong = values + 1e-6 * (np.arange(500) == k)
+        assert difference(Answer.from_python(wrong), recorded, True) > 1e-9
+
+
+def test_wrong_numbers_extra_draws_and_stale_recordings_fail():
+    suite = SUITES["stream"]
+    case = suite.cases[0]
+    reference = recordings.read("stream", suite, case)
+    with pytest.raises(AssertionError, match="differs by"):
+        compare(replace(case, py=lambda: case.py() + 1e-8), reference)
+    with pytest.raises(AssertionError, match="next runif"):
+        compare(replace(case, py=lambda: ps.runif(2001)[:-1]), reference)
+    with pytest.raises(AssertionError, match="No recording"):
+        recordings.read("stream", suite, replace(case, r="runif(3)"))
+
+
+def test_a_loose_tolerance_needs_a_reason():
+    with pytest.raises(ValueError, match="why="):
+        Suite().add("f", "loose", "1", lambda: 1, tol=1e-3)

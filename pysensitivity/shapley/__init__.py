@@ -1,5 +1,6 @@
 """Shapley effects."""
 
 from .perm_ex import shapleyPermEx
+from .target_weights import weightTSA
 
-__all__ = ["shapleyPermEx"]
+__all__ = ["shapleyPermEx", "weightTSA"]

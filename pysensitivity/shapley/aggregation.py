@@ -11,13 +11,18 @@ def subset_members(d: int) -> Array:
     return (np.arange(1 << d)[:, None] >> np.arange(d) & 1).astype(bool)
 
 
+def subset_sizes(d: int) -> Array:
+    """The number of inputs in each of the 2**d subsets."""
+    sizes = np.zeros(1, dtype=np.intp)
+    for _ in range(d):
+        sizes = np.concatenate([sizes, sizes + 1])
+    return sizes
+
+
 def shapley_from_subsets(values: Array) -> Array:
     """Shapley values (..., d) from the values (..., 2**d) of all subsets."""
     d = values.shape[-1].bit_length() - 1
-    sizes = np.zeros(1, dtype=np.intp)
-    for _ in range(d - 1):
-        sizes = np.concatenate([sizes, sizes + 1])
-    weights = (1 / (d * comb(d - 1, np.arange(d))))[sizes]
+    weights = (1 / (d * comb(d - 1, np.arange(d))))[subset_sizes(d - 1)]
     result = np.empty((*values.shape[:-1], d))
     for j in range(d):
         halves = values.reshape(*values.shape[:-1], -1, 2, 1 << j)
@@ -27,13 +32,13 @@ def shapley_from_subsets(values: Array) -> Array:
 
 
 def by_input(permutations: Array, by_step: Array) -> Array:
-    """Values (m, d) in the order of each permutation's steps, put in the order of the inputs."""
-    return np.take_along_axis(by_step, np.argsort(permutations, axis=1), axis=1)
+    """Values (..., m, d) in the order of each permutation's steps, put in the inputs' order."""
+    return by_step[..., np.arange(len(permutations))[:, None], np.argsort(permutations, axis=1)]
 
 
 def contributions(permutations: Array, chains: Array) -> Array:
     """What each input adds in each permutation; the column means are the Shapley values.
 
-    ``chains[i, j]`` is the value of the first j + 1 inputs of permutation i.
+    ``chains[..., i, j]`` is the value of the first j + 1 inputs of permutation i.
     """
-    return by_input(permutations, np.diff(chains, axis=1, prepend=0))
+    return by_input(permutations, np.diff(chains, axis=-1, prepend=0))

@@ -31,6 +31,14 @@ def conditional(cov: Array, free: Array, given: Array) -> tuple[Array, Array]:
     return slopes, symmetric_root(block(free, free) - cross.swapaxes(-1, -2) @ slopes)
 
 
+def normal_logpdf(centred: Array, cov: Array) -> Array:
+    """Log densities (..., n) of centred points (..., n, k), for covariances (..., k, k)."""
+    root = np.linalg.cholesky(cov)
+    white = centred @ np.linalg.inv(root).swapaxes(-1, -2)
+    scale = np.log(np.sqrt(2 * np.pi) * np.einsum("...ii->...i", root)).sum(axis=-1)
+    return -0.5 * np.einsum("...i,...i->...", white, white) - scale[..., None]
+
+
 class GaussianScores:
     """A law whose inputs are each a monotone function of one coordinate of a centred Gaussian.
 
@@ -46,6 +54,22 @@ class GaussianScores:
 
     def _to_scores(self, values: Array, columns: Array) -> Array:
         raise NotImplementedError
+
+    def _standardise(self, values: Array, columns: Array) -> tuple[Array, Array]:
+        """Scores of variance 1, and the log of their derivatives: -inf outside the support."""
+        raise NotImplementedError
+
+    def _support(self) -> Array:
+        """The lower and upper bound of each input, (d, 2)."""
+        return np.tile([-np.inf, np.inf], (self.d, 1))
+
+    @property
+    def _spread(self) -> Array:
+        return np.sqrt(np.diag(self._cov))
+
+    @property
+    def _corr(self) -> Array:
+        return self._cov / np.outer(self._spread, self._spread)
 
     @property
     def names(self) -> list[Hashable]:
@@ -82,6 +106,38 @@ class GaussianScores:
         normals = as_stream(rng).normal(n * len(free)).reshape(n, len(free))
         centre = self._to_scores(values[None], given) @ slopes
         return self._from_scores(centre + normals @ root, free)
+
+    def logpdf(self, X: ArrayLike, Sj: Any = None) -> Array:
+        """The log density at each row of ``X``: joint, or marginal for the inputs ``Sj``.
+
+        ``Sj`` holds 0-based positions or names, and an array ``X`` has those columns, in that
+        order. A DataFrame is read by name. Outside the support the result is ``-inf``.
+        """
+        values, columns = self._read_points(X, Sj)
+        scores, slopes = self._standardise(values, columns)
+        return normal_logpdf(scores, self._corr[np.ix_(columns, columns)]) + slopes.sum(axis=1)
+
+    def _read_points(self, X: Any, Sj: Any) -> tuple[Array, Array]:
+        columns = _checks.positions(range(self.d) if Sj is None else Sj, "Sj", self.names)
+        wanted = [self.names[j] for j in columns]
+        if isinstance(X, pd.Series) and set(wanted) <= set(X.index):
+            X = X.to_frame().T
+        if isinstance(X, pd.DataFrame) and set(wanted) <= set(X.columns):
+            X = X[wanted]
+        elif isinstance(X, pd.DataFrame) and _labels(X) and self._inputs.columns:
+            raise ValueError(
+                f"X has columns {list(X.columns)}, but the inputs are {wanted}. Use those names, "
+                "or pass .to_numpy() to go by position."
+            )
+        values = _checks.finite_array(X, "X")
+        if values.ndim < 2:
+            values = values.reshape((-1, 1) if len(columns) == 1 else (1, -1))
+        if values.ndim > 2 or values.shape[1] != len(columns) or not len(columns):
+            raise ValueError(
+                f"X has shape {values.shape}. Give one row a point, and one column for each of "
+                f"{wanted}."
+            )
+        return values, columns
 
 
 class MultivariateNormal(GaussianScores):
@@ -135,6 +191,11 @@ class MultivariateNormal(GaussianScores):
 
     def _to_scores(self, values: Array, columns: Array) -> Array:
         return values - self._mean[columns]
+
+    def _standardise(self, values: Array, columns: Array) -> tuple[Array, Array]:
+        spread = self._spread[columns]
+        slopes = np.broadcast_to(-np.log(spread), values.shape)
+        return self._to_scores(values, columns) / spread, slopes
 
     def __repr__(self) -> str:
         return f"MultivariateNormal({self._mean.tolist()}, {self._cov.tolist()}, {self.names})"

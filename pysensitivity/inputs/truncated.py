@@ -1,3 +1,319 @@
-"""Truncated normal and Gumbel laws."""
+"""Truncated normal and Gumbel laws.
 
-__all__: list[str] = []
+Probabilities are held as logarithms of the nearer tail, so an interval far from the centre loses
+no digits.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import log_ndtr, ndtri_exp
+
+from .. import _checks
+from .._typing import Array, Rng
+from .._warn import warn
+from ..random.draws import runif
+
+__all__ = [
+    "dgumbel_trunc",
+    "dnorm_trunc",
+    "pgumbel_trunc",
+    "pnorm_trunc",
+    "qgumbel_trunc",
+    "qnorm_trunc",
+    "rgumbel_trunc",
+    "rnorm_trunc",
+]
+
+_DEFAULT_BOUND = 1e6
+_EXPONENTIAL = 40.0  # beyond it, Gumbel's upper tail is exp(-z) to rounding
+
+
+class Family(NamedTuple):
+    """A standard law: log density, log of each tail, and the inverses of the latter."""
+
+    parameters: tuple[str, str]
+    logpdf: Callable[[Array], Array]
+    logcdf: Callable[[Array], Array]
+    logsf: Callable[[Array], Array]
+    from_logcdf: Callable[[Array], Array]
+    from_logsf: Callable[[Array], Array]
+
+
+NORMAL = Family(
+    ("mean", "sd"),
+    lambda z: -(z * z + np.log(2 * np.pi)) / 2,
+    log_ndtr,
+    lambda z: log_ndtr(-z),
+    ndtri_exp,
+    lambda tail: -ndtri_exp(tail),
+)
+GUMBEL = Family(
+    ("loc", "scale"),
+    lambda z: np.where(z == -np.inf, z, -z - np.exp(-z)),
+    lambda z: -np.exp(-z),
+    lambda z: np.where(z > _EXPONENTIAL, -z, np.log(-np.expm1(-np.exp(-z)))),
+    lambda tail: -np.log(-tail),
+    lambda tail: np.where(tail < -_EXPONENTIAL, -tail, -np.log(-np.log1p(-np.exp(tail)))),
+)
+
+
+class Truncated:
+    """A location-scale law cut to an interval, with the method names of ``scipy.stats``."""
+
+    @np.errstate(all="ignore")
+    def __init__(self, family: Family, loc: Any, scale: Any, low: Any, high: Any) -> None:
+        self.family = family
+        self.loc, self.scale = map(_checks.finite_array, (loc, scale), family.parameters)
+        self.low, self.high = _reals(low, "min"), _reals(high, "max")
+        if (self.scale <= 0).any():
+            raise ValueError(f"{family.parameters[1]} must be positive, not {scale!r}.")
+        if not (self.low < self.high).all():
+            raise ValueError(
+                f"min must be below max, but min={low!r} and max={high!r}. They default to -1e6 "
+                "and 1e6; use -np.inf or np.inf for no bound."
+            )
+        self.a, self.b = self._standard(self.low), self._standard(self.high)
+        for name, bound, cut in (
+            ("min", self.low == -_DEFAULT_BOUND, family.logcdf(self.a)),
+            ("max", self.high == _DEFAULT_BOUND, family.logsf(self.b)),
+        ):
+            if (bound & (cut > np.log(1e-6))).any():
+                warn(
+                    f"{name} is at its default of 1e6 in size, which cuts into this law. "
+                    "Use -np.inf or np.inf for no bound."
+                )
+        self.log_mass = self._log_between(self.a, self.b)
+        if not np.isfinite(self.log_mass).all():
+            raise ValueError(
+                f"The law has no probability between min={low!r} and max={high!r}, to machine "
+                "precision. Check the parameters, or widen the interval."
+            )
+
+    def _standard(self, x: Array) -> Array:
+        return (x - self.loc) / self.scale
+
+    def _log_between(self, a: Array, b: Array) -> Array:
+        family, upper = self.family, a > 0
+        near = np.where(upper, family.logsf(a), family.logcdf(b))
+        far = np.where(upper, family.logsf(b), family.logcdf(a))
+        return np.where(near == -np.inf, near, near + np.log(-np.expm1(far - near)))
+
+    def support(self) -> tuple[float, float]:
+        return float(self.low), float(self.high)
+
+    @np.errstate(all="ignore")
+    def pdf(self, x: ArrayLike) -> Array:
+        at = _reals(x, "x")
+        density = np.exp(self.family.logpdf(self._standard(at)) - self.log_mass) / self.scale
+        return np.where((at < self.low) | (at > self.high), 0.0, density)[()]
+
+    @np.errstate(all="ignore")
+    def cdf(self, q: ArrayLike) -> Array:
+        z = np.clip(self._standard(_reals(q, "q")), self.a, self.b)
+        return np.minimum(np.exp(self._log_between(self.a, z) - self.log_mass), 1)
+
+    @np.errstate(all="ignore")
+    def ppf(self, p: ArrayLike) -> Array:
+        below = _reals(p, "p")
+        if ((below < 0) | (below > 1)).any():
+            raise ValueError("p must hold probabilities, between 0 and 1.")
+        return self._quantile(np.log(below), np.log1p(-below))
+
+    @np.errstate(all="ignore")
+    def isf(self, p: ArrayLike) -> Array:
+        return self._quantile(np.log1p(-np.asarray(p)), np.log(p))
+
+    def _quantile(self, below: Array, above: Array) -> Array:
+        family = self.family
+        left = np.logaddexp(above + family.logcdf(self.a), below + family.logcdf(self.b))
+        right = np.logaddexp(above + family.logsf(self.a), below + family.logsf(self.b))
+        z, lower = np.empty(left.shape), left < right
+        z[lower], z[~lower] = family.from_logcdf(left[lower]), family.from_logsf(right[~lower])
+        x = np.clip(self.loc + self.scale * z, self.low, self.high)
+        return np.where(below == -np.inf, self.low, np.where(above == -np.inf, self.high, x))[()]
+
+
+def _reals(value: Any, name: str) -> Array:
+    array = np.asarray(value)
+    if array.dtype.kind not in "fiub":
+        raise ValueError(f"{name} must hold real numbers, not {value!r}.")
+    return array.astype(float)
+
+
+def _draw(family: Family, n: Any, parameters: Sequence[Any], rng: Rng) -> Array:
+    shape = [_checks.count(size, "n", 0) for size in (n if isinstance(n, tuple | list) else [n])]
+    recycled = [
+        np.resize(value, shape[::-1]).T if np.ndim(value) == 1 and np.size(value) else value
+        for value in parameters
+    ]
+    return Truncated(family, *recycled).ppf(runif(shape, rng=rng))
+
+
+def dnorm_trunc(
+    x: ArrayLike,
+    mean: ArrayLike = 0,
+    sd: ArrayLike = 1,
+    min: ArrayLike = -1e6,
+    max: ArrayLike = 1e6,
+) -> Array:
+    """Density of the truncated normal law.
+
+    Parameters
+    ----------
+    x : float or array
+        Where to evaluate it. All the arguments broadcast together.
+    mean, sd : float or array
+        Those of the normal law before truncation.
+    min, max : float or array
+        The bounds, which may be infinite. A default bound that cuts into the law gives a warning.
+
+    Notes
+    -----
+    The eight truncated-law functions stay accurate on intervals far in a tail, where R's give NaN
+    or infinity.
+
+    Examples
+    --------
+    >>> ps.dnorm_trunc([-1, 0, 1], min=0).round(4)
+    array([0.    , 0.7979, 0.4839])
+    """
+    return Truncated(NORMAL, mean, sd, min, max).pdf(x)
+
+
+def pnorm_trunc(
+    q: ArrayLike,
+    mean: ArrayLike = 0,
+    sd: ArrayLike = 1,
+    min: ArrayLike = -1e6,
+    max: ArrayLike = 1e6,
+) -> Array:
+    """Distribution function of the truncated normal law at ``q``. See `dnorm_trunc`.
+
+    Examples
+    --------
+    >>> ps.pnorm_trunc([40, 40.02], min=40).round(4)
+    array([0.   , 0.551])
+    """
+    return Truncated(NORMAL, mean, sd, min, max).cdf(q)
+
+
+def qnorm_trunc(
+    p: ArrayLike,
+    mean: ArrayLike = 0,
+    sd: ArrayLike = 1,
+    min: ArrayLike = -1e6,
+    max: ArrayLike = 1e6,
+) -> Array:
+    """Quantiles of the truncated normal law at the probabilities ``p``. See `dnorm_trunc`.
+
+    Examples
+    --------
+    >>> ps.qnorm_trunc([0, 0.5], min=0).round(4)
+    array([0.    , 0.6745])
+    """
+    return Truncated(NORMAL, mean, sd, min, max).ppf(p)
+
+
+def rnorm_trunc(
+    n: int | Sequence[int],
+    mean: ArrayLike = 0,
+    sd: ArrayLike = 1,
+    min: ArrayLike = -1e6,
+    max: ArrayLike = 1e6,
+    *,
+    rng: Rng = None,
+) -> Array:
+    """Draws from the truncated normal law of `dnorm_trunc`, by inversion of one uniform each.
+
+    ``n``, ``rng`` and the recycling of vector parameters are as in `runif`.
+
+    Examples
+    --------
+    >>> ps.rnorm_trunc(2, 30, 8, min=15, rng=1).round(2)
+    array([25.52, 27.79])
+    """
+    return _draw(NORMAL, n, (mean, sd, min, max), rng)
+
+
+def dgumbel_trunc(
+    x: ArrayLike,
+    loc: ArrayLike = 0,
+    scale: ArrayLike = 1,
+    min: ArrayLike = -1e6,
+    max: ArrayLike = 1e6,
+) -> Array:
+    """Density of the truncated Gumbel law of maxima.
+
+    Parameters
+    ----------
+    x : float or array
+        Where to evaluate it. All the arguments broadcast together.
+    loc, scale : float or array
+        Before truncation, the distribution function is ``exp(-exp(-(x - loc) / scale))``.
+    min, max : float or array
+        The bounds, which may be infinite. A default bound that cuts into the law gives a warning.
+
+    Examples
+    --------
+    >>> ps.dgumbel_trunc([100, 101], min=100).round(4)
+    array([1.    , 0.3679])
+    """
+    return Truncated(GUMBEL, loc, scale, min, max).pdf(x)
+
+
+def pgumbel_trunc(
+    q: ArrayLike,
+    loc: ArrayLike = 0,
+    scale: ArrayLike = 1,
+    min: ArrayLike = -1e6,
+    max: ArrayLike = 1e6,
+) -> Array:
+    """Distribution function of the truncated Gumbel law at ``q``. See `dgumbel_trunc`.
+
+    Examples
+    --------
+    >>> ps.pgumbel_trunc([100, 101], min=100).round(4)
+    array([0.    , 0.6321])
+    """
+    return Truncated(GUMBEL, loc, scale, min, max).cdf(q)
+
+
+def qgumbel_trunc(
+    p: ArrayLike,
+    loc: ArrayLike = 0,
+    scale: ArrayLike = 1,
+    min: ArrayLike = -1e6,
+    max: ArrayLike = 1e6,
+) -> Array:
+    """Quantiles of the truncated Gumbel law at the probabilities ``p``. See `dgumbel_trunc`.
+
+    Examples
+    --------
+    >>> ps.qgumbel_trunc([0, 1], 1013, 558, min=500, max=3000)
+    array([ 500., 3000.])
+    """
+    return Truncated(GUMBEL, loc, scale, min, max).ppf(p)
+
+
+def rgumbel_trunc(
+    n: int | Sequence[int],
+    loc: ArrayLike = 0,
+    scale: ArrayLike = 1,
+    min: ArrayLike = -1e6,
+    max: ArrayLike = 1e6,
+    *,
+    rng: Rng = None,
+) -> Array:
+    """Draws from the truncated Gumbel law of `dgumbel_trunc`, by inversion of one uniform each.
+
+    ``n``, ``rng`` and the recycling of vector parameters are as in `runif`.
+
+    Examples
+    --------
+    >>> ps.rgumbel_trunc(2, 1013, 558, min=500, max=3000, rng=1).round()
+    array([ 937., 1081.])
+    """
+    return _draw(GUMBEL, n, (loc, scale, min, max), rng)

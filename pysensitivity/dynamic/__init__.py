@@ -1,3 +1,8 @@
 """Sobol' indices for dependent time-series inputs."""
 
-__all__: list[str] = []
+from .arx import ARXModel
+from .process import GaussianProcess
+from .sobol_dynamic import sobolDynamic
+from .var import VARProcess
+
+__all__ = ["ARXModel", "GaussianProcess", "VARProcess", "sobolDynamic"]

@@ -1,0 +1,94 @@
+"""Closed indices from pairs of outputs, and the time at which they settle.
+
+``blocks`` (times, 1 + sets, n) holds the reference outputs, then the frozen ones of each set.
+"""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+from scipy.special import ndtri
+
+from .._typing import Array
+from ..core.bootstrap import Replicates, bootstrap_means
+from ..core.outputs import is_constant
+from ..random.stream import Stream
+
+Estimator: TypeAlias = Literal["paper", "janon"]
+
+_LEAST_WAIT = 5  # steps for which an index must hold before it counts as settled
+_FALSE_ALARM = 0.01  # chance that noise alone unsettles an index that is flat
+
+
+def _moments(y: Array, frozen: Array, estimator: Estimator) -> Array:
+    """Four terms (4, n) whose means determine the index; NaN for a constant output."""
+    if is_constant(y):
+        return np.full((4, len(y)), np.nan)
+    centre, size = y.mean(), np.ptp(y)
+    a, b = (y - centre) / size, (frozen - centre) / size
+    if estimator == "janon":
+        middle = (a + b) / 2
+        return np.array([a * b, middle, middle, (a * a + b * b) / 2])
+    return np.array([a * b, a, b, a * a])
+
+
+def _index(means: Array) -> Array:
+    """The paper's equation 7. With pooled moments it is the efficient one of Janon et al."""
+    product, first, second, square = means
+    variance = square - first**2
+    # A sample that repeats one value has a variance of pure rounding.
+    return np.asarray(
+        (product - first * second) / np.where(variance > 1e-11 * square, variance, np.nan)
+    )
+
+
+def jackknife(y: Array, frozen: Array, estimator: Estimator) -> tuple[float, Array]:
+    """The index, and each pair's share of its error: their norm is the standard error."""
+    terms, n = _moments(y, frozen, estimator), len(y)
+    sums = terms.sum(axis=1, keepdims=True)
+    left_out = _index((sums - terms) / (n - 1))
+    return float(_index(sums[:, 0] / n)), (left_out - left_out.mean()) * np.sqrt((n - 1) / n)
+
+
+def estimate(blocks: Array, estimator: Estimator) -> tuple[Array, Array, Array]:
+    """Indices (times, sets), their standard errors, and those of their change to the last time."""
+    indices, errors, changes = np.empty((3, len(blocks), blocks.shape[1] - 1))
+    for k in range(indices.shape[1]):
+        last = None
+        for i in reversed(range(len(blocks))):
+            indices[i, k], shares = jackknife(blocks[i, 0], blocks[i, k + 1], estimator)
+            if last is None and np.isfinite(indices[i, k]):
+                last = shares
+            errors[i, k] = np.linalg.norm(shares)
+            # All times use the same paths, so their errors are paired.
+            changes[i, k] = np.nan if last is None else np.linalg.norm(shares - last)
+    return indices, errors, changes
+
+
+def resampled(blocks: Array, estimator: Estimator, nboot: int, stream: Stream) -> Replicates:
+    """The indices, flattened, on resamples of the pairs of paths that all times share."""
+    times, sets, n = len(blocks), blocks.shape[1] - 1, blocks.shape[2]
+    terms = np.empty((4, times, sets, n))
+    for i, k in np.ndindex(times, sets):
+        terms[:, i, k] = _moments(blocks[i, 0], blocks[i, k + 1], estimator)
+    means = bootstrap_means(terms.reshape(-1, n).T, nboot, stream)
+    return means.map(lambda rows: _index(np.array(np.split(rows, 4, axis=-1))))
+
+
+def settling_times(times: Array, indices: Array, changes: Array, tol: float) -> Array:
+    """For each column, the first time from which it stays at its last value; NaN if none.
+
+    It may stray by ``tol`` plus sampling error. It must also have held for as long as it took to
+    get there, or any slow drift would count as settled just before the horizon.
+    """
+    result = np.full(indices.shape[1], np.nan)
+    for k, (values, errors) in enumerate(zip(indices.T, changes.T)):
+        defined = np.isfinite(values)
+        if not defined.any():
+            continue
+        at, values, errors = times[defined], values[defined], errors[defined]
+        allowed = tol - ndtri(_FALSE_ALARM / 2 / len(at)) * errors
+        outside = np.flatnonzero(~(np.abs(values - values[-1]) <= allowed)[:-1])
+        first = at[outside[-1] + 1 if len(outside) else 0]
+        if at[-1] - first >= max(first, _LEAST_WAIT):
+            result[k] = first
+    return result

@@ -1,0 +1,92 @@
+"""Points spread over a box: a Sobol' sequence or a grid."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._typing import Array
+from ..core.inputs import Inputs
+from ..core.limits import check_size
+from .sobol_sequence import sobol_points
+
+Ranges = Mapping[str, Sequence[float]] | Sequence[Sequence[float]]
+Method = Literal["sobol", "innergrid", "grid"]
+
+
+def read_ranges(par_ranges: Any) -> tuple[Inputs, Array, Array]:
+    """The inputs, and the two ends of each one's range."""
+    if isinstance(par_ranges, str) or not np.iterable(par_ranges) or not len(par_ranges):
+        raise ValueError(
+            f"par_ranges must give a (min, max) for each input, in a dict or a list, not "
+            f"{par_ranges!r}."
+        )
+    if isinstance(par_ranges, Mapping | pd.DataFrame | pd.Series):
+        inputs = Inputs.named(par_ranges.keys(), "par_ranges")
+        par_ranges = [pair for _, pair in par_ranges.items()]
+    else:
+        inputs = Inputs.unnamed(len(par_ranges))
+    pairs = []
+    for name, given in zip(inputs.names, par_ranges):
+        pairs.append(_checks.finite_array(given, f"The range of {name!r}"))
+        if pairs[-1].shape != (2,):
+            raise ValueError(f"The range of {name!r} must be a pair (min, max), not {given!r}.")
+    first, last = np.array(pairs).T
+    return inputs, first, last
+
+
+def spread_points(inputs: Inputs, first: Array, last: Array, samples: Any, method: Any) -> Array:
+    _checks.choice(method, "method", ("sobol", "innergrid", "grid"))
+    if method == "sobol":
+        n = _checks.count(samples, 'With method="sobol", samples')
+        check_size(n, len(inputs), "Use fewer samples.", "points")
+        return sobol_points(n, len(inputs)) * (last - first) + first
+    given = _checks.per_input(samples, "samples", inputs.names).tolist()
+    counts = [_checks.count(value, "samples") for value in given]
+    total = math.prod(counts)
+    check_size(total, len(inputs), 'Use fewer samples, or method="sobol".', "points")
+    margin = (last - first) / counts / 2 if method == "innergrid" else 0
+    points, held = np.empty((total, len(inputs))), 1
+    # The first input varies fastest.
+    for j, ticks in enumerate(map(np.linspace, first + margin, last - margin, counts)):
+        points[:, j] = np.tile(np.repeat(ticks, held), total // (held * len(ticks)))
+        held *= len(ticks)
+    return points
+
+
+def parameterSets(
+    par_ranges: Ranges, samples: int | Sequence[int] | Mapping[str, int], method: Method = "sobol"
+) -> pd.DataFrame:
+    """Spread points over a box. Nothing is random.
+
+    Parameters
+    ----------
+    par_ranges : dict or list of (min, max)
+        One range an input. The keys of a dict name the columns.
+    samples : int, sequence, or dict by name
+        The number of points for ``"sobol"``. For a grid, the number of values of every input,
+        or of each.
+    method : {"sobol", "innergrid", "grid"}
+        A Sobol' sequence, the centres of a grid's cells, or a grid that includes the bounds.
+
+    Returns
+    -------
+    DataFrame
+        One row a point. On a grid, the first input varies fastest.
+
+    Notes
+    -----
+    The Sobol' points equal R's for up to 101 inputs. With more they are SciPy's, with a warning.
+
+    Examples
+    --------
+    >>> ps.parameterSets({"a": (0, 4), "b": (10, 20)}, [2, 1], "innergrid")
+         a     b
+    0  1.0  15.0
+    1  3.0  15.0
+    """
+    inputs, first, last = read_ranges(par_ranges)
+    return inputs.frame(spread_points(inputs, first, last, samples, method))

@@ -1,0 +1,265 @@
+"""Sequential bifurcation."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._typing import Array
+from .._warn import warn
+from ..core.display import Section
+from ..core.errors import NotToldError, OutputError
+from ..core.inputs import Inputs
+from ..core.outputs import is_constant, read_outputs
+from ..core.result import Result, records_call
+from ..plotting.style import COLOURS, axes, label_categories, plain
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Bifurcation(Result):
+    """The result of `sb`."""
+
+    p: int
+    sign: list[str]
+    interaction: bool
+    i: Array
+    y: pd.Series
+    ym: pd.Series | None
+
+    _callbacks = ()
+
+    def __init__(self, inputs: Inputs, sign: list[str], interaction: bool) -> None:
+        self.p, self.sign, self.interaction = len(inputs), sign, interaction
+        self._inputs = inputs
+        self._asked: list[str] = []
+        self._store({}, {})
+
+    def _store(self, y: dict[int, float], mirror: dict[int, float]) -> None:
+        self.i = np.array(list(y), dtype=int)
+        index = pd.Index(self.i, name="i")
+        self.y = pd.Series(list(y.values()), index, float, "y")
+        self.ym = pd.Series(mirror, index, float, "ym") if self.interaction else None
+
+    def _cut(self, label: Any) -> tuple[int, bool]:
+        """How many factors a point's label switches, and whether it is the mirror point."""
+        text = str(int(label)) if _checks.is_number(label) and label % 1 == 0 else label
+        if not isinstance(text, str) or not re.fullmatch(r"-?[0-9]+", text):
+            raise ValueError(f"A point's label is a whole number, as ask gives it, not {label!r}.")
+        cut, mirror = abs(int(text)), text[0] == "-"
+        if cut > self.p:
+            raise ValueError(f"There is no point {text}: labels go up to p={self.p}.")
+        return cut, mirror
+
+    def ask(self, i: int | Sequence[int] | None = None) -> dict[str, Any]:
+        """The points to run next, by label; an empty dict once every factor stands alone.
+
+        Point ``"j"`` has the first j factors at the level (1 or -1) that raises the output, and
+        the others at the opposite level. Its mirror ``"-j"`` is the reverse.
+
+        Parameters
+        ----------
+        i : int or list of int, optional
+            The labels wanted. By default, those that halve the group with the largest effect.
+        """
+        labels = self._next_labels() if i is None else np.ravel(i).tolist()
+        high, points = np.where(np.array(self.sign) == "+", 1.0, -1.0), {}
+        for cut, mirror in map(self._cut, labels):
+            point = np.where((np.arange(self.p) < cut) != mirror, high, -high)
+            named = self._inputs.columns is not None
+            points[f"{'-' * mirror}{cut}"] = (
+                pd.Series(point, self._inputs.index) if named else point
+            )
+        self._asked = list(points)
+        return points
+
+    def _next_labels(self) -> list[int]:
+        missing = [end for end in (0, self.p) if np.isnan(self.y.get(end, np.nan))]
+        if self.ym is not None:
+            inner = (self.i > 0) & (self.i < self.p)
+            missing += [*self.i[inner & self.y.isna()], *-self.i[inner & self.ym.isna()]]
+        if missing:
+            return missing
+        cuts, effects = self._groups()
+        divisible = np.flatnonzero(np.diff(cuts) > 1)
+        if not len(divisible):
+            return []
+        k = divisible[effects[divisible].argmax()]
+        middle = (cuts[k] + cuts[k + 1] + 1) // 2
+        return [middle, -middle] if self.interaction else [middle]
+
+    def tell(self, y: Any) -> Self:
+        """Take outputs: a dict or Series by label, or a list in the order of the last `ask`."""
+        try:
+            told = self._read(y)
+        except ValueError as error:
+            vars(error).update(y=y, analysis=self)
+            raise
+        direct, mirrors = self.y.to_dict(), {} if self.ym is None else self.ym.to_dict()
+        for (cut, mirror), value in told:
+            direct.setdefault(cut, np.nan)
+            (mirrors if mirror else direct)[cut] = value
+        self._store(direct, mirrors)
+        self._warn_of([cut for (cut, _), _ in told])
+        return self
+
+    def _read(self, y: Any) -> list[tuple[tuple[int, bool], float]]:
+        if isinstance(y, pd.Series) and not y.index.equals(pd.RangeIndex(len(y))):
+            y = y.to_dict()
+        if isinstance(y, Mapping):
+            labels, y = list(y), [np.squeeze(value) for value in y.values()]
+        else:
+            labels, y = self._asked, [y] if _checks.is_number(y) else y
+        if not labels:
+            raise ValueError("No point is waiting. Call ask, or give a dict of outputs by label.")
+        outputs = read_outputs(y, len(labels))
+        for k in np.flatnonzero(outputs.failed()):
+            raise OutputError(f"Point {labels[k]} gave NaN or inf. Rerun it and call tell again.")
+        told = list(zip(map(self._cut, labels), outputs.values[:, 0].tolist()))
+        if self.interaction:
+            # The two end points are each other's mirror.
+            ends = [(cut, mirror, value) for (cut, mirror), value in told if cut in (0, self.p)]
+            return told + [((self.p - cut, not mirror), value) for cut, mirror, value in ends]
+        if any(mirror for (_, mirror), _ in told):
+            raise ValueError("Mirror points need interaction=True. Leave out the negative labels.")
+        return told
+
+    def _groups(self) -> tuple[Array, Array]:
+        """The cuts whose runs are all known, in order, and the effect between each and the next."""
+        if self.ym is None:
+            y = self.y.sort_index()
+            return y.index.to_numpy(), np.diff(y.to_numpy())
+        both = pd.concat([self.y, self.ym], axis=1).dropna().sort_index()
+        rise, mirror_rise = np.diff(both.to_numpy(), axis=0).T
+        return both.index.to_numpy(), (rise - mirror_rise) / 2
+
+    def _observed(self) -> Array:
+        values = np.concatenate([self.y, [] if self.ym is None else self.ym])
+        return values[np.isfinite(values)]
+
+    def _warn_of(self, new: list[int]) -> None:
+        cuts, effects = self._groups()
+        if not len(effects):
+            return
+        if is_constant(self._observed()):
+            warn(
+                "The output is constant so far, up to rounding, so the effects are given as NaN. "
+                "Check that the model uses its inputs, and that sign is right."
+            )
+            return
+        fresh = np.isin(cuts[:-1], new) | np.isin(cuts[1:], new)
+        negative = fresh & (effects < -1e-12 * np.abs(self._observed()).max())
+        if negative.any():
+            warn(
+                f"The effect of {', '.join(map(str, self.summary().index[negative]))} is negative, "
+                "against the assumed signs, so effects may cancel and hide a factor. Unless it is "
+                "noise, correct sign or use interaction=True."
+            )
+
+    def summary(self) -> pd.DataFrame:
+        """Each group's ``effect``, and the positions of its ``first`` and ``last`` factors."""
+        (cuts, effects), names = self._groups(), self._inputs.names
+        if not len(effects):
+            raise NotToldError("No effect is known yet. Run the points of ask, then call tell.")
+        first, last = cuts[:-1], cuts[1:] - 1
+        labels = [names[a] if a == b else f"{names[a]}-{names[b]}" for a, b in zip(first, last)]
+        if is_constant(self._observed()):
+            effects = np.full(len(effects), np.nan)
+        index = pd.Index(labels, name="group", tupleize_cols=False)
+        return pd.DataFrame({"effect": effects, "first": first, "last": last}, index)
+
+    def _sections(self) -> list[Section]:
+        if len(self._groups()[0]) < 2:
+            return [("", "(empty) Run the model on the points of ask, then call tell.")]
+        return [("Groups:", self.summary()[["effect"]])]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw each group as a bar over its factors; a factor that stands alone is filled."""
+        effect, first, last = self.summary().to_numpy().T
+        names = self._inputs.names
+        longest = max(len(plain(name)) for name in names)
+        ax = axes(ax, (min(12, max(6.4, 0.2 * self.p)), 4.2 + 0.055 * longest))
+        for chosen, label, style in [
+            (first == last, "One factor", {"color": COLOURS[0]}),
+            (first < last, "Group", {"fill": False}),
+        ]:
+            if chosen.any():
+                middle, width = (first + last)[chosen] / 2, (last - first)[chosen] + 0.8
+                ax.bar(middle, effect[chosen], width, label=label, edgecolor=COLOURS[0], **style)
+        if self.p <= 60:
+            label_categories(ax, names)
+        else:
+            ticks = range(0, self.p, -(-self.p // 30))
+            ax.set_xticks(ticks, [plain(names[k]) for k in ticks], rotation=90)
+        ax.set(xlabel="Input", ylabel="Effect")
+        ax.legend()
+        return ax
+
+
+@records_call
+def sb(
+    p: int | Sequence[str],
+    sign: str | Sequence[str] | Mapping[str, str] | None = None,
+    interaction: bool = False,
+) -> Bifurcation:
+    """Find the few factors that matter among very many, by splitting groups of them in two.
+
+    Call ``ask`` for points, run the model on them, ``tell`` the outputs, and repeat until the
+    groups left are too weak to matter. The model is taken to be linear on [-1, 1] in each factor,
+    perhaps with pairwise interactions, and the sign of each slope must be known. Isolating k
+    factors costs about ``k log2(p)`` runs, or twice that with interactions.
+
+    Parameters
+    ----------
+    p : int or list of str
+        The number of factors, or their names.
+    sign : str, list, or dict by name, optional
+        ``"+"`` or ``"-"``, for all factors or for each: whether it raises or lowers the output.
+        The default is ``"+"``.
+    interaction : bool
+        Also run the mirror of each point, which cancels pairwise interactions.
+
+    Returns
+    -------
+    result
+        ``i``, the cuts made, as counts of factors; ``y``, their outputs; and ``ym``, those of their
+        mirrors. ``summary()`` has the effect of each group: the change in the output from its low
+        to its high level, which is twice the sum of its absolute slopes.
+
+    Notes
+    -----
+    Unlike R's, ``ask`` returns an empty dict when no group can be split and asks for any missing
+    mirror point, and ``tell`` warns of an effect that contradicts ``sign``.
+
+    References
+    ----------
+    Bettonvil and Kleijnen (1996), European Journal of Operational Research 96, 180-194.
+
+    Examples
+    --------
+    >>> x = ps.sb(8)
+    >>> for _ in range(4):
+    ...     x = x.tell({label: 5 * point[2] for label, point in x.ask().items()})
+    >>> x.summary()["effect"].to_dict()
+    {'X1-X2': 0.0, 'X3': 10.0, 'X4': 0.0, 'X5-X8': 0.0}
+    """
+    inputs = Inputs.from_factors(p, "p")
+    return Bifurcation(inputs, _read_signs(sign, inputs), _checks.flag(interaction, "interaction"))
+
+
+def _read_signs(sign: Any, inputs: Inputs) -> list[str]:
+    def slope(value: Any) -> int:
+        return 1 if _checks.choice(value, "Each sign", ("+", "-")) == "+" else -1
+
+    slopes: Any
+    if isinstance(sign, pd.Series):
+        slopes = sign.map(slope)
+    elif isinstance(sign, Mapping):
+        slopes = {name: slope(value) for name, value in sign.items()}
+    else:
+        slopes = 1 if sign is None else [slope(value) for value in np.ravel(sign).tolist()]
+    return ["+" if value > 0 else "-" for value in _checks.per_input(slopes, "sign", inputs.names)]

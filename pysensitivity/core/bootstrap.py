@@ -19,6 +19,7 @@ Interval = Literal["basic", "norm", "bias corrected"]
 
 _BATCH = 1 << 20  # resampled rows worked on at once
 _HELD = 1 << 26  # resampled rows that may be held at once
+_FEATURES = 1 << 22  # features that are always held at once
 
 
 @dataclass
@@ -142,3 +143,29 @@ def bootstrap_means(features: Array, nboot: int, stream: Stream) -> Replicates:
             ends = width * np.arange(nboot + 1)
             sums += sparse.csr_array((np.ones(len(drawn)), drawn, ends), (nboot, n)) @ features
     return Replicates(features.mean(axis=0), sums / n)
+
+
+def bootstrap_long_means(
+    features: Callable[[slice], Array], shape: tuple[int, int], nboot: int, stream: Stream
+) -> Array:
+    """The replicates of `bootstrap_means`, for features of ``shape`` (n, k) made a slice at a time.
+
+    The draws reach any row at any time, so it holds the features or the counts: the smaller.
+    """
+    n, k = shape
+    step = max(1, _BATCH // 4 // max(k, nboot))
+    slices = [slice(start, start + step) for start in range(0, n, step)]
+    if n * k <= _FEATURES or nboot >= 8 * k:
+        held = np.empty(shape)
+        for rows in slices:
+            held[rows] = features(rows)
+        return bootstrap_means(held, nboot, stream).values
+    # One byte is enough: a row is drawn 256 times with probability below 1e-500.
+    counts = np.zeros((n, nboot), np.uint8)
+    for rows in progress(slices, "bootstrap"):
+        drawn = stream.indices(n, counts[rows].size).reshape(-1, nboot)
+        np.add.at(counts.ravel(), (drawn * nboot + np.arange(nboot)).ravel(), np.uint8(1))
+    sums = np.zeros((nboot, k))
+    for rows in slices:
+        sums += counts[rows].T.astype(float) @ features(rows)
+    return sums / n

@@ -1,41 +1,291 @@
 """What the pick-freeze estimators share: blocks of runs that mix two samples."""
 
+import itertools
+from abc import abstractmethod
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
 
+from .. import _checks
 from .._typing import Array
+from .._warn import warn
 from ..core.analysis import Analysis
+from ..core.bootstrap import Replicates
+from ..core.convergence import Convergence, convergence
 from ..core.design import BlockDesign
+from ..core.display import Section
 from ..core.inputs import Inputs
 from ..core.outputs import Outputs
+from ..core.tables import ORIGINAL, stack_fields
+from ..plotting.indices import plot_indices
+from ..plotting.style import plain
+from ..random.stream import Stream
+from .intervals import jackknife_columns
+from .moments import Formula, Moments
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Columns = dict[str, Array]  # the columns of a table, each (rows, outputs)
+
+_LARGE_MEAN = 3  # in standard deviations
 
 
 class PickFreeze(Analysis):
-    """Row i of every block comes from row i of the samples; together they are one unit."""
+    """Row i of every block comes from row i of the samples; together they are one unit.
+
+    An estimator gives its layout to `BlockDesign`, and its `_formula`. The defaults here are those
+    of the many that return ``V``, ``S`` and ``T``.
+    """
+
+    _design: BlockDesign
+    _tables: dict[str, pd.DataFrame]  # the indices with rows (output, input), whatever R's shape
+
+    _max_output_dims = 3
+    _unit_name = "rows of the samples"
+
+    @abstractmethod
+    def _formula(self) -> Formula: ...
+
+    def _titles(self) -> dict[str, str]:
+        """The fields that hold the indices, with their headings."""
+        return {"S": "First order indices", "T": "Total indices"}
+
+    def _rows(self, field: str) -> list[Hashable] | None:
+        """A field's row labels; None for a single number."""
+        names = self._design.inputs.names
+        return ["global", *names, *(f"-{name}" for name in names)] if field == "V" else names
+
+    def _asymptotic(self, moments: Moments, estimates: dict[str, Array]) -> dict[str, Columns]:
+        """The tables to which R gives intervals without a bootstrap."""
+        return {}
+
+    def _spoilt_by_mean(self) -> str | None:
+        """What a large mean of the output spoils, in an estimator that takes ``center``."""
+        return None if getattr(self, "center", True) else "indices"
+
+    @property
+    def X1(self) -> pd.DataFrame:
+        return self._sample(0)
+
+    @property
+    def X2(self) -> pd.DataFrame:
+        return self._sample(1)
+
+    def _sample(self, k: int) -> pd.DataFrame:
+        return self._design.inputs.frame(self._design.samples[k].copy())
+
+    def _units(self) -> Array | None:
+        n = self._design.n
+        return np.tile(np.arange(n, dtype=np.min_scalar_type(n)), len(self._design.layout))
+
+    def _blocks(self, outputs: Outputs) -> Array:
+        """The outputs as (blocks, n, outputs), without a copy."""
+        return outputs.values.reshape(len(self._design.layout), -1, outputs.values.shape[1])
+
+    def _moments(self, outputs: Outputs, n: int | None = None) -> Moments:
+        blocks = self._blocks(outputs)[:, :n]
+        return Moments(blocks, self._formula(), getattr(self, "center", False))
+
+    def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
+        moments = self._moments(outputs)
+        estimates = moments.estimates()
+        self._warn_of_estimates(moments, estimates)
+        tables = {
+            name: self._table(name, {ORIGINAL: values}, outputs)
+            for name, values in estimates.items()
+            if self._rows(name) is not None
+        }
+        if nboot := getattr(self, "nboot", 0):
+            # R goes down the columns of a 3-D output first.
+            order = np.arange(len(moments.mean)).reshape([len(a) for a in outputs.axes]).ravel("F")
+            replicates = moments.bootstrap(nboot, stream, order)
+            for name, table in tables.items():
+                values = replicates[name].transpose(1, 2, 0).reshape(nboot, -1)
+                found = Replicates(table[ORIGINAL].to_numpy(), values)
+                tables[name] = self._bootstrap_table(found, table.index)
+        else:
+            for name, columns in self._asymptotic(moments, estimates).items():
+                tables[name] = self._table(name, columns, outputs)
+        fields: dict[str, Any] = {"_tables": {name: tables[name].copy() for name in self._titles()}}
+        for name, values in estimates.items():
+            fields[name.replace(".", "_")] = self._as_in_r(name, values, tables.get(name), outputs)
+        return fields
+
+    def _bootstrap_table(self, replicates: Replicates, index: pd.Index) -> pd.DataFrame:
+        return replicates.table(index, self["conf"])
+
+    def _labels(self, outputs: Outputs) -> pd.Index | None:
+        """The outputs that have indices of their own."""
+        return outputs.labels
+
+    def _table(self, field: str, columns: Columns, outputs: Outputs) -> pd.DataFrame:
+        index = pd.Index(self._rows(field), tupleize_cols=False)
+        if self._labels(outputs) is not None:
+            # Levels in their own order keep the codes sorted, which pandas needs for lookups.
+            codes, rows = index.factorize()
+            levels = [pd.Index(axis, tupleize_cols=False) for axis in outputs.axes]
+            grid = np.meshgrid(*(range(len(axis)) for axis in levels), codes, indexing="ij")
+            names = [*("y_col", "y_dim3")[: len(levels)], "input"]
+            index = pd.MultiIndex([*levels, rows], [part.ravel() for part in grid], names=names)
+        return pd.DataFrame({name: v.T.ravel() for name, v in columns.items()}, index=index)
+
+    def _as_in_r(
+        self, field: str, values: Array, table: pd.DataFrame | None, outputs: Outputs
+    ) -> float | pd.Series | pd.DataFrame:
+        labels = self._labels(outputs)
+        if table is None:
+            return float(values[0, 0]) if labels is None else pd.Series(values[0], labels)
+        if labels is None or table.shape[1] > 1:
+            return table
+        return pd.DataFrame(values, pd.Index(self._rows(field), tupleize_cols=False), labels)
+
+    def _warn_of_estimates(self, moments: Moments, estimates: dict[str, Array]) -> None:
+        undefined = np.any([np.isnan(values).any(axis=0) for values in estimates.values()], axis=0)
+        if ((undefined | moments.flat) & ~moments.constant).any():
+            warn(
+                "An output is constant on X1 or on another block of the design, so some indices "
+                "are NaN. Use more rows."
+            )
+        if spoilt := self._spoilt_by_mean():
+            (square,) = moments.average(lambda y: [y * y])
+            ratios = np.abs(moments.level) / np.sqrt(square.mean(axis=0))
+            if (ratio := ratios[~moments.flat].max(initial=0)) > _LARGE_MEAN:
+                warn(
+                    f"The output's mean is {ratio:.3g} times its standard deviation. This "
+                    f"estimator does not centre it, so its {spoilt} can be far off, as "
+                    "R's are. Pass center=True, or set x.center = True and call x.tell()."
+                )
+
+    @property
+    def _indices(self) -> dict[str, pd.DataFrame]:
+        if self._used is None:
+            raise self._not_told("The result")
+        return self._tables
+
+    def summary(self) -> pd.DataFrame:
+        """The indices as one table, with rows (field, input) if there are several fields."""
+        tables = self._indices
+        return stack_fields(tables) if len(tables) > 1 else next(iter(tables.values())).copy()
+
+    def confint(self, conf: float = 0.95) -> pd.DataFrame:
+        """Confidence intervals for the indices, with no new runs and no random draws.
+
+        They come from the jackknife over the rows of the samples, which must be independent
+        draws. They allow for the estimator's bias, so they need not be centred on ``original``.
+
+        Parameters
+        ----------
+        conf : float
+            Confidence level.
+
+        Returns
+        -------
+        DataFrame
+            Rows (field, input), or (field, y_col, input) for several outputs. The columns are
+            ``original``, ``bias``, ``std. error``, ``min. c.i.`` and ``max. c.i.``.
+
+        Examples
+        --------
+        >>> X1, X2 = ps.runif((1000, 8), rng=1), ps.runif((1000, 8), rng=2)
+        >>> row = ps.soboljansen(ps.sobol_fun, X1, X2).confint().loc[("T", "X1")]
+        >>> bool(row["min. c.i."] < 0.787 < row["max. c.i."])
+        True
+        """
+        return self._intervals(_checks.fraction(conf))
+
+    def convergence(self, sizes: Sequence[int] | None = None, conf: float = 0.95) -> Convergence:
+        """The estimates and the intervals of `confint` on the first n rows, as n grows.
+
+        Parameters
+        ----------
+        sizes : list of int, optional
+            The values of n. The default is ten even steps up to the whole sample.
+        conf : float
+            Confidence level.
+
+        Returns
+        -------
+        result
+            ``summary()`` is the table, with rows (n, field, input), and ``plot()`` draws it.
+        """
+        conf, total = _checks.fraction(conf), self._blocks(self._outputs).shape[1]
+        return convergence(
+            lambda n: self._intervals(conf, n), total, sizes, self._unit_name, least=3
+        )
+
+    def _intervals(self, conf: float, n: int | None = None) -> pd.DataFrame:
+        moments = self._moments(self._outputs, n)
+        if moments.n < 3:
+            raise ValueError(f"Intervals need at least 3 rows of the samples, not {moments.n}.")
+        estimates, tables = moments.estimates(), {}
+        for name, found in moments.jackknife(list(self._titles())).items():
+            if n is None and (np.isnan(found[1]) & ~np.isnan(estimates[name])).any():
+                warn("The output varies on a single row, so some intervals are NaN. Use more rows.")
+            columns = jackknife_columns(estimates[name], found, moments.n, conf)
+            tables[name] = self._table(name, columns, self._outputs)
+        return stack_fields(tables)
+
+    def _report(self) -> list[Section]:
+        return [(f"{title}:", self[name]) for name, title in self._titles().items()]
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        ylim: tuple[float, float] | None = None,
+        y_col: Any = None,
+        y_dim3: Any = None,
+    ) -> "Axes":
+        """Draw the indices, with their intervals if the tables have any.
+
+        ``y_col`` and ``y_dim3`` pick one of several outputs, by name or position; the default is
+        the first.
+        """
+        return self._draw(list(self._titles()), ax, ylim, y_col, y_dim3)
+
+    def _scale(self) -> tuple[str, tuple[float, float] | None]:
+        """The plot's y axis: its label, and the range that it always covers."""
+        return "Sobol' index", (0, 1)
+
+    def _draw(
+        self, fields: list[str], ax: "Axes | None", ylim: Any, y_col: Any, y_dim3: Any
+    ) -> "Axes":
+        tables, titles = {}, self._titles()
+        for name in fields:
+            tables[titles[name]], output = self._one_output(name, y_col, y_dim3)
+        ylabel, span = self._scale()
+        ax = plot_indices(tables, ax, ylim, ylabel, span=span)
+        if output is not None:
+            ax.set_title(plain(output))
+        return ax
+
+    def _one_output(self, field: str, y_col: Any, y_dim3: Any) -> tuple[pd.DataFrame, Hashable]:
+        """One output's part of a table, and that output's label."""
+        table, labels = self._indices[field], self._labels(self._outputs)
+        column = self._outputs.select(y_col, y_dim3)
+        if labels is None:
+            return table, None
+        size = len(table) // len(labels)
+        part = table.iloc[column * size : (column + 1) * size]
+        return part.set_axis(part.index.get_level_values(-1)), labels[column]
+
+
+class Bootstrapped(PickFreeze):
+    """An estimator that takes ``nboot`` and ``conf``."""
 
     nboot: int
     conf: float
 
-    _design: BlockDesign
-    _unit_name = "rows of the samples"
+    def _resampling(self, nboot: Any, conf: Any) -> Self:
+        self.nboot, self.conf = _checks.replicates(nboot), _checks.fraction(conf)
+        return self
 
-    @property
-    def X1(self) -> pd.DataFrame:
-        return self._design.inputs.frame(self._design.samples[0].copy())
 
-    @property
-    def X2(self) -> pd.DataFrame:
-        return self._design.inputs.frame(self._design.samples[1].copy())
-
-    def _units(self) -> Array:
-        return np.tile(np.arange(self._design.n), len(self._design.layout))
-
-    def _blocks(self, outputs: Outputs, column: int = 0) -> Array:
-        """One output as (blocks, n); NaN if it is constant."""
-        return outputs.varying()[:, column].reshape(len(self._design.layout), -1)
+def subsets_of_size(p: int, *sizes: int) -> list[tuple[int, ...]]:
+    return [subset for size in sizes for subset in itertools.combinations(range(p), size)]
 
 
 def mixed_blocks(p: int, subsets: Sequence[Sequence[int]], inside: int, outside: int) -> Array:
@@ -46,6 +296,11 @@ def mixed_blocks(p: int, subsets: Sequence[Sequence[int]], inside: int, outside:
     return layout
 
 
+def single_blocks(p: int, inside: int, outside: int) -> Array:
+    """`mixed_blocks` for each input alone."""
+    return np.where(np.eye(p, dtype=bool), inside, outside)
+
+
 def subset_labels(inputs: Inputs, subsets: Sequence[Sequence[int]]) -> list[Hashable]:
     """``a`` for one input, ``a*b`` for several."""
     names: list[Any] = inputs.names
@@ -53,3 +308,7 @@ def subset_labels(inputs: Inputs, subsets: Sequence[Sequence[int]]) -> list[Hash
         names[subset[0]] if len(subset) == 1 else "*".join(str(names[j]) for j in subset)
         for subset in subsets
     ]
+
+
+def has_default_names(inputs: Inputs) -> bool:
+    return inputs.names == Inputs.unnamed(len(inputs)).names

@@ -1,81 +1,115 @@
 """``sobolEff``."""
 
-import itertools
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import OnFailed, Rng
-from .._warn import warn
-from ..core.bootstrap import bootstrap_means
+from .._typing import Array, OnFailed, Rng
+from ..core.bootstrap import Replicates
 from ..core.design import BlockDesign
 from ..core.display import Section
-from ..core.inputs import Inputs, read_samples
-from ..core.outputs import Outputs, is_constant
+from ..core.inputs import read_samples
 from ..core.result import records_call
-from ..core.tables import HIGH, LOW, ORIGINAL, normal_quantile, normal_table
-from ..plotting.indices import plot_indices
-from ..random.stream import Stream
-from .janon import janon_errors, janon_features, janon_indices, standardised
-from .pick_freeze import PickFreeze, mixed_blocks, subset_labels
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from ..core.tables import ERROR, HIGH, LOW, ORIGINAL, normal_quantile
+from .docstrings import with_shared_entries
+from .moments import Formula, Moments, sample_variance, variance
+from .pick_freeze import (
+    Bootstrapped,
+    Columns,
+    has_default_names,
+    mixed_blocks,
+    subset_labels,
+    subsets_of_size,
+)
 
 _TITLES = ("Total indices", "First order indices", "Second order closed indices")
 
 
-class SobolEff(PickFreeze):
+def closed_index(mean: Array, square: Array, product: Array, left: Any, right: Any) -> Array:
+    """Janon et al. (2014): the blocks ``left`` and ``right`` pool their mean and variance.
+
+    ``mean`` and ``square`` have a row a block, and ``product`` a row a pair of blocks.
+    """
+    centre = (mean[left] + mean[right]) / 2
+    pooled = variance(centre, (square[left] + square[right]) / 2)
+    return (product - centre**2) / np.where(pooled > 0, pooled, np.nan)
+
+
+@dataclass
+class Janon(Formula):
+    """The first block against each of the others. With ``total``, they share all but one input."""
+
+    total: bool
+
+    def terms(self, y: Array, level: Array) -> list[Array]:
+        return [y, y * y, y[0] * y[1:]]
+
+    def statistics(self, means: list[Array], n: int, unit: Array) -> dict[str, Array]:
+        mean, square, product = means
+        closed = closed_index(mean, square, product, 0, slice(1, None))
+        return {
+            "V": unit * variance(mean[:1], square[:1]),
+            "S": 1 - closed if self.total else closed,
+        }
+
+
+class SobolEff(Bootstrapped):
     """The result of `sobolEff`."""
 
     order: int
-    V: float
+    V: float | pd.Series
     S: pd.DataFrame
 
-    def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
-        raw = self._blocks(outputs)
-        blocks = standardised(raw)
-        if is_constant(raw[0]):
-            warn("The output is constant on X1, so the indices are NaN. Use more rows.")
-            blocks[:] = np.nan
-        y, frozen = blocks[0], blocks[1:]
-        rows = _labels(self._design.inputs, self.order)
-        indices = bootstrap_means(janon_features(y, frozen), self.nboot, stream).map(janon_indices)
-        if self.nboot:
-            table = indices.table(rows, self.conf)
-        else:
-            errors = janon_errors(y, frozen, indices.original)
-            table = normal_table(indices.original, errors, rows, normal_quantile(self.conf))
-        if self.order == 0:
-            table[[ORIGINAL, LOW, HIGH]] = 1 - table[[ORIGINAL, HIGH, LOW]].to_numpy()
-        return {"S": table, "V": float(outputs.values[: len(y)].var())}
+    def _formula(self) -> Formula:
+        return Janon(self.order == 0)
 
-    def summary(self) -> pd.DataFrame:
-        """The table ``S``."""
-        return self.S.copy()
+    def _titles(self) -> dict[str, str]:
+        return {"S": _TITLES[self.order]}
+
+    def _rows(self, field: str) -> list[Hashable] | None:
+        if field == "V":
+            return None
+        inputs = self._design.inputs
+        subsets = subsets_of_size(len(inputs), max(self.order, 1))
+        if has_default_names(inputs):
+            return ["X" + "".join(str(j + 1) for j in subset) for subset in subsets]
+        return subset_labels(inputs, subsets)
+
+    def _asymptotic(self, moments: Moments, estimates: dict[str, Array]) -> dict[str, Columns]:
+        S, n, (mean, square, _) = estimates["S"], moments.n, moments.means
+        half = (S if self.order else 1 - S)[:, None] / 2
+
+        def influence(y: Array) -> list[Array]:
+            a, b = np.split(y - mean[0], [1])
+            value = a * b - half * (a * a + b * b)
+            return [value, value * value]
+
+        first, second = moments.average(influence)
+        error = np.sqrt(sample_variance(first, second, n) / (n - 1)) / sample_variance(
+            mean[0], square[0], n
+        )
+        error[np.isnan(S)] = np.nan
+        radius = normal_quantile(self.conf) * error
+        return {"S": {ORIGINAL: S, ERROR: error, LOW: S - radius, HIGH: S + radius}}
+
+    def _bootstrap_table(self, replicates: Replicates, index: pd.Index) -> pd.DataFrame:
+        if self.order:
+            return replicates.table(index, self.conf)
+        # R bootstraps one minus the total index, and leaves the bias as it is.
+        table = replicates.map(lambda total: 1 - total).table(index, self.conf)
+        table[[ORIGINAL, LOW, HIGH]] = 1 - table[[ORIGINAL, HIGH, LOW]].to_numpy()
+        return table
 
     def _report(self) -> list[Section]:
         return [("Model variance:", self.V), (f"Sobol indices ({_TITLES[self.order]})", self.S)]
 
-    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
-        """Draw the indices with their intervals."""
-        return plot_indices({_TITLES[self.order]: self.S}, ax, ylim, "Sobol' index")
-
-
-def _subsets(p: int, order: int) -> list[tuple[int, ...]]:
-    return list(itertools.combinations(range(p), max(order, 1)))
-
-
-def _labels(inputs: Inputs, order: int) -> list[Any]:
-    subsets = _subsets(len(inputs), order)
-    if inputs.names == Inputs.unnamed(len(inputs)).names:
-        return ["X" + "".join(str(j + 1) for j in subset) for subset in subsets]
-    return subset_labels(inputs, subsets)
-
 
 @records_call
+@with_shared_entries
 def sobolEff(
     model: Any = None,
     X1: Any = None,
@@ -95,10 +129,8 @@ def sobolEff(
 
     Parameters
     ----------
-    model : callable or object with ``predict``, optional
-        Returns one value a run. Without it, run ``x.X`` and call `tell`.
-    X1, X2 : DataFrame or 2-D array
-        Two independent samples of the inputs, of the same size.
+    {model}
+    {samples}
     order : {1, 0, 2}
         1 for first-order indices, 0 for total indices, 2 for the closed indices of pairs (which
         include the two first-order effects).
@@ -106,17 +138,14 @@ def sobolEff(
         Bootstrap replicates. With 0, the intervals are asymptotic.
     conf : float
         Confidence level.
-    rng : int or numpy.random.Generator, optional
-        A private R stream with that seed, or a NumPy generator.
-    on_failed : {"raise", "drop"}
-        Whether NaN or inf is an error, or drops that row of the samples from every block.
-    **kwargs
-        Passed to the model.
+    {rng}
+    {running}
 
     Returns
     -------
     result
-        ``S``, the table of indices; ``V``, the output's variance on ``X1``; ``X`` and ``y``.
+        ``S``, the table of indices; ``V``, the output's variance on ``X1``.
+        {common}
 
     Notes
     -----
@@ -135,7 +164,7 @@ def sobolEff(
     >>> ps.sobolEff(ps.sobol_fun, X1, X2).S["original"].idxmax()
     'X1'
     """
-    x = SobolEff(model, kwargs, rng, on_failed)
+    x = SobolEff(model, kwargs, rng, on_failed)._resampling(nboot, conf)
     inputs, samples = read_samples({"X1": X1, "X2": X2})
     p = len(inputs)
     x.order = _checks.count(order, "order", 0)
@@ -144,7 +173,8 @@ def sobolEff(
             f"order={x.order} is too high for {p} inputs: it must be 0, 1 or 2, and at most the "
             "number of inputs."
         )
-    x.nboot, x.conf = _checks.replicates(nboot), _checks.fraction(conf)
     inside = int(x.order == 0)
-    layout = np.vstack([np.zeros(p), mixed_blocks(p, _subsets(p, x.order), inside, 1 - inside)])
+    layout = np.vstack(
+        [np.zeros(p), mixed_blocks(p, subsets_of_size(p, max(x.order, 1)), inside, 1 - inside)]
+    )
     return x._start(BlockDesign(inputs, samples, layout))

@@ -1,0 +1,231 @@
+"""``sobolmartinez`` and ``soboltouati``: indices as correlations between two blocks."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._typing import Array, OnFailed, Rng
+from ..core.result import records_call
+from ..core.tables import HIGH, LOW, ORIGINAL, normal_quantile
+from .docstrings import with_shared_entries
+from .moments import Formula, Moments, variance
+from .pick_freeze import (
+    Columns,
+    PickFreeze,
+)
+from .radial import FirstAndTotal, radial_design
+
+
+class Martinez(Formula):
+    """Each mixed block against X2, with which it shares one input, then against X1."""
+
+    def terms(self, y: Array, level: Array) -> list[Array]:
+        return [y, y * y, y[1] * y[2:], y[0] * y[2:]]
+
+    def statistics(self, means: list[Array], n: int, unit: Array) -> dict[str, Array]:
+        mean, square, *products = means
+        spread = variance(mean, square)
+        first, others = (
+            _correlation(product - mean[k] * mean[2:], spread[k] * spread[2:])
+            for k, product in zip((1, 0), products)
+        )
+        V = np.concatenate([unit * spread[:1] * n / (n - 1), first, others])
+        return {"V": V, "S": first, "T": 1 - others}
+
+
+def _correlation(covariance: Array, variances: Array) -> Array:
+    return np.clip(covariance / np.sqrt(np.where(variances > 0, variances, np.nan)), -1, 1)
+
+
+def _tables(V: Array, low: Array, high: Array) -> dict[str, Columns]:
+    """R's tables, from the limits of the correlations. In ``V``, it swaps those of ``1 - T``."""
+    p = len(low) // 2
+    columns = {
+        ORIGINAL: V,
+        LOW: np.concatenate([V[:1], low[:p], high[p:]]),
+        HIGH: np.concatenate([V[:1], high[:p], low[p:]]),
+    }
+    return {
+        "V": columns,
+        "S": {name: values[1 : p + 1] for name, values in columns.items()},
+        "T": {name: 1 - values[p + 1 :] for name, values in columns.items()},
+    }
+
+
+class SobolMartinez(FirstAndTotal):
+    """The result of `sobolmartinez`."""
+
+    def _formula(self) -> Formula:
+        return Martinez()
+
+    def _asymptotic(self, moments: Moments, estimates: dict[str, Array]) -> dict[str, Columns]:
+        if len(moments.mean) > 1:
+            return {}
+        # Fisher's transformation, which has no interval below 4 rows.
+        radius = normal_quantile(self.conf) / math.sqrt(moments.n - 3) if moments.n > 3 else np.nan
+        z = np.arctanh(estimates["V"][1:])
+        return _tables(estimates["V"], np.tanh(z - radius), np.tanh(z + radius))
+
+
+def _touati_errors(moments: Moments, r: Array, block: int) -> Array:
+    """Standard errors of the correlations ``r`` of one block with the mixed ones (delta method)."""
+    n, (mean, square, *_) = moments.n, moments.means
+    sample = n / (n - 1)
+
+    def fourth_order(y: Array) -> list[Array]:
+        y = y - mean[:, None]
+        u, v = y[block : block + 1], y[2:]
+        uu, uv, vv = u * u, u * v, v * v
+        return [uu * uu, uu * uv, uv * uv, uv * vv, vv * vv, uu * (v - u)]
+
+    spread = variance(mean, square)
+    su, sv = np.sqrt(sample * spread[block]), np.sqrt(sample * spread[2:])
+    m40, m31, m22, m13, m04, third = moments.average(fourth_order)
+    # The covariances of U V, U^2 and V^2, for U and V scaled to variance 1.
+    product = sample * m22 / (su * sv) ** 2 - r**2 / sample
+    with_squares = sample * (m31 / su**2 + m13 / sv**2) / (su * sv) - 2 * r / sample
+    squares = m40 / su**4 + m04 / sv**4 - 2
+    # R adds a term in the output's mean to this one, which has no place in the theory.
+    stray = 2 * (mean[2:] + moments.level) * third
+    across = sample * (m22 + stray) / (su * sv) ** 2 - 1 / sample
+    return np.sqrt(np.abs(product - r * with_squares + r**2 * (squares + 2 * across) / 4) / n)
+
+
+class SobolTouati(PickFreeze):
+    """The result of `soboltouati`."""
+
+    conf: float
+    center: bool
+    V: pd.DataFrame
+    S: pd.DataFrame
+    T: pd.DataFrame
+
+    def _formula(self) -> Formula:
+        return Martinez()
+
+    def _spoilt_by_mean(self) -> str | None:
+        return "intervals" if self.conf and not self.center else None
+
+    def _asymptotic(self, moments: Moments, estimates: dict[str, Array]) -> dict[str, Columns]:
+        if not self.conf:
+            return {}
+        r = estimates["V"][1:]
+        errors = [_touati_errors(moments, part, k) for part, k in zip(np.split(r, 2), (1, 0))]
+        radius = normal_quantile(self.conf) * np.concatenate(errors)
+        return _tables(estimates["V"], r - radius, r + radius)
+
+
+@records_call
+@with_shared_entries
+def sobolmartinez(
+    model: Any = None,
+    X1: Any = None,
+    X2: Any = None,
+    nboot: int = 0,
+    conf: float = 0.95,
+    *,
+    rng: Rng = None,
+    on_failed: OnFailed = "raise",
+    **kwargs: Any,
+) -> SobolMartinez:
+    """First-order and total Sobol' indices as correlation coefficients.
+
+    The inputs must be independent. For p inputs and samples of n rows, the cost is ``n * (p + 2)``
+    runs.
+
+    Parameters
+    ----------
+    {model}
+    {samples}
+    nboot : int
+        Bootstrap replicates. With 0 and one output, the intervals are Fisher's, which assume
+        Gaussian outputs; those of ``x.confint()`` do not.
+    conf : float
+        Confidence level.
+    {rng}
+    {running}
+
+    Returns
+    -------
+    result
+        ``S`` and ``T``, the first-order and total indices. ``V``: the output's variance (row
+        ``global``), then the correlations ``S`` and ``1 - T``.
+        {common}
+
+    Notes
+    -----
+    R leaves out failed runs pair by pair. Here they are an error unless ``on_failed="drop"``.
+
+    References
+    ----------
+    Baudin, Boumhaout, Delage, Iooss and Martinez (2016), Numerical stability of Sobol' indices
+    estimation formula, SAMO conference.
+
+    Examples
+    --------
+    >>> ps.set_seed(1)
+    >>> X1, X2 = ps.runif((1000, 8)), ps.runif((1000, 8))
+    >>> ps.sobolmartinez(ps.sobol_fun, X1, X2).S.columns.tolist()
+    ['original', 'min. c.i.', 'max. c.i.']
+    """
+    x = SobolMartinez(model, kwargs, rng, on_failed)._resampling(nboot, conf)
+    return x._start(radial_design(X1, X2))
+
+
+@records_call
+@with_shared_entries
+def soboltouati(
+    model: Any = None,
+    X1: Any = None,
+    X2: Any = None,
+    conf: float = 0.95,
+    *,
+    center: bool = False,
+    on_failed: OnFailed = "raise",
+    **kwargs: Any,
+) -> SobolTouati:
+    """The indices of `sobolmartinez`, with asymptotic intervals for outputs of any distribution.
+
+    The inputs must be independent. For p inputs and samples of n rows, the cost is ``n * (p + 2)``
+    runs.
+
+    Parameters
+    ----------
+    {model}
+    {samples}
+    conf : float
+        Confidence level, or 0 for no intervals.
+    {center}
+    {running}
+
+    Returns
+    -------
+    result
+        ``S`` and ``T``, the first-order and total indices. ``V``: the output's variance (row
+        ``global``), then the correlations ``S`` and ``1 - T``.
+        {common}
+
+    Notes
+    -----
+    R's intervals, kept here, change when a constant is added to the output; the indices do not.
+    ``center=True`` or ``x.confint()`` avoids that. Failed runs are an error unless
+    ``on_failed="drop"``.
+
+    References
+    ----------
+    Touati (2016), Confidence intervals for Sobol' indices, SAMO conference.
+
+    Examples
+    --------
+    >>> ps.set_seed(1)
+    >>> X1, X2 = ps.runif((1000, 8)), ps.runif((1000, 8))
+    >>> ps.soboltouati(ps.sobol_fun, X1, X2).S["original"].idxmax()
+    'X1'
+    """
+    x = SobolTouati(model, kwargs, None, on_failed)
+    x.conf = 0.0 if _checks.is_number(conf) and conf == 0 else _checks.fraction(conf)
+    x.center = _checks.flag(center, "center")
+    return x._start(radial_design(X1, X2))

@@ -1,0 +1,256 @@
+"""Total interaction indices: ``sobolTIIlo``, ``sobolTIIpf`` and ``plotFG``."""
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._typing import Array, OnFailed
+from ..core.design import BlockDesign
+from ..core.display import Section
+from ..core.inputs import read_samples
+from ..core.result import records_call
+from ..core.tables import HIGH, LOW, ORIGINAL, normal_quantile
+from .docstrings import with_shared_entries
+from .moments import Formula, Moments, sample_variance
+from .pick_freeze import (
+    Columns,
+    PickFreeze,
+    mixed_blocks,
+    subset_labels,
+    subsets_of_size,
+)
+from .plots import draw_graph
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class LiuOwen(Formula):
+    """Liu and Owen (2006): the mean square of the second difference in two inputs."""
+
+    def __init__(self, p: int) -> None:
+        self.p, (self.i, self.j) = p, np.triu_indices(p, 1)
+
+    def terms(self, y: Array, level: Array) -> list[Array]:
+        a, one, two = np.split(y, [1, 1 + self.p])
+        return [a, a * a, ((two - one[self.i]) - (one[self.j] - a)) ** 2 / 4]
+
+    def statistics(self, means: list[Array], n: int, unit: Array) -> dict[str, Array]:
+        mean, square, tii = means
+        return _fields(sample_variance(mean, square, n), tii, unit)
+
+
+class Fruth(Formula):
+    """Fruth et al. (2014): the variance, less that without each input, plus that without both."""
+
+    def __init__(self, p: int) -> None:
+        self.i, self.j = np.triu_indices(p, 1)
+
+    def terms(self, y: Array, level: Array) -> list[Array]:
+        square = (y * y).mean(axis=0, keepdims=True)
+        return [y, square, y[0] * y[1:], y[1 + self.i] * y[1 + self.j]]
+
+    def statistics(self, means: list[Array], n: int, unit: Array) -> dict[str, Array]:
+        mean, square, single, double = means
+        # R's factor (n - 1) / n counts rows, although its variance is of all the runs.
+        V = sample_variance(mean.mean(axis=0, keepdims=True), square, n * len(mean)) * (n - 1) / n
+        but_one = single - ((mean[0] + mean[1:]) / 2) ** 2
+        but_two = double - ((mean[1 + self.i] + mean[1 + self.j]) / 2) ** 2
+        return _fields(V, V + but_two - but_one[self.i] - but_one[self.j], unit)
+
+
+def _fields(V: Array, tii: Array, unit: Array) -> dict[str, Array]:
+    return {"V": unit * V, "tii.unscaled": unit * tii, "tii.scaled": tii / V}
+
+
+class TotalInteractions(PickFreeze):
+    """The fields of both estimators."""
+
+    V: float | pd.Series
+    tii_unscaled: pd.DataFrame
+    tii_scaled: pd.DataFrame
+
+    def _titles(self) -> dict[str, str]:
+        return {"tii.scaled": "Scaled total interaction indices"}
+
+    def _rows(self, field: str) -> list[Hashable] | None:
+        inputs = self._design.inputs
+        return None if field == "V" else subset_labels(inputs, subsets_of_size(len(inputs), 2))
+
+    def _scale(self) -> tuple[str, tuple[float, float] | None]:
+        return "Share of the variance", None
+
+
+class SobolTIIlo(TotalInteractions):
+    """The result of `sobolTIIlo`."""
+
+    conf: float
+
+    def _formula(self) -> Formula:
+        return LiuOwen(len(self._design.inputs))
+
+    def _asymptotic(self, moments: Moments, estimates: dict[str, Array]) -> dict[str, Columns]:
+        n, (mean, square, tii) = moments.n, moments.means
+        terms, scaled = moments.formula.terms, estimates["tii.scaled"]
+        (spread,) = moments.average(lambda y: [(terms(y, moments.level)[2] - tii[:, None]) ** 2])
+        error = np.sqrt(spread / (n - 1)) / sample_variance(mean, square, n)
+        radius = normal_quantile(self.conf) * error
+        # This is the one table in which R writes "std.error" without a space.
+        columns = {
+            ORIGINAL: scaled,
+            "std.error": error,
+            LOW: scaled - radius,
+            HIGH: scaled + radius,
+        }
+        return {"tii.scaled": columns}
+
+    def _report(self) -> list[Section]:
+        return [("Unscaled total interaction indices:", self.tii_unscaled), *super()._report()]
+
+
+class SobolTIIpf(TotalInteractions):
+    """The result of `sobolTIIpf`."""
+
+    def _formula(self) -> Formula:
+        return Fruth(len(self._design.inputs))
+
+
+def _design(X1: Any, X2: Any, *sizes: int) -> BlockDesign:
+    """X1, then X1 with each subset of these sizes from X2."""
+    inputs, samples = read_samples({"X1": X1, "X2": X2})
+    p = len(inputs)
+    if p < 2:
+        raise ValueError("Interactions need at least 2 inputs, and the samples have 1 column.")
+    return BlockDesign(inputs, samples, mixed_blocks(p, subsets_of_size(p, 0, *sizes), 1, 0))
+
+
+@records_call
+@with_shared_entries
+def sobolTIIlo(
+    model: Any = None,
+    X1: Any = None,
+    X2: Any = None,
+    conf: float = 0.95,
+    *,
+    on_failed: OnFailed = "raise",
+    **kwargs: Any,
+) -> SobolTIIlo:
+    """Total interaction indices: for each pair of inputs, all the interactions that involve both.
+
+    The inputs must be independent. For p inputs and samples of n rows, the cost is
+    ``n * (1 + p * (p + 1) / 2)`` runs. A pair that does not interact gets 0, up to rounding.
+
+    Parameters
+    ----------
+    {model}
+    {samples}
+    conf : float
+        Confidence level of the asymptotic intervals in ``tii_scaled``.
+    {running}
+
+    Returns
+    -------
+    result
+        ``tii_unscaled``, a variance for each pair of inputs; ``tii_scaled``, its share of ``V``,
+        the output's variance. `plotFG` draws them as a graph.
+        {common}
+
+    Notes
+    -----
+    As in R, the intervals treat ``V`` as known; those of ``x.confint()`` do not.
+
+    References
+    ----------
+    Liu and Owen (2006), Journal of the American Statistical Association 101, 712-721.
+
+    Fruth, Roustant and Kuhnt (2014), Journal of Statistical Planning and Inference 147, 212-223.
+
+    Examples
+    --------
+    >>> ps.set_seed(1)
+    >>> X1, X2 = ps.runif((1000, 3), -np.pi, np.pi), ps.runif((1000, 3), -np.pi, np.pi)
+    >>> ps.sobolTIIlo(ps.ishigami_fun, X1, X2).tii_scaled["original"].round(1).to_dict()
+    {'X1*X2': 0.0, 'X1*X3': 0.2, 'X2*X3': 0.0}
+    """
+    x = SobolTIIlo(model, kwargs, None, on_failed)
+    x.conf = _checks.fraction(conf)
+    return x._start(_design(X1, X2, 1, 2))
+
+
+@records_call
+@with_shared_entries
+def sobolTIIpf(
+    model: Any = None,
+    X1: Any = None,
+    X2: Any = None,
+    *,
+    on_failed: OnFailed = "raise",
+    **kwargs: Any,
+) -> SobolTIIpf:
+    """The total interaction indices of `sobolTIIlo`, from fewer runs but with more noise.
+
+    The inputs must be independent. For p inputs and samples of n rows, the cost is ``n * (p + 1)``
+    runs. Estimates can be negative.
+
+    Parameters
+    ----------
+    {model}
+    {samples}
+    {running}
+
+    Returns
+    -------
+    result
+        ``tii_unscaled``, a variance for each pair of inputs; ``tii_scaled``, its share of ``V``,
+        the output's variance. `plotFG` draws them as a graph.
+        {common}
+
+    Notes
+    -----
+    Unlike in R, the output's mean has no effect, however large.
+
+    References
+    ----------
+    Fruth, Roustant and Kuhnt (2014), Journal of Statistical Planning and Inference 147, 212-223.
+
+    Examples
+    --------
+    >>> ps.set_seed(1)
+    >>> X1, X2 = ps.runif((1000, 3), -np.pi, np.pi), ps.runif((1000, 3), -np.pi, np.pi)
+    >>> ps.sobolTIIpf(ps.ishigami_fun, X1, X2).tii_scaled["original"].idxmax()
+    'X1*X3'
+    """
+    return SobolTIIpf(model, kwargs, None, on_failed)._start(_design(X1, X2, 1))
+
+
+def plotFG(
+    x: TotalInteractions, *, ax: "Axes | None" = None, y_col: Any = None, y_dim3: Any = None
+) -> "Axes":
+    """Draw the FANOVA graph: an edge joins two inputs that interact, as wide as their index.
+
+    Parameters
+    ----------
+    x : result of `sobolTIIlo` or `sobolTIIpf`
+    ax : Axes, optional
+    y_col, y_dim3 : name or position, optional
+        Which output, if there are several; the first by default.
+
+    Notes
+    -----
+    The inputs stand on a circle, where R places them at random. An index that is negative, or 0 up
+    to rounding, has no edge.
+
+    Examples
+    --------
+    >>> X1, X2 = ps.runif((200, 3), -np.pi, np.pi), ps.runif((200, 3), -np.pi, np.pi)
+    >>> ax = ps.plotFG(ps.sobolTIIlo(ps.ishigami_fun, X1, X2))
+    """
+    if not isinstance(x, TotalInteractions):
+        raise TypeError(
+            f"plotFG draws a result of sobolTIIlo or sobolTIIpf, not {type(x).__name__}."
+        )
+    table, output = x._one_output("tii.scaled", y_col, y_dim3)
+    return draw_graph(x._design.inputs.names, table[ORIGINAL].to_numpy(), output, ax)

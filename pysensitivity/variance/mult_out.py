@@ -1,0 +1,245 @@
+"""``sobolMultOut`` and ``plotMultOut``."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._typing import Array, OnFailed, Rng
+from ..core.design import BlockDesign
+from ..core.errors import OutputError
+from ..core.inputs import read_samples
+from ..core.outputs import Outputs
+from ..core.result import records_call
+from ..random.stream import Stream
+from .docstrings import with_shared_entries
+from .moments import Formula, Moments
+from .pick_freeze import (
+    PickFreeze,
+    single_blocks,
+    subsets_of_size,
+)
+from .plots import draw_curves
+from .radial import Jansen, Mauntz, PartialVariances, Saltelli, radial_design
+from .sobol_anova import Anova
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+_RADIAL: dict[str, PartialVariances] = {
+    "sobol2002": Saltelli(),
+    "sobol2007": Mauntz(),
+    "soboljansen": Jansen(),
+}
+
+
+@dataclass
+class Aggregated(Formula):
+    """Gamboa et al. (2014): add the variances of all the outputs, then divide."""
+
+    each: PartialVariances
+
+    pooled = True
+
+    def terms(self, y: Array, level: Array) -> list[Array]:
+        return self.each.terms(y, level)
+
+    def statistics(self, means: list[Array], n: int, unit: Array) -> dict[str, Array]:
+        V = (unit * self.each.variances(means, n)).sum(axis=-1, keepdims=True)
+        return {"V": V, **self.each.indices(V)}
+
+
+class SobolMultOut(PickFreeze):
+    """The result of `sobolMultOut`."""
+
+    q: int
+    MCmethod: str
+    ubiquitous: bool
+    Tot: bool
+    center: bool
+    V: pd.DataFrame
+    S: pd.DataFrame
+    T: pd.DataFrame
+    Sfct: pd.DataFrame
+    Tfct: pd.DataFrame
+
+    _max_output_dims = 2
+    _permutations: Array | None = None  # for "sobolmara": how each column of X1 was shuffled
+
+    def _each(self) -> PartialVariances:
+        return _RADIAL.get(self.MCmethod) or Anova(subsets_of_size(len(self._design.inputs), 1))
+
+    def _formula(self) -> Formula:
+        return Aggregated(self._each())
+
+    def _titles(self) -> dict[str, str]:
+        first = {"S": "Aggregated first order indices"}
+        return first | {"T": "Aggregated total indices"} if self.Tot else first
+
+    def _rows(self, field: str) -> list[Hashable] | None:
+        if field == "V" and not self.Tot:
+            return ["global", *self._design.inputs.names]
+        return super()._rows(field)
+
+    def _labels(self, outputs: Outputs) -> None:
+        return None
+
+    def _spoilt_by_mean(self) -> str | None:
+        return None if self.MCmethod == "soboljansen" else super()._spoilt_by_mean()
+
+    def _units(self) -> Array | None:
+        return super()._units() if self._permutations is None else None
+
+    def _blocks(self, outputs: Outputs) -> Array:
+        blocks = super()._blocks(outputs)
+        if self._permutations is None:
+            return blocks
+        # Put back in X1's order of one column, the second block shares that input with the first.
+        return np.concatenate([blocks[:1], blocks[1][np.argsort(self._permutations, axis=1)]])
+
+    def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
+        if (count := outputs.values.shape[1]) != self.q:
+            raise OutputError(
+                f"q={self.q}, but each run has {count} outputs. Give q={count}, or select the "
+                "outputs to analyse."
+            )
+        fields = super()._estimate(outputs, stream)
+        if self.ubiquitous:
+            each = Moments(self._blocks(outputs), self._each(), self.center).estimates()
+            for name in self._titles():
+                fields[f"{name}fct"] = pd.DataFrame(
+                    each[name].T, outputs.labels, self._design.inputs.index
+                )
+        return fields
+
+    def _intervals(self, conf: float, n: int | None = None) -> pd.DataFrame:
+        if self._permutations is not None:
+            raise NotImplementedError(
+                'The rows of MCmethod="sobolmara" are not independent, so it has no intervals and '
+                'no prefixes. Use another method, such as "soboljansen".'
+            )
+        return super()._intervals(conf, n)
+
+    def _one_output(self, field: str, y_col: Any, y_dim3: Any) -> tuple[pd.DataFrame, Hashable]:
+        if y_col is not None or y_dim3 is not None:
+            raise ValueError(
+                "These indices are of all the outputs. plotMultOut draws those of each."
+            )
+        return self._indices[field], None
+
+
+@records_call
+@with_shared_entries
+def sobolMultOut(
+    model: Any = None,
+    q: int = 1,
+    X1: Any = None,
+    X2: Any = None,
+    MCmethod: str = "sobol",
+    ubiquitous: bool = False,
+    *,
+    center: bool = False,
+    rng: Rng = None,
+    on_failed: OnFailed = "raise",
+    **kwargs: Any,
+) -> SobolMultOut:
+    """Aggregated Sobol' indices of several outputs, or of a curve.
+
+    Each output counts in proportion to its variance, so give them the same units. The inputs must
+    be independent. For p inputs and samples of n rows, the cost is ``n * (p + 1)`` runs for
+    ``"sobol"``, ``2 * n`` for ``"sobolmara"``, and otherwise ``n * (p + 2)``.
+
+    Parameters
+    ----------
+    model : callable or object with ``predict``, optional
+        Returns a row of ``q`` values a run. Without it, run ``x.X`` and call `tell`.
+    q : int
+        The number of outputs.
+    {samples}
+    MCmethod : {"sobol", "sobol2002", "sobol2007", "soboljansen", "sobolmara"}
+        The estimator. ``"sobol"`` and ``"sobolmara"`` give no total indices, and ``"sobolmara"``
+        needs no ``X2``.
+    ubiquitous : bool
+        Also keep the indices of each output, for `plotMultOut`.
+    {center}
+    {rng}
+    {running}
+
+    Returns
+    -------
+    result
+        ``S`` and ``T``, the aggregated indices; ``V``, the method's variances added over the
+        outputs; with ``ubiquitous``, ``Sfct`` and ``Tfct``, one row an output. Also ``X``, ``y``,
+        ``summary()``, ``plot()``, ``confint()`` and ``convergence()``.
+
+    Notes
+    -----
+    Unlike in R, `tell` works, ``y`` keeps every output, and a wrong ``q`` is an error. For
+    ``"sobol2002"``, R returns one minus the total indices as ``T``. ``"sobolGP"``, which fails in
+    R, is not implemented.
+
+    References
+    ----------
+    Gamboa, Janon, Klein and Lagnoux (2014), Electronic Journal of Statistics 8, 575-603.
+
+    Examples
+    --------
+    >>> X1, X2 = ps.rnorm((5000, 2), rng=1), ps.rnorm((5000, 2), rng=2)
+    >>> x = ps.sobolMultOut(lambda X: X * [1, 2], 2, X1, X2, "soboljansen")
+    >>> x.T["original"].round(1).tolist()
+    [0.2, 0.8]
+    """
+    x = SobolMultOut(model, kwargs, rng, on_failed)
+    if MCmethod == "sobolGP":
+        raise NotImplementedError(
+            'MCmethod="sobolGP" cannot be done: it needs a fitted process for each output, and '
+            "there is no argument for them. Call sobolGP on each output."
+        )
+    x.MCmethod = _checks.choice(MCmethod, "MCmethod", ("sobol", *_RADIAL, "sobolmara"))
+    x.q, x.Tot = _checks.count(q, "q"), MCmethod in _RADIAL
+    x.ubiquitous, x.center = _checks.flag(ubiquitous, "ubiquitous"), _checks.flag(center, "center")
+    if x.Tot:
+        return x._start(radial_design(X1, X2))
+    if MCmethod == "sobol":
+        inputs, samples = read_samples({"X1": X1, "X2": X2})
+        mixed = single_blocks(len(inputs), 0, 1)
+    else:
+        inputs, samples = read_samples({"X1": X1})
+        x._permutations = x._stream.permutations(len(inputs), len(samples[0]))
+        samples.append(np.take_along_axis(samples[0], x._permutations.T, axis=0))
+        mixed = np.ones(len(inputs))
+    return x._start(BlockDesign(inputs, samples, np.vstack([np.zeros(len(inputs)), mixed])))
+
+
+def plotMultOut(
+    x: SobolMultOut, ylim: tuple[float, float] | None = (0, 1), *, ax: "Axes | None" = None
+) -> "Axes":
+    """Draw each input's indices along the outputs.
+
+    Parameters
+    ----------
+    x : result of `sobolMultOut` with ``ubiquitous=True``
+    ylim : (float, float), optional
+        None covers every estimate.
+    ax : Axes, optional
+        Draw everything there, the total indices in thick pale lines. By default they have a second
+        panel, ``ax.figure.axes[1]`` of the Axes returned.
+
+    Examples
+    --------
+    >>> X1, X2 = ps.runif((500, 2), -7, 7), ps.runif((500, 2), -7, 7)
+    >>> x = ps.sobolMultOut(ps.atantemp_fun, 100, X1, X2, "soboljansen", ubiquitous=True)
+    >>> ax = ps.plotMultOut(x)
+    """
+    if not isinstance(x, SobolMultOut):
+        raise TypeError(f"plotMultOut draws a result of sobolMultOut, not {type(x).__name__}.")
+    if not x.ubiquitous:
+        raise ValueError(
+            "The indices of each output were not kept. Pass ubiquitous=True, or set "
+            "x.ubiquitous = True and call x.tell()."
+        )
+    return draw_curves(x.Sfct, x.Tfct if x.Tot else None, ylim, ax)

@@ -1,0 +1,139 @@
+"""``sobolowen``."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._typing import Array, OnFailed, Rng
+from ..core.design import BlockDesign
+from ..core.inputs import read_samples
+from ..core.result import records_call
+from .docstrings import with_shared_entries
+from .moments import Formula, sample_variance, variance
+from .pick_freeze import (
+    single_blocks,
+)
+from .radial import FirstAndTotal
+
+
+@dataclass
+class Owen(Formula):
+    """Owen (2013), "correlation 2": the product of two differences that share one input."""
+
+    varest: int
+
+    def terms(self, y: Array, level: Array) -> list[Array]:
+        a, b = y[:1], y[1:2]
+        a_from_3, b_from_a, third_from_b = np.split(y[2:], 3)
+        products = [(a - a_from_3) * (b_from_a - b), (b - third_from_b) * (b_from_a - a)]
+        if self.varest == 1:
+            return [a, a * a, *products]
+        pool = (a, b, a_from_3, b_from_a)
+        return [sum(pool) / 4, sum(part * part for part in pool) / 4, *products]
+
+    def statistics(self, means: list[Array], n: int, unit: Array) -> dict[str, Array]:
+        mean, square, first, others = means
+        whole = sample_variance(mean, square, n) if self.varest == 1 else variance(mean, square)
+        total = whole - others
+        V = unit * np.concatenate([whole, first, total])
+        return {"V": V, "S": first / whole, "T": total / whole}
+
+
+class SobolOwen(FirstAndTotal):
+    """The result of `sobolowen`."""
+
+    varest: int
+
+    @property
+    def X3(self) -> pd.DataFrame:
+        return self._sample(2)
+
+    def _formula(self) -> Formula:
+        return Owen(self.varest)
+
+    def _rows(self, field: str) -> list[Hashable] | None:
+        rows = super()._rows(field)
+        if field == "V" and self.varest == 2 and rows:
+            return [*(f"global {name}" for name in self._design.inputs.names), *rows[1:]]
+        return rows
+
+    def tell(
+        self, y: Any = None, return_var: None = None, varest: int | None = None, **options: Any
+    ) -> Self:
+        """See `pysensitivity.tell`. ``varest``, if given, replaces that of the call."""
+        before = self.varest
+        self.varest = before if varest is None else _read_varest(varest)
+        try:
+            return super().tell(y, return_var, **options)
+        except BaseException:
+            self.varest = before
+            raise
+
+
+def _read_varest(varest: Any) -> int:
+    return _checks.choice(_checks.count(varest, "varest"), "varest", (1, 2))
+
+
+@records_call
+@with_shared_entries
+def sobolowen(
+    model: Any = None,
+    X1: Any = None,
+    X2: Any = None,
+    X3: Any = None,
+    nboot: int = 0,
+    conf: float = 0.95,
+    varest: int = 2,
+    *,
+    rng: Rng = None,
+    on_failed: OnFailed = "raise",
+    **kwargs: Any,
+) -> SobolOwen:
+    """First-order and total Sobol' indices by Owen's estimator, the best for small first orders.
+
+    The inputs must be independent. For p inputs and samples of n rows, the cost is
+    ``n * (3 * p + 2)`` runs.
+
+    Parameters
+    ----------
+    {model}
+    X1, X2, X3 : DataFrame or 2-D array
+        Three independent samples of the inputs, of the same size.
+    {bootstrap}
+    varest : {2, 1}
+        The output's variance: 2 pools four blocks for each input, 1 uses ``X1`` alone.
+    {rng}
+    {running}
+
+    Returns
+    -------
+    result
+        ``S`` and ``T``, the first-order and total indices. ``V``: the output's variance (rows
+        ``global``), the part due to each input, and in the rows ``-X1``, ... its total variance.
+        {common}
+
+    Notes
+    -----
+    R fails for ``varest=1``, and its ``tell`` forgets the ``varest`` of the call. Both work here.
+
+    References
+    ----------
+    Owen (2013), ACM Transactions on Modeling and Computer Simulation 23(2), 11.
+
+    Examples
+    --------
+    >>> ps.set_seed(1)
+    >>> X1, X2 = ps.runif((1000, 8)), ps.runif((1000, 8))
+    >>> ps.sobolowen(ps.sobol_fun, X1, X2, ps.runif((1000, 8))).S["original"].idxmax()
+    'X1'
+    """
+    x = SobolOwen(model, kwargs, rng, on_failed)._resampling(nboot, conf)
+    x.varest = _read_varest(varest)
+    inputs, samples = read_samples({"X1": X1, "X2": X2, "X3": X3})
+    p = len(inputs)
+    mixed = [single_blocks(p, inside, outside) for inside, outside in ((2, 0), (0, 1), (1, 2))]
+    return x._start(BlockDesign(inputs, samples, np.vstack([np.zeros(p), np.ones(p), *mixed])))

@@ -1,0 +1,102 @@
+"""The drawings of ``plotFG`` and ``plotMultOut``."""
+
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from .._typing import Array
+from ..plotting.style import COLOURS, axes, label_categories, plain, series_style
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_WIDEST = 12  # points
+_ROUNDING = 1e-14
+
+
+def draw_graph(
+    names: Sequence[Hashable], weights: Array, title: Hashable, ax: "Axes | None"
+) -> "Axes":
+    """Inputs on a circle, and an edge for each pair (in lexical order) of positive weight."""
+    from matplotlib.collections import LineCollection
+    from matplotlib.lines import Line2D
+
+    p, texts = len(names), [plain(name) for name in names]
+    # Names point outwards once there are too many to lie level. The circle's radius is 2 inches.
+    turned, room = p > 12, 0.2 + 0.045 * max(map(len, texts))
+    reach = np.array([1 + room, 1 + (room if turned else 0.2)])
+    ax = axes(ax, (4 * reach[0] + 1.8, 4 * reach[1] + 0.3))
+    angles = np.pi / 2 - 2 * np.pi * (np.arange(p) + 0.5) / p
+    points = np.column_stack([np.cos(angles), np.sin(angles)])
+    shown = weights > _ROUNDING
+    if shown.any():
+        largest, pairs = weights[shown].max(), np.transpose(np.triu_indices(p, 1))[shown]
+        widths = _WIDEST * weights[shown] / largest
+        edges = LineCollection(list(points[pairs]), linewidths=widths, color=COLOURS[0], alpha=0.7)
+        ax.add_collection(edges)
+        shares = (1, 0.5, 0.1)
+        keys = [Line2D([], [], lw=_WIDEST * s, color=COLOURS[0], alpha=0.7) for s in shares]
+        ax.legend(
+            keys,
+            [f"{largest * share:.2g}" for share in shares],
+            title="Total interaction\n(share of variance)",
+            loc="upper left",
+            bbox_to_anchor=(1, 1),
+            labelspacing=1,
+            handletextpad=1.5,
+            frameon=False,
+        )
+    ax.plot(*points.T, "o", markersize=min(16, 500 / p), color="0.3", markerfacecolor="white")
+    for text, (x, y), angle in zip(texts, 1.1 * points, np.degrees(angles)):
+        rotation = (angle + 180 * (x < 0)) * turned
+        side = "right" if x < 0 else "left"
+        ax.text(x, y, text, ha=side, va="center", rotation=rotation, rotation_mode="anchor")
+    ax.set(xlim=(-reach[0], reach[0]), ylim=(-reach[1], reach[1]), aspect="equal")
+    ax.set_title("FANOVA graph" + ("" if title is None else f": {plain(title)}"))
+    ax.set_axis_off()
+    return ax
+
+
+def draw_curves(
+    first: pd.DataFrame,
+    total: pd.DataFrame | None,
+    ylim: tuple[float, float] | None,
+    ax: "Axes | None",
+) -> "Axes":
+    """A line for each column of the tables, whose rows are the outputs."""
+    import matplotlib.pyplot as plt
+
+    names = [plain(name) for name in first.columns]
+    own, split = ax is None, ax is None and total is not None
+    if ax is None:
+        size = (6.8 + 0.08 * max(map(len, names)), max(4.4 + 2 * split, 0.23 * len(names)))
+        figure = plt.figure(figsize=size, layout="constrained")
+        panels = list(figure.subplots(1 + split, sharex=True, squeeze=False)[:, 0])
+    else:
+        panels = [ax]
+    # Outputs labelled by increasing numbers, such as times, are drawn at those numbers.
+    outputs = first.index
+    numbered = outputs.dtype.kind in "iuf" and outputs.is_monotonic_increasing and len(outputs) > 1
+    few = not numbered and len(outputs) <= 12
+    at = outputs.to_numpy() if numbered else np.arange(len(outputs))
+    lines = []
+    for k in range(len(names)):
+        style = series_style(k) | {"marker": "o" if few else None}
+        lines += panels[0].plot(at, first.iloc[:, k], **style)
+        if total is not None:
+            pale = {} if split else {"linewidth": 4, "alpha": 0.3}
+            panels[-1].plot(at, total.iloc[:, k], **style, **pale)
+    both = total is not None and not split
+    titles = ["First order (thin) and total (thick) indices" if both else "First order indices"]
+    for panel, title in zip(panels, [*titles, "Total indices"]):
+        panel.set(title=title, ylabel="Sobol' index", ylim=ylim)
+    panels[-1].set_xlabel("Output" if numbered or few else "Output (position)")
+    if few:
+        label_categories(panels[-1], outputs)
+    if own:
+        figure.legend(lines, names, loc="outside right upper")
+    else:
+        panels[0].legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1))
+    return panels[0]

@@ -1,0 +1,181 @@
+"""``sobol``."""
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._typing import Array, OnFailed, Rng
+from ..core.design import BlockDesign
+from ..core.inputs import Inputs, read_samples
+from ..core.limits import check_size
+from ..core.result import records_call
+from .docstrings import with_shared_entries
+from .moments import Formula, sample_variance
+from .pick_freeze import (
+    Bootstrapped,
+    mixed_blocks,
+    subset_labels,
+    subsets_of_size,
+)
+from .radial import PartialVariances
+
+
+@dataclass
+class Anova(PartialVariances):
+    """Sobol' (1993): a covariance for each subset, then the terms of the decomposition.
+
+    ``subsets`` holds every part of each of its members; None stops at the covariances.
+    """
+
+    subsets: list[tuple[int, ...]] | None
+
+    def terms(self, y: Array, level: Array) -> list[Array]:
+        a, frozen = np.split(y + level, [1])
+        return [y[:1], y[:1] ** 2, a, a * frozen]
+
+    def variances(self, means: list[Array], n: int) -> Array:
+        mean, square, a, product = means
+        return np.concatenate([sample_variance(mean, square, n), product * n / (n - 1) - a**2])
+
+    def indices(self, V: Array) -> dict[str, Array]:
+        return {} if self.subsets is None else {"S": self._interactions(V) / V[0]}
+
+    def statistics(self, means: list[Array], n: int, unit: Array) -> dict[str, Array]:
+        fields = super().statistics(means, n, unit)
+        return fields if self.subsets is None else fields | {"D": self._interactions(fields["V"])}
+
+    def _interactions(self, V: Array) -> Array:
+        D = V[1:].copy()
+        for larger, smaller in self._steps:
+            D[larger] -= D[smaller]
+        return D
+
+    @cached_property
+    def _steps(self) -> list[Array]:
+        """Moebius inversion, one input at a time: the subsets that have it, and those less it."""
+        place = {subset: k for k, subset in enumerate(self.subsets or [])}
+        steps = defaultdict(list)
+        for subset, k in place.items():
+            for j in subset if len(subset) > 1 else ():
+                steps[j].append((k, place[tuple(i for i in subset if i != j)]))
+        return [np.transpose(pairs) for pairs in steps.values()]
+
+
+class Sobol(Bootstrapped):
+    """The result of `sobol`."""
+
+    order: int | list[list[int]]
+    center: bool
+    V: pd.DataFrame
+    D: pd.DataFrame
+    S: pd.DataFrame
+
+    def _subsets(self, p: int) -> list[tuple[int, ...]]:
+        if isinstance(self.order, int):
+            return subsets_of_size(p, *range(1, self.order + 1))
+        return [tuple(subset) for subset in self.order]
+
+    def _formula(self) -> Formula:
+        whole = isinstance(self.order, int)
+        return Anova(self._subsets(len(self._design.inputs)) if whole else None)
+
+    def _titles(self) -> dict[str, str]:
+        if isinstance(self.order, int):
+            return {"S": "Sobol indices"}
+        return {"V": "Variances of the conditional expectations"}
+
+    def _rows(self, field: str) -> list[Hashable]:
+        inputs = self._design.inputs
+        labels = subset_labels(inputs, self._subsets(len(inputs)))
+        return ["global", *labels] if field == "V" else labels
+
+    def _scale(self) -> tuple[str, tuple[float, float] | None]:
+        return super()._scale() if isinstance(self.order, int) else ("Variance", None)
+
+
+def _read_order(order: Any, inputs: Inputs, n: int) -> int | list[list[int]]:
+    p = len(inputs)
+    if isinstance(order, list | tuple):
+        subsets = [_checks.positions(subset, "order", inputs.names).tolist() for subset in order]
+        if not subsets or not all(subsets):
+            raise ValueError("order has an empty list. Give subsets such as [[0], [1, 2]].")
+        if len(set(map(frozenset, subsets))) < len(subsets):
+            raise ValueError(f"order repeats a subset: {list(order)}. List each once.")
+        return subsets
+    order = _checks.count(order, "order")
+    if order > p:
+        raise ValueError(f"order={order} is too high for {p} inputs: it can be at most {p}.")
+    if order > 1:
+        blocks = sum(math.comb(p, size) for size in range(order + 1))
+        check_size(n * blocks, p, "Lower order, or list the subsets you need in it.")
+    return order
+
+
+@records_call
+@with_shared_entries
+def sobol(
+    model: Any = None,
+    X1: Any = None,
+    X2: Any = None,
+    order: int | Sequence[Any] = 1,
+    nboot: int = 0,
+    conf: float = 0.95,
+    *,
+    center: bool = False,
+    rng: Rng = None,
+    on_failed: OnFailed = "raise",
+    **kwargs: Any,
+) -> Sobol:
+    """Sobol' indices of single inputs and of their interactions, by Sobol's own estimator.
+
+    The inputs must be independent. For samples of n rows, the cost is ``n * (k + 1)`` runs, where
+    k is the number of indices: p for ``order=1``, ``p * (p + 1) / 2`` for ``order=2``.
+
+    Parameters
+    ----------
+    {model}
+    {samples}
+    order : int, or list of lists
+        The largest number of inputs in an interaction. Or a list of subsets, each of names or
+        0-based positions, for which only ``V`` is estimated.
+    {bootstrap}
+    {center}
+    {rng}
+    {running}
+
+    Returns
+    -------
+    result
+        ``V``: the output's variance (row ``global``), and that of its expectation given each
+        subset. ``D``: the terms of the variance decomposition. ``S``: their shares, the indices.
+        {common}
+
+    Notes
+    -----
+    R has no ``center``, does not warn, and takes one output only. For a list of subsets, printing,
+    ``summary``, ``plot`` and ``confint`` show ``V``.
+
+    References
+    ----------
+    Sobol' (1993), Mathematical Modelling and Computational Experiments 1, 407-414.
+
+    Examples
+    --------
+    >>> ps.set_seed(1)
+    >>> X1, X2 = ps.runif((1000, 3), -np.pi, np.pi), ps.runif((1000, 3), -np.pi, np.pi)
+    >>> ps.sobol(ps.ishigami_fun, X1, X2, order=2).S.index.tolist()
+    ['X1', 'X2', 'X3', 'X1*X2', 'X1*X3', 'X2*X3']
+    """
+    x = Sobol(model, kwargs, rng, on_failed)._resampling(nboot, conf)
+    x.center = _checks.flag(center, "center")
+    inputs, samples = read_samples({"X1": X1, "X2": X2})
+    x.order, p = _read_order(order, inputs, len(samples[0])), len(inputs)
+    layout = np.vstack([np.zeros(p), mixed_blocks(p, x._subsets(p), 0, 1)])
+    return x._start(BlockDesign(inputs, samples, layout))

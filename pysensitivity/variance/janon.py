@@ -4,9 +4,12 @@
 Centre both first, with `standardised`.
 """
 
+from typing import Any
+
 import numpy as np
 
 from .._typing import Array
+from .moments import variance
 
 
 def standardised(blocks: Array) -> Array:
@@ -22,17 +25,17 @@ def janon_features(y: Array, frozen: Array) -> Array:
 
 
 def janon_indices(means: Array) -> Array:
-    product, mean, square = np.split(means, 3, axis=-1)
-    variance = square - mean**2
-    # A resample that repeats one value has a variance of pure rounding.
-    return (product - mean**2) / np.where(variance > 1e-13 * square, variance, np.nan)
+    return _index(*np.split(means, 3, axis=-1))
 
 
-def janon_errors(y: Array, frozen: Array, indices: Array) -> Array:
-    """Asymptotic standard errors, from the estimator's influence function."""
-    n, a = len(y), y - y.mean()
-    spreads = [
-        np.std(a * b - index / 2 * (a * a + b * b), ddof=1)
-        for b, index in zip(frozen - y.mean(), indices)
-    ]
-    return np.array(spreads) / np.sqrt(n - 1) / a.var(ddof=1)
+def closed_index(mean: Array, square: Array, product: Array, left: Any, right: Any) -> Array:
+    """The indices of the inputs shared by the blocks ``left`` and ``right``.
+
+    ``mean`` and ``square`` have a row a block, and ``product`` a row a pair of blocks.
+    """
+    return _index(product, (mean[left] + mean[right]) / 2, (square[left] + square[right]) / 2)
+
+
+def _index(product: Array, mean: Array, square: Array) -> Array:
+    pooled = variance(mean, square)
+    return (product - mean**2) / np.where(pooled > 0, pooled, np.nan)

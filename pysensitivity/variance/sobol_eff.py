@@ -16,6 +16,7 @@ from ..core.inputs import read_samples
 from ..core.result import records_call
 from ..core.tables import ERROR, HIGH, LOW, ORIGINAL, normal_quantile
 from .docstrings import with_shared_entries
+from .janon import closed_index
 from .moments import Formula, Moments, sample_variance, variance
 from .pick_freeze import (
     Bootstrapped,
@@ -27,16 +28,6 @@ from .pick_freeze import (
 )
 
 _TITLES = ("Total indices", "First order indices", "Second order closed indices")
-
-
-def closed_index(mean: Array, square: Array, product: Array, left: Any, right: Any) -> Array:
-    """Janon et al. (2014): the blocks ``left`` and ``right`` pool their mean and variance.
-
-    ``mean`` and ``square`` have a row a block, and ``product`` a row a pair of blocks.
-    """
-    centre = (mean[left] + mean[right]) / 2
-    pooled = variance(centre, (square[left] + square[right]) / 2)
-    return (product - centre**2) / np.where(pooled > 0, pooled, np.nan)
 
 
 @dataclass

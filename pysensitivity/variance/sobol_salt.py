@@ -13,6 +13,7 @@ from ..core.display import Section
 from ..core.inputs import read_samples
 from ..core.result import records_call
 from .docstrings import with_shared_entries
+from .janon import closed_index
 from .moments import Formula, variance
 from .pick_freeze import (
     Bootstrapped,
@@ -21,7 +22,6 @@ from .pick_freeze import (
     subset_labels,
     subsets_of_size,
 )
-from .sobol_eff import closed_index
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -3,7 +3,6 @@
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 import pysensitivity as ps
 from r_crossval import Suite

@@ -1,3 +1,8 @@
-"""Indices from replicated designs."""
+"""Sobol' indices from replicated designs, whose cost does not grow with the number of inputs."""
 
-__all__: list[str] = []
+from .sobol_mara import sobolmara
+from .sobol_rec import sobolrec
+from .sobol_rep import sobolrep
+from .sobol_roa import sobolroalhs, sobolroauc
+
+__all__ = ["sobolmara", "sobolrec", "sobolrep", "sobolroalhs", "sobolroauc"]

@@ -1,0 +1,103 @@
+"""Replicated designs: two samples that take the same values of each input, in other orders."""
+
+import itertools
+import math
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ... import _checks
+from ..._typing import Array
+from ..._warn import warn
+from ...core.design import Design
+from ...core.inputs import Inputs
+from ...designs.fields import is_prime, prime_at_least, prime_at_most, prime_power
+
+
+TITLES = {1: "First-order indices", 2: "Closed second-order indices"}
+
+
+class CodedDesign(Design):
+    """In run i, input j has the value ``table[codes[i, j], j]``."""
+
+    def __init__(self, inputs: Inputs, table: Array, codes: Array) -> None:
+        self.inputs, self.table = inputs, table
+        self.codes = codes.astype(np.min_scalar_type(len(table)), copy=False)
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def rows(self, start: int, stop: int) -> Array:
+        return np.take_along_axis(self.table, self.codes[start:stop], axis=0)
+
+
+def cell_points(offsets: Array) -> Array:
+    """One point in each of n equal cells of [0, 1], ``offsets`` (n, d) below its upper end."""
+    return (np.arange(1, len(offsets) + 1)[:, None] - offsets) / len(offsets)
+
+
+def relabelled(levels: Array, permutations: Array) -> Array:
+    """``levels`` (n, d), with column j sent through ``permutations[j]``."""
+    return np.take_along_axis(permutations.T, levels, axis=0)
+
+
+def subsets_of(d: int, order: int) -> list[tuple[int, ...]]:
+    return list(itertools.combinations(range(d), order))
+
+
+def partners(first: Array, second: Array, subsets: Sequence[Sequence[int]]) -> Array:
+    """For each row of ``first`` and each subset, the row of ``second`` with the same codes there.
+
+    Rows with equal codes are paired in their order.
+    """
+    low = int(first.min())
+    base = int(first.max()) - low + 1
+    both = (np.stack([first.T, second.T], axis=1) - low).astype(np.int64)
+    result = np.empty((len(subsets), len(first)), dtype=np.intp)
+    for row, subset in zip(result, subsets):
+        keys = both[subset[0]] if len(subset) == 1 else both[subset[0]] * base + both[subset[1]]
+        small = keys.astype(np.min_scalar_type(base ** len(subset)))  # 16 bits sort much faster
+        order = np.argsort(small, axis=1, kind="stable")
+        row[order[0]] = order[1]
+    return result.T
+
+
+def has_default_names(inputs: Inputs) -> bool:
+    return inputs.names == Inputs.unnamed(len(inputs)).names
+
+
+def labels_of(inputs: Inputs, subsets: Sequence[Sequence[int]], glue: str) -> list[Hashable]:
+    """``a`` and ``a*b``; for unnamed inputs R's labels, with ``glue`` between the numbers."""
+    if has_default_names(inputs):
+        return ["X" + glue.join(str(j + 1) for j in subset) for subset in subsets]
+    return joined(inputs.names, subsets)
+
+
+def joined(names: Sequence[Hashable], subsets: Sequence[Sequence[int]]) -> list[Hashable]:
+    return [names[s[0]] if len(s) == 1 else "*".join(str(names[j]) for j in s) for s in subsets]
+
+
+def checked_order(order: Any, d: int, what: str = "inputs") -> int:
+    if _checks.count(order, "order") > min(d, 2):
+        raise ValueError(
+            f"order={order} is too high for {d} {what}: it must be 1 or 2, and at most the number "
+            f"of {what}."
+        )
+    return int(order)
+
+
+def nearest_levels(size: int, tail: bool, *, powers: bool) -> int:
+    """The root of ``size`` if it is prime (or a prime power), else the prime below or above."""
+    root = math.isqrt(size)
+    if root * root == size and (prime_power(root) if powers else is_prime(root)):
+        return root
+    return prime_at_most(root) if tail else prime_at_least(root + 1)
+
+
+def warn_if_resized(name: str, size: int, q: int, least: int) -> None:
+    if q * q != size:
+        warn(
+            f"{name}={size} is replaced by {q * q}: this orthogonal array needs the square of a "
+            f"prime, and a prime of at least {least}."
+        )

@@ -1,0 +1,48 @@
+"""Space-filling samples of inputs bound by 0 <= x_1 <= ... <= x_k <= 1."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from ... import _checks
+from ..._typing import Array
+from ...random.stream import Stream
+
+
+def read_constraints(constraints: Any, names: list[Hashable]) -> list[list[int]]:
+    """Disjoint chains of input positions."""
+    if constraints is None:
+        return []
+    chains = list(constraints) if isinstance(constraints, list | tuple | np.ndarray) else [None]
+    if any(isinstance(c, set | str) or not np.iterable(c) or len(c) < 2 for c in chains):
+        raise ValueError(
+            "constraints must be a list of lists of at least two inputs, such as [[0, 2], [3, 5]], "
+            f"not {constraints!r}."
+        )
+    _checks.positions([item for chain in chains for item in chain], "constraints", names)
+    return [_checks.positions(chain, "constraints", names).tolist() for chain in chains]
+
+
+def divisions(n: int, k: int) -> int:
+    """The least m with ``m ** k >= n``."""
+    m = int(n ** (1 / k))
+    return m if m**k >= n else m + 1
+
+
+def ordered_points(uniforms: Array, stream: Stream) -> Array:
+    """One uniform point in each of n equal simplices of the ordered region, from (n, k) draws.
+
+    A grid of step 1/m cuts the region into m^k simplices (Gilquin, Prieur and Arnaud 2015). Each
+    is a cell of the grid with a ranking of the offsets in that cell. Those beyond n are left out
+    at random.
+    """
+    n, k = uniforms.shape
+    m = divisions(n, k)
+    # Sorting any k-tuple gives a cell, and a ranking that respects the order where cells tie.
+    tuples = np.indices((m,) * k, dtype=np.min_scalar_type(m)).reshape(k, -1).T
+    cells, ranks = np.sort(tuples, axis=1), np.argsort(tuples, axis=1, kind="stable")
+    in_order = np.lexsort([*ranks.T[::-1], *cells.T])
+    kept = np.delete(in_order, stream.permutation(m**k, m**k - n))
+    offsets = np.sort(1 - uniforms, axis=1)
+    return (cells[kept] + np.take_along_axis(offsets, ranks[kept], axis=1)) / m

@@ -1,0 +1,138 @@
+"""``sobolmara``."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ... import _checks
+from ..._typing import Array, OnFailed, Rng
+from ..._warn import warn
+from ...core.analysis import Analysis
+from ...core.display import Section
+from ...core.inputs import read_samples
+from ...core.outputs import Outputs
+from ...core.result import records_call
+from ...core.tables import ORIGINAL
+from ...plotting.indices import plot_indices
+from ...random.stream import Stream
+from .design import CodedDesign
+from .reference import reference_varies
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def mara_variances(first: Array, second: Array, source_rows: Array) -> Array:
+    """The output's variance, then that of its conditional mean given each input."""
+    products = second @ first[source_rows] / (len(first) - 1)
+    return np.r_[first.var(ddof=1), products - first.mean() ** 2]
+
+
+class SobolMara(Analysis):
+    """The result of `sobolmara`."""
+
+    center: bool
+    V: pd.DataFrame
+    S: pd.DataFrame
+
+    _design: CodedDesign
+
+    @property
+    def X1(self) -> pd.DataFrame:
+        return self._design.inputs.frame(self._design.table.copy())
+
+    @property
+    def RP(self) -> Array:
+        """For each row of the second sample, the row of ``X1`` that gave each input."""
+        return self._design.codes[len(self._design.table) :].astype(np.intp)
+
+    def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
+        y = outputs.values[:, 0].reshape(2, -1)
+        if not reference_varies(y[0], outputs.values):
+            y = np.full_like(y, np.nan)
+        centred = y - y.mean()
+        variances = mara_variances(centred[0], centred[1], self.RP)
+        if not self.center:
+            steady, variances = variances, mara_variances(y[0], y[1], self.RP)
+            shift = abs(variances[1] - steady[1]) / steady[0]
+            if abs(y.mean()) > 3 * y.std() and shift > 0.01:
+                warn(
+                    f"The output's mean is {abs(y.mean()) / y.std():.3g} times its spread, which "
+                    f"moves these indices by {shift:.2g}. Pass center=True, or call "
+                    "x.tell(x.y - x.y.mean())."
+                )
+        inputs = self._design.inputs
+        rows = pd.Index(["global", *inputs.names], tupleize_cols=False)
+        return {
+            "V": pd.DataFrame({ORIGINAL: variances}, index=rows),
+            "S": pd.DataFrame({ORIGINAL: variances[1:] / variances[0]}, index=inputs.index),
+        }
+
+    def summary(self) -> pd.DataFrame:
+        """The table ``S``."""
+        return self.S.copy()
+
+    def _report(self) -> list[Section]:
+        return [("Sobol indices", self.S)]
+
+    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
+        """Draw the indices."""
+        return plot_indices({"First-order indices": self.S}, ax, ylim, "Sobol' index")
+
+
+@records_call
+def sobolmara(
+    model: Any = None,
+    X1: Any = None,
+    *,
+    center: bool = False,
+    rng: Rng = None,
+    on_failed: OnFailed = "raise",
+    **kwargs: Any,
+) -> SobolMara:
+    """First-order Sobol' indices from one sample and a copy with each column shuffled.
+
+    The inputs must be independent. For a sample of n rows the cost is ``2 * n`` runs, whatever
+    the number of inputs. There are no intervals.
+
+    Parameters
+    ----------
+    model : callable or object with ``predict``, optional
+        Returns one value a run. Without it, run ``x.X`` and call `tell`.
+    X1 : DataFrame or 2-D array
+        A sample of the inputs.
+    center : bool
+        Subtract the output's mean first. R does not, so its error grows with that mean.
+    rng : int or numpy.random.Generator, optional
+        A private R stream with that seed, or a NumPy generator.
+    on_failed : {"raise"}
+        Failed runs cannot be dropped.
+    **kwargs
+        Passed to the model.
+
+    Returns
+    -------
+    result
+        ``S``, the indices; ``V``, the output's variance and the partial variances; ``RP``, the
+        0-based permutations, one a column; ``X1``, ``X`` and ``y``.
+
+    Notes
+    -----
+    A mean that is large enough to distort the indices gives R's numbers and a warning.
+
+    References
+    ----------
+    Mara and Joseph (2008), Journal of Statistical Computation and Simulation 78, 167-178.
+
+    Examples
+    --------
+    >>> ps.sobolmara(ps.sobol_fun, ps.runif((1000, 8))).S["original"].idxmax()
+    'X1'
+    """
+    x = SobolMara(model, kwargs, rng, on_failed)
+    inputs, (sample,) = read_samples({"X1": X1})
+    x.center = _checks.flag(center, "center")
+    n, d = sample.shape
+    codes = np.hstack([np.tile(np.arange(n), (d, 1)), x._stream.permutations(d, n)]).T
+    return x._start(CodedDesign(inputs, sample, codes))

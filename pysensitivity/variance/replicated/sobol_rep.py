@@ -1,0 +1,235 @@
+"""``sobolrep``."""
+
+import copy
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ... import _checks
+from ..._typing import Array, OnFailed, Rng
+from ...core.analysis import Analysis
+from ...core.bootstrap import Replicates, bootstrap_means
+from ...core.display import Section
+from ...core.inputs import Inputs
+from ...core.limits import check_size
+from ...core.outputs import Outputs
+from ...core.progress import progress
+from ...core.result import records_call
+from ...core.tables import stack_fields
+from ...designs.fields import prime_at_least
+from ...designs.orthogonal import orthogonal_array
+from ...plotting.indices import plot_indices
+from ...random.stream import Stream
+from ..janon import janon_features, janon_indices, standardised
+from .design import (
+    CodedDesign,
+    cell_points,
+    labels_of,
+    nearest_levels,
+    partners,
+    relabelled,
+    subsets_of,
+    warn_if_resized,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_TITLES = {"S": "First-order indices", "S2": "Second-order indices", "T": "Total-effect indices"}
+
+
+class SobolRep(Analysis):
+    """The result of `sobolrep`."""
+
+    factors: Any
+    N: int
+    tail: bool
+    conf: float
+    nboot: int
+    nbrep: int
+    total: bool
+    V: float
+    S: pd.DataFrame
+    S2: pd.DataFrame
+    T: pd.DataFrame
+
+    _design: CodedDesign
+
+    @property
+    def RP(self) -> Array:
+        """Each row's partner in the second design, for each input and then each pair."""
+        codes, d = self._design.codes, len(self._design.inputs)
+        subsets = subsets_of(d, 1) + subsets_of(d, 2)
+        return partners(codes[: self.N], codes[self.N : 2 * self.N], subsets)
+
+    def _closed(self, y: Array, frozen: Array, stream: Stream) -> Array:
+        """Closed indices: the estimates in the first row, then one row a bootstrap replicate."""
+        means = bootstrap_means(janon_features(y, frozen), self.nboot, stream)
+        return janon_indices(np.vstack([means.original, means.values]))
+
+    def _repeated(self, first: Array, second: Array, stream: Stream) -> tuple[Array, Array]:
+        """The closed indices of inputs, averaged over random pairings, and those of pairs."""
+        n, d, q = self.N, len(self._design.inputs), math.isqrt(self.N)
+        pairing = self.RP.T
+        by_level = np.argsort(self._design.codes[n : 2 * n].T, axis=1, kind="stable")
+        place = np.take_along_axis(np.argsort(by_level, axis=1), pairing[:d], axis=1)
+
+        def shuffled() -> Array:
+            # Any of the q rows at the same level of an input will do as a partner.
+            rows = np.take_along_axis(by_level.reshape(-1, q), stream.permutations(d * q, q), 1)
+            return second[np.take_along_axis(rows.reshape(d, n), place, axis=1)]
+
+        frozen = np.vstack([shuffled(), second[pairing[d:]]])
+        resamples = copy.deepcopy(stream)  # every repetition is bootstrapped on the same rows
+        single, pairs = np.split(self._closed(first, frozen, stream), [d], axis=1)
+        for _ in progress(range(1, self.nbrep), "repetitions"):
+            again = copy.deepcopy(resamples) if self.nboot else resamples
+            single += self._closed(first, shuffled(), again)
+        return single / self.nbrep, pairs
+
+    def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
+        inputs = self._design.inputs
+        first, second, *others = standardised(outputs.varying().reshape(-1, self.N))
+        single, closed = self._repeated(first, second, stream)
+        pairs = subsets_of(len(inputs), 2)
+        found = {"S": single, "S2": closed - single[:, pairs].sum(axis=2)}
+        if self.total:
+            found["T"] = 1 - self._closed(second, np.array(others), stream)
+        rows = {"S2": labels_of(inputs, pairs, "")}
+        tables = {
+            name: Replicates(values[0], values[1:]).table(
+                rows.get(name, inputs.index), self.conf, "bias corrected"
+            )
+            for name, values in found.items()
+        }
+        return {**tables, "V": float(outputs.values[: self.N].var(ddof=1))}
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {name: self[name] for name in _TITLES if name != "T" or self.total}
+
+    def summary(self) -> pd.DataFrame:
+        """``S``, ``S2`` and any ``T`` as one table, with rows (field, input)."""
+        return stack_fields(self._tables())
+
+    def _report(self) -> list[Section]:
+        tables = [(f"{_TITLES[name]}:", table) for name, table in self._tables().items()]
+        return [("Model variance:", self.V), *tables]
+
+    def plot(
+        self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None, choice: int = 1
+    ) -> "Axes":
+        """Draw the first-order (``choice=1``), second-order (2) or total (3) indices."""
+        if _checks.choice(choice, "choice", (1, 2, 3)) == 3 and not self.total:
+            raise ValueError("choice=3 draws the total indices. Call sobolrep with total=True.")
+        name = list(_TITLES)[int(choice) - 1]
+        return plot_indices({_TITLES[name]: self[name]}, ax, ylim, "Sobol' index")
+
+
+def _draw_design(inputs: Inputs, q: int, total: bool, stream: Stream) -> CodedDesign:
+    d, n = len(inputs), q * q
+    permutations = np.split(stream.permutations(2 * d, q), 2)
+    blocks = [
+        relabelled(orthogonal_array(q, stream.permutation(q, d), scheme), half)
+        for scheme, half in zip("UW", permutations)
+    ]
+    table = cell_points(stream.uniform(d * q).reshape(d, q).T)
+    if total:
+        # One more block an input: the second design, with that input from a Latin hypercube.
+        for j, cells in enumerate(stream.permutations(d, n)):
+            blocks.append(blocks[1].copy())
+            blocks[-1][:, j] = q + cells
+        table = np.vstack([table, cell_points(stream.uniform(d * n).reshape(d, n).T)])
+    return CodedDesign(inputs, table, np.vstack(blocks))
+
+
+@records_call
+def sobolrep(
+    model: Any = None,
+    factors: Any = None,
+    N: int | None = None,
+    tail: bool = True,
+    conf: float = 0.95,
+    nboot: int = 0,
+    nbrep: int = 1,
+    total: bool = False,
+    *,
+    rng: Rng = None,
+    on_failed: OnFailed = "raise",
+    **kwargs: Any,
+) -> SobolRep:
+    """First- and second-order Sobol' indices together, from two replicated orthogonal arrays.
+
+    The inputs are independent and uniform on [0, 1]; for other laws, apply their quantile
+    functions in the model, or to ``x.X`` before `tell`. For d inputs the cost is ``2 * N`` runs,
+    or ``(d + 2) * N`` with the total indices. Each input takes only ``sqrt(N)`` values in the two
+    arrays.
+
+    Parameters
+    ----------
+    model : callable or object with ``predict``, optional
+        Returns one value a run. Without it, run ``x.X`` and call `tell`.
+    factors : int or list of str
+        The number of inputs, at least 2, or their names.
+    N : int
+        The size of each array: the square of a prime, or of a prime power, that is at least d.
+        Another value is replaced by the square of a prime, with a warning.
+    tail : bool
+        Whether a replaced ``N`` is rounded down, rather than up.
+    conf : float
+        Confidence level of the bias-corrected intervals.
+    nboot : int
+        Bootstrap replicates.
+    nbrep : int
+        How many random pairings of the same runs the first-order indices are averaged over.
+    total : bool
+        Whether to estimate the total indices too.
+    rng : int or numpy.random.Generator, optional
+        A private R stream with that seed, or a NumPy generator.
+    on_failed : {"raise"}
+        Failed runs cannot be dropped.
+    **kwargs
+        Passed to the model.
+
+    Returns
+    -------
+    result
+        ``S``, the first-order indices; ``S2``, the interactions of pairs, without their
+        first-order effects; ``T``, the total indices; ``V``, the output's variance; ``RP``, the
+        0-based partners in the second array; ``N``, ``X`` and ``y``.
+
+    Notes
+    -----
+    R reseeds from the clock before its bootstrap and after each repetition, so its intervals, its
+    results for ``nbrep > 1`` and all later draws cannot be repeated. Here the stream goes on.
+
+    References
+    ----------
+    Tissot and Prieur (2015), Journal of Statistical Computation and Simulation 85, 1358-1381.
+
+    Examples
+    --------
+    >>> x = ps.sobolrep(lambda U: ps.ishigami_fun(np.pi * (2 * U - 1)), 3, 53**2, nbrep=5)
+    >>> x.S2["original"].idxmax()
+    'X13'
+    """
+    x = SobolRep(model, kwargs, rng, on_failed)
+    _checks.required(factors=factors, N=N)
+    inputs, size = Inputs.from_factors(factors), _checks.count(N, "N")
+    d = len(inputs)
+    if d < 2:
+        raise ValueError("sobolrep works on pairs, so factors must give at least 2 inputs, not 1.")
+    x.factors = inputs.columns or d
+    x.tail, x.total = _checks.flag(tail, "tail"), _checks.flag(total, "total")
+    x.nboot, x.conf = _checks.replicates(nboot), _checks.fraction(conf)
+    x.nbrep = _checks.count(nbrep, "nbrep")
+    blocks = 2 + d * x.total
+    check_size(blocks * size, d, "Use a smaller N.")
+    q = nearest_levels(size, x.tail, powers=True)
+    if q < d or size < (d - 1) ** 2:
+        q = prime_at_least(d + 1)
+    check_size(q * q, d * max(blocks, (d + 1) // 2), "Use fewer inputs or a smaller N.", "rows")
+    warn_if_resized("N", size, q, d)
+    x.N = q * q
+    return x._start(_draw_design(inputs, q, x.total, x._stream))

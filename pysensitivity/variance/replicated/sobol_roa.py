@@ -1,0 +1,371 @@
+"""``sobolroalhs`` and ``sobolroauc``: the replication procedure, for inputs or groups of them."""
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import pandas as pd
+
+from ... import _checks
+from ..._typing import Array, OnFailed, Rng
+from ..._warn import warn
+from ...core.analysis import Analysis
+from ...core.bootstrap import bootstrap_means
+from ...core.display import Section
+from ...core.errors import OutputError
+from ...core.inputs import Inputs
+from ...core.limits import check_size
+from ...core.outputs import Outputs, is_constant
+from ...core.result import records_call
+from ...designs.fields import prime_at_least
+from ...designs.orthogonal import orthogonal_array
+from ...plotting.indices import plot_indices
+from ...random.stream import Stream
+from .design import (
+    TITLES,
+    CodedDesign,
+    cell_points,
+    checked_order,
+    has_default_names,
+    joined,
+    labels_of,
+    nearest_levels,
+    partners,
+    relabelled,
+    subsets_of,
+    warn_if_resized,
+)
+from .ordered import divisions, ordered_points, read_constraints
+from .reference import reference_varies
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def _features(first: Array, paired: Array) -> Array:
+    """Row-wise terms of the variances, from outputs (n, p) and their partners (n, k, p)."""
+    products = np.einsum("np,nkp->nk", first, paired)
+    return np.column_stack(
+        [(first**2).sum(axis=1), products, first, paired.reshape(len(first), -1)]
+    )
+
+
+def _variances(means: Array, n: int, k: int, p: int) -> Array:
+    """The total variance and k closed ones, each summed over the outputs (Gamboa et al. 2014).
+
+    If runs are missing, ``means`` ends with the share of rows that each term was seen in.
+    """
+    square, products, first, paired, seen = np.split(means, np.cumsum([1, k, p, k * p]), axis=1)
+    paired, count = paired.reshape(-1, k, p), np.full((1, 1), n)
+    if seen.size:
+        in_first, in_paired, in_both = np.split(seen, [1, 1 + k], axis=1)
+        square, first, count = square / in_first, first / in_first, n * in_first
+        products, paired = products / in_both, paired / in_paired[:, :, None]
+    total = (square - (first**2).sum(axis=1, keepdims=True)) * count / (count - 1)
+    total[total <= 1e-13 * square] = np.nan  # a resample that repeats one value
+    return np.hstack([total, products - np.einsum("bp,bkp->bk", first, paired)])
+
+
+def _levels(q: int, d: int) -> Array:
+    """An orthogonal array with up to q + 1 columns."""
+    array = orthogonal_array(q, np.arange(min(d, q)))
+    return array if d <= q else np.column_stack([array, np.tile(np.arange(q), q)])
+
+
+class SobolRoaLhs(Analysis):
+    """The result of `sobolroalhs`."""
+
+    factors: Any
+    N: int
+    p: int
+    order: int
+    tail: bool
+    conf: float
+    nboot: int
+    OA: Array | None
+    V: pd.DataFrame
+    S: pd.DataFrame
+
+    _design: CodedDesign
+    _max_output_dims = 2
+    _unit_name = "runs"
+    _min_units = 4
+
+    def _groups(self) -> list[list[int]]:
+        """The inputs that each index is about."""
+        return [[j] for j in range(len(self._design.inputs))]
+
+    def _labels(self) -> tuple[list[Hashable], list[Hashable]]:
+        """The rows of S, and those of V after the first."""
+        inputs = self._design.inputs
+        rows = labels_of(inputs, subsets_of(len(inputs), self.order), "X")
+        return rows, rows
+
+    def _configure(
+        self, inputs: Inputs, N: Any, p: Any, tail: Any, conf: Any, nboot: Any, groups: int
+    ) -> int:
+        """Check and set the options, and return the number of levels."""
+        self.factors = inputs.columns or len(inputs)
+        self.N, self.p = _checks.count(N, "N", 2), _checks.count(p, "p")
+        self.tail = _checks.flag(tail, "tail")
+        self.nboot, self.conf = _checks.replicates(nboot), _checks.fraction(conf)
+        check_size(2 * self.N, len(inputs), "Use a smaller N.")
+        if self.order == 1:
+            self.OA = None
+            return self.N
+        least = prime_at_least(groups - 1)
+        q = max(nearest_levels(self.N, self.tail, powers=False), least)
+        check_size(q * q, groups * (groups - 1) // 2, "Use fewer inputs or a smaller N.", "rows")
+        warn_if_resized("N", self.N, q, least)
+        self.N, self.OA = q * q, _levels(q, groups) + 1
+        return q
+
+    def _run(self, inputs: Inputs, table: Array, permutations: Array, group_of: Array) -> Self:
+        """Start from one permutation of the levels for each group, in each of the two designs."""
+        halves = np.split(permutations, 2)
+        codes = [half.T if self.OA is None else relabelled(self.OA - 1, half) for half in halves]
+        return self._start(CodedDesign(inputs, table, np.vstack(codes)[:, group_of]))
+
+    @property
+    def RP(self) -> Array:
+        """For each row of the first design and each index, its partner in the second."""
+        codes = self._design.codes[:, [group[0] for group in self._groups()]]
+        return partners(codes[: self.N], codes[self.N :], subsets_of(codes.shape[1], self.order))
+
+    def _units(self) -> Array:
+        return np.arange(2 * self.N)
+
+    def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
+        n, p, pairing = self.N, outputs.values.shape[1], self.RP
+        if p != self.p:
+            raise OutputError(
+                f"Each run has {p} outputs, but p={self.p}. Select the outputs to analyse, or set "
+                f"x.p = {p} to aggregate them all, and call tell again."
+            )
+        kept = np.ones(2 * n, dtype=bool) if outputs.kept is None else outputs.kept
+        reference = outputs.values[: np.count_nonzero(kept[:n])]
+        y = np.zeros((2 * n, p))
+        if reference_varies(reference, outputs.values):
+            y[kept] = (outputs.values - reference.mean(axis=0)) * ~is_constant(outputs.values)
+        features = _features(y[:n], y[n:][pairing])
+        if not kept.all():
+            seen = kept[n:][pairing]
+            features = np.column_stack([features, kept[:n], seen, seen & kept[:n, None]])
+        variances = bootstrap_means(features, self.nboot, stream).map(
+            lambda means: _variances(means, n, pairing.shape[1], p)
+        )
+        rows, variance_rows = (pd.Index(r, tupleize_cols=False) for r in self._labels())
+        return {
+            "V": variances.table(variance_rows.insert(0, "global"), self.conf),
+            "S": variances.map(lambda v: v[:, 1:] / v[:, :1]).table(rows, self.conf),
+        }
+
+    def _warn_of(self, outputs: Outputs) -> None:
+        # A constant among several outputs adds nothing to the aggregate, and does no harm.
+        if is_constant(outputs.values).all():
+            outputs.warn_if_constant()
+
+    def summary(self) -> pd.DataFrame:
+        """The table ``S``."""
+        return self.S.copy()
+
+    def _report(self) -> list[Section]:
+        return [("Model variance:", float(self.V.iloc[0, 0])), (f"{TITLES[self.order]}:", self.S)]
+
+    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
+        """Draw the indices with their intervals."""
+        return plot_indices({TITLES[self.order]: self.S}, ax, ylim, "Sobol' index")
+
+
+def _grouped(d: int, chains: list[list[int]]) -> list[list[int]]:
+    """The free inputs, each on its own, and then the chains."""
+    bound = {j for chain in chains for j in chain}
+    return [[j] for j in range(d) if j not in bound] + chains
+
+
+class SobolRoaUc(SobolRoaLhs):
+    """The result of `sobolroauc`."""
+
+    constraints: list[list[int]]
+
+    def _groups(self) -> list[list[int]]:
+        return _grouped(len(self._design.inputs), self.constraints)
+
+    def _labels(self) -> tuple[list[Hashable], list[Hashable]]:
+        inputs, groups = self._design.inputs, self._groups()
+        subsets, unnamed = subsets_of(len(groups), self.order), has_default_names(inputs)
+        names = range(1, len(inputs) + 1) if unnamed else inputs.names
+        sets = ["{" + ",".join(str(names[j]) for j in group) + "}" for group in groups]
+        if unnamed:
+            rows = ["".join(sets[g] for g in subset) for subset in subsets]
+            return [f"S{row}" for row in rows], [f"V{row}" for row in rows]
+        shown = [names[group[0]] if len(group) == 1 else text for group, text in zip(groups, sets)]
+        return joined(shown, subsets), joined(shown, subsets)
+
+
+@records_call
+def sobolroalhs(
+    model: Any = None,
+    factors: Any = None,
+    N: int | None = None,
+    p: int = 1,
+    order: int | None = None,
+    tail: bool = True,
+    conf: float = 0.95,
+    nboot: int = 0,
+    *,
+    rng: Rng = None,
+    on_failed: OnFailed = "raise",
+    **kwargs: Any,
+) -> SobolRoaLhs:
+    """All first-order, or all closed second-order, Sobol' indices from two replicated designs.
+
+    The inputs are independent and uniform on [0, 1]; for other laws, apply their quantile
+    functions in the model, or to ``x.X`` before `tell`. The cost is ``2 * N`` runs, whatever the
+    number of inputs.
+
+    Parameters
+    ----------
+    model : callable or object with ``predict``, optional
+        Returns ``p`` values a run. Without it, run ``x.X`` and call `tell`.
+    factors : int or list of str
+        The number of inputs d, or their names.
+    N : int
+        The size of each design. For ``order=2`` it must be the square of a prime that is at least
+        ``d - 1``; another value is replaced, with a warning.
+    p : int
+        The number of outputs. Several give one aggregated index, weighted by their variances.
+    order : {1, 2}
+        1 uses Latin hypercubes. 2 uses orthogonal arrays, for the closed indices of pairs (which
+        include the two first-order effects).
+    tail : bool
+        Whether a replaced ``N`` is rounded down, rather than up.
+    conf : float
+        Confidence level.
+    nboot : int
+        Bootstrap replicates.
+    rng : int or numpy.random.Generator, optional
+        A private R stream with that seed, or a NumPy generator.
+    on_failed : {"raise", "drop"}
+        Whether NaN or inf is an error, or that run is left out of each mean it would enter.
+    **kwargs
+        Passed to the model.
+
+    Returns
+    -------
+    result
+        ``S``, the indices; ``V``, the output's variance and the closed variances; ``OA``, the
+        orthogonal array (None for ``order=1``); ``RP``, the 0-based partner in the second design
+        of each row of the first, for each index; ``N``, ``X`` and ``y``.
+
+    Notes
+    -----
+    R skips missing outputs silently; here that takes ``on_failed="drop"``.
+
+    References
+    ----------
+    Tissot and Prieur (2015), Journal of Statistical Computation and Simulation 85, 1358-1381.
+
+    Examples
+    --------
+    >>> ps.sobolroalhs(ps.sobol_fun, 8, 31**2, order=2).S["original"].idxmax()
+    'X1X2'
+    """
+    x = SobolRoaLhs(model, kwargs, rng, on_failed)
+    _checks.required(factors=factors, N=N, order=order)
+    inputs, stream = Inputs.from_factors(factors), x._stream
+    d = len(inputs)
+    x.order = checked_order(order, d)
+    q = x._configure(inputs, N, p, tail, conf, nboot, d)
+    permutations = stream.permutations(2 * d, q)
+    table = cell_points(stream.uniform(d * q).reshape(d, q).T)
+    return x._run(inputs, table, permutations, np.arange(d))
+
+
+@records_call
+def sobolroauc(
+    model: Any = None,
+    factors: Any = None,
+    constraints: Any = None,
+    N: int | None = None,
+    p: int = 1,
+    order: int | None = None,
+    tail: bool = True,
+    conf: float = 0.95,
+    nboot: int = 0,
+    *,
+    match_r: bool = False,
+    rng: Rng = None,
+    on_failed: OnFailed = "raise",
+    **kwargs: Any,
+) -> SobolRoaUc:
+    """`sobolroalhs` for inputs bound by inequalities, with one index for each bound group.
+
+    A group is uniform on its region ``0 <= a <= b <= ... <= 1``, any other input is uniform on
+    [0, 1], and all these are independent of each other. The cost is ``2 * N`` runs.
+
+    Parameters
+    ----------
+    model, factors
+        As in `sobolroalhs`.
+    constraints : list of lists, optional
+        Each lists inputs in increasing order of value, by name or 0-based position:
+        ``[[0, 2], [3, 5]]`` means X1 <= X3 and X4 <= X6. No input may be in two of them.
+    N, p, order, tail, conf, nboot
+        As in `sobolroalhs`, with a group counting as one input.
+    match_r : bool
+        Build R's second design for ``order=1``, to reproduce its biased numbers. See the notes.
+    rng, on_failed, **kwargs
+        As in `sobolroalhs`.
+
+    Returns
+    -------
+    result
+        The fields of `sobolroalhs`, and ``constraints`` as positions. The free inputs come first
+        in the tables, and then the groups.
+
+    Notes
+    -----
+    For ``order=1``, R's second design uses one permutation for both a free input and a group, which
+    makes them dependent: for X1 + X2 + X3 with X1 <= X2, its index of X3 tends to 0.75 instead of
+    1/3. Here each has its own permutation; the first design and the draws are R's. R also fails
+    when free inputs go with a group of three or more.
+
+    References
+    ----------
+    Gilquin, Prieur and Arnaud (2015), Information and Inference 4, 354-379.
+
+    Examples
+    --------
+    >>> x = ps.sobolroauc(lambda X: X.sum(axis=1), ["a", "b", "c"], [["a", "b"]], 10_000, order=1)
+    >>> x.S["original"].round(1).to_dict()
+    {'c': 0.3, '{a,b}': 0.7}
+    """
+    x = SobolRoaUc(model, kwargs, rng, on_failed)
+    _checks.required(factors=factors, N=N, order=order)
+    inputs, stream = Inputs.from_factors(factors), x._stream
+    d, x.constraints = len(inputs), read_constraints(constraints, inputs.names)
+    groups = _grouped(d, x.constraints)
+    g, free = len(groups), len(groups) - len(x.constraints)
+    x.order = checked_order(order, g, "inputs and groups")
+    as_in_r = _checks.flag(match_r, "match_r")
+    q = x._configure(inputs, N, p, tail, conf, nboot, g)
+    for k in map(len, x.constraints):
+        check_size(divisions(q, k) ** k, k, "Use shorter constraints.", "simplices")
+
+    permutations = stream.permutations(2 * g, q)
+    # An orthogonal array keeps its columns independent even if they share a permutation.
+    if (as_in_r or x.order == 2) and d + free <= 2 * g:
+        permutations[g : g + free] = permutations[d : d + free].copy()
+        if x.order == 1 and free and x.constraints:
+            warn(
+                "match_r=True makes a free input and a group dependent in the second design, which "
+                "biases their indices. Use it only to reproduce R."
+            )
+    uniforms = stream.uniform(d * q).reshape(d, q).T
+    table, group_of = cell_points(uniforms), np.empty(d, dtype=np.intp)
+    for number, group in enumerate(groups):
+        group_of[group] = number
+        if len(group) > 1:
+            table[:, group] = ordered_points(uniforms[:, group], stream)
+    return x._run(inputs, table, permutations, group_of)

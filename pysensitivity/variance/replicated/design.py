@@ -14,7 +14,6 @@ from ...core.design import Design
 from ...core.inputs import Inputs
 from ...designs.fields import is_prime, prime_at_least, prime_at_most, prime_power
 
-
 TITLES = {1: "First-order indices", 2: "Closed second-order indices"}
 
 

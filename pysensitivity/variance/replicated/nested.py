@@ -17,7 +17,7 @@ _MAX_ARRAYS, _MAX_FAILURES = 500, 20
 
 
 def _nested_cells(ends: list[int], stream: Stream) -> Array:
-    """A permutation whose first m entries are a Latin sample, for each m of ``ends`` (Qian 2009)."""
+    """A permutation whose first m entries are a Latin sample, for m in ``ends`` (Qian 2009)."""
     n = ends[-1]
     cells = np.empty(n, dtype=np.intp)
     for start, stop in zip(ends, ends[1:]):

@@ -149,8 +149,9 @@ class SobolRec(Analysis):
         index = None if self._frame is None else self._frame.index
         outputs = read_outputs(y, len(self._design), 1, index)
         outputs.check_finite("Rerun them and call tell again.")
-        for self._step in range(1, len(self.layers)):
-            self._accept(outputs.values[self._rows(self._step)], "raise", self._stream)
+        for step in range(1, len(self.layers)):
+            self._step = step
+            self._accept(outputs.values[self._rows(step)], "raise", self._stream)
         return self._checked_for_constants()
 
     def _run_step(self) -> Any:
@@ -167,7 +168,8 @@ class SobolRec(Analysis):
         self._check_on_failed(self._on_failed)
         if self.model is None:
             return self
-        for self._step in progress(range(1, len(self.layers)), "steps"):
+        for step in progress(range(1, len(self.layers)), "steps"):
+            self._step = step
             if self._accept(self._run_step(), "raise", self._stream).stop_crit:
                 break
         return self._checked_for_constants()

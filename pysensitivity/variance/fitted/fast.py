@@ -1,0 +1,232 @@
+"""``fast99``."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ... import _checks
+from ..._typing import Array, OnFailed, Rng
+from ..._warn import warn
+from ...core.analysis import Analysis
+from ...core.design import BlockDesign
+from ...core.display import Section
+from ...core.inputs import Inputs
+from ...core.limits import check_size
+from ...core.outputs import Outputs, is_constant
+from ...core.result import records_call
+from ...plotting.style import COLOURS, axes, label_categories, plain
+from ...random.stream import Stream
+from .quantiles import Quantile, read_quantiles
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_FIRST, _TOTAL = "first order", "total order"
+_LOST_SHARE = 0.05  # of the variance, above which leaving out the top frequency is worth a warning
+
+
+class Fast99(Analysis):
+    """The result of `fast99`."""
+
+    M: int
+    omega: Array
+    V: pd.Series
+    D1: pd.Series
+    Dt: pd.Series
+
+    _design: BlockDesign
+
+    @property
+    def s(self) -> Array:
+        """The positions along each search curve."""
+        return _positions(self._design.n)
+
+    def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
+        n, inputs, high = self._design.n, self._design.inputs, self.omega[0]
+        curves = outputs.varying().reshape(-1, n)
+        flat = is_constant(curves.T)
+        if flat.any():
+            warn(
+                f"The output is constant along the curves of {list(inputs.index[flat])}, so their "
+                "indices are NaN. Use a larger n."
+            )
+        centred = np.where(flat[:, None], np.nan, curves - curves.mean(axis=1, keepdims=True))
+        power = 2 * np.abs(np.fft.rfft(centred) / n) ** 2
+        # R stops short of the top frequency. It must count when it is one of the harmonics.
+        top = max(n // 2 - 1, self.M * high)
+        variance = power[:, 1 : top + 1].sum(axis=1)
+        lost = 1 - variance / centred.var(axis=1)
+        if (lost > _LOST_SHARE).any():
+            warn(
+                f"{np.nanmax(lost):.0%} of the variance along a curve is at the highest frequency "
+                f"that n={n} can show, which the indices leave out. Use another n, or a larger M."
+            )
+        parts = {
+            "V": variance,
+            "D1": power[:, high * np.arange(1, self.M + 1)].sum(axis=1),
+            "Dt": power[:, 1 : high // 2 + 1].sum(axis=1),
+        }
+        return {name: pd.Series(values, inputs.index, name=name) for name, values in parts.items()}
+
+    def summary(self) -> pd.DataFrame:
+        """The first-order indices ``D1 / V`` and the total indices ``1 - Dt / V``."""
+        return pd.DataFrame({_FIRST: self.D1 / self.V, _TOTAL: 1 - self.Dt / self.V})
+
+    def _report(self) -> list[Section]:
+        sections: list[Section] = [("Estimations of the indices:", self.summary())]
+        if len(set(self.omega)) < len(self.omega):
+            note = "some inputs share a frequency and move together. A larger n separates them."
+            sections.append(("Note:", note))
+        return sections
+
+    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
+        """Draw each total index as a bar, split into the main effect and the interactions."""
+        table = self.summary()
+        longest = max(len(plain(name)) for name in table.index)
+        ax = axes(ax, (min(16, max(6.4, 1.5 + 0.3 * len(table))), 4.2 + 0.055 * longest))
+        at, first = np.arange(len(table)), table[_FIRST]
+        ax.bar(at, first, color=COLOURS[0], label="Main effect")
+        ax.bar(at, table[_TOTAL] - first, bottom=first, color=COLOURS[4], label="Interactions")
+        label_categories(ax, table.index)
+        ax.set(xlabel="Input", ylabel="Sobol' index", ylim=(0, 1) if ylim is None else ylim)
+        ax.legend()
+        return ax
+
+
+def _positions(n: int) -> Array:
+    return 2 * np.pi / n * np.arange(n)
+
+
+def _default_frequencies(p: int, n: int, harmonics: int) -> Array:
+    """The highest frequency that n allows, then low ones spread as widely as possible."""
+    least = 4 * harmonics**2 + 1
+    if n < least:
+        raise ValueError(f"n={n} is too small for M={harmonics}. Use n={least} or more.")
+    high = (n - 1) // (2 * harmonics)
+    top = high // (2 * harmonics)
+    low = np.linspace(1, top, p - 1).astype(int) if top >= p - 1 else np.arange(p - 1) % top + 1
+    return np.r_[high, low]
+
+
+def _given_frequencies(omega: Any, p: int, n: int, harmonics: int) -> Array:
+    if np.shape(omega) != (p,):
+        raise ValueError(f"omega has {np.size(omega)} values for {p} inputs. Give {p} frequencies.")
+    values = np.array([_checks.count(value, "Each of omega") for value in omega])
+    high, low = values[0], values[1:].max(initial=0)
+    if n <= 2 * harmonics * high:
+        raise ValueError(
+            f"n={n} is too small for M={harmonics} and omega[0]={high}. "
+            f"Use n={2 * harmonics * high + 1} or more."
+        )
+    if 2 * low > high:
+        warn(
+            f"omega has {low}, above half of omega[0]={high}, so the total indices count other "
+            f"inputs' effects. Keep the other frequencies at most omega[0] / {2 * harmonics}."
+        )
+    return values
+
+
+def _curves(inputs: Inputs, laws: list[Quantile], omega: Array, n: int) -> BlockDesign:
+    """Curve i gives input i the first frequency, and the other inputs the rest in order."""
+    p = len(inputs)
+    j, s = np.arange(p), _positions(n)
+    waves = {value: 0.5 + 1 / np.pi * np.arcsin(np.sin(value * s)) for value in set(omega)}
+    # An input has one frequency on its own curve, one on later curves and one on earlier curves.
+    frequencies = omega[[0 * j, np.minimum(j + 1, p - 1), j]]
+    samples = np.empty((3, p, n))
+    for k, (name, law) in enumerate(zip(inputs.names, laws)):
+        levels = np.concatenate([waves[value] for value in frequencies[:, k]])
+        values = np.asarray(law(levels), dtype=float)
+        if values.shape != levels.shape or np.isnan(values).any():
+            raise ValueError(
+                f"The quantile function of {name!r} must return a number for each probability of "
+                "an array. Check q and q_arg."
+            )
+        if np.isinf(values).any():
+            raise ValueError(
+                f"With n={n} a curve reaches probability 0 or 1, where {name!r} is infinite. Use "
+                f"an n that is not a multiple of 4, such as {n + 1}, or a bounded law."
+            )
+        samples[:, k] = values.reshape(3, n)
+    layout = (j < j[:, None]) + 2 * (j > j[:, None])
+    return BlockDesign(inputs, [sample.T for sample in samples], layout)
+
+
+@records_call
+def fast99(
+    model: Any = None,
+    factors: Any = None,
+    n: int | None = None,
+    M: int = 4,
+    omega: Any = None,
+    q: Any = None,
+    q_arg: Any = None,
+    *,
+    rng: Rng = None,
+    on_failed: OnFailed = "raise",
+    **kwargs: Any,
+) -> Fast99:
+    """First-order and total Sobol' indices by the extended Fourier amplitude sensitivity test.
+
+    The inputs must be independent, and the model smooth enough for M harmonics to hold each main
+    effect. For p inputs the cost is ``n * p`` runs. The design is not random, and there are no
+    intervals.
+
+    Parameters
+    ----------
+    model : callable or object with ``predict``, optional
+        Returns one value a run. Without it, run ``x.X`` and call `tell`.
+    factors : int or list of str
+        The number of inputs, or their names.
+    n : int
+        Points on each search curve: at least ``4 * M**2 + 1``, and ``4 * M**2 * (p - 1) + 1`` for
+        each input to have a frequency of its own. With an unbounded law, avoid multiples of 4.
+    M : int
+        The number of harmonics in a first-order index.
+    omega : list of int, optional
+        p frequencies. Each input has the first in turn, and the other inputs take the rest.
+    q : law or list of laws, optional
+        One for all inputs or one for each: R's name (``"qnorm"``), a ``scipy.stats`` distribution
+        or a quantile function. The default is uniform.
+    q_arg : dict or list of dicts, optional
+        The laws' parameters, for all inputs or for each.
+    rng : int or numpy.random.Generator, optional
+        The source of the model's own draws, if it makes any.
+    on_failed : {"raise"}
+        Failed runs cannot be dropped.
+    **kwargs
+        Passed to the model.
+
+    Returns
+    -------
+    result
+        For each input, ``V``, the variance along its curve; ``D1``, the part due to it alone;
+        ``Dt``, the part due to the others alone. ``summary()`` has the indices. Also ``omega``,
+        ``s``, ``X`` and ``y``.
+
+    Notes
+    -----
+    When ``n - 1`` is a multiple of ``2 * M``, R loses the last harmonic and gives NA and wrong
+    totals; here it counts.
+
+    References
+    ----------
+    Saltelli, Tarantola and Chan (1999), Technometrics 41, 39-56.
+
+    Examples
+    --------
+    >>> x = ps.fast99(ps.ishigami_fun, 3, 1001, q="qunif", q_arg={"min": -np.pi, "max": np.pi})
+    >>> x.summary()["first order"].round(1).tolist()
+    [0.3, 0.4, 0.0]
+    """
+    x = Fast99(model, kwargs, rng, on_failed)
+    _checks.required(factors=factors, n=n)
+    inputs, size = Inputs.from_factors(factors), _checks.count(n, "n")
+    p, x.M = len(inputs), _checks.count(M, "M")
+    check_size(3 * size, p, "Use a smaller n.")
+    if omega is None:
+        x.omega = _default_frequencies(p, size, x.M)
+    else:
+        x.omega = _given_frequencies(omega, p, size, x.M)
+    return x._start(_curves(inputs, read_quantiles(q, q_arg, inputs.names), x.omega, size))

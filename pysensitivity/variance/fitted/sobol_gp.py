@@ -1,0 +1,372 @@
+"""``sobolGP``."""
+
+import copy
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+
+from ... import _checks
+from ..._typing import Array, Rng
+from ..._warn import warn
+from ...core.display import Section
+from ...core.inputs import Inputs, read_samples
+from ...core.limits import check_size
+from ...core.outputs import Outputs, read_outputs
+from ...core.progress import progress
+from ...core.result import Result, records_call
+from ...core.tables import ORIGINAL, stack_fields
+from ...plotting.indices import plot_indices
+from ...random.state import as_stream, private_stream
+from ...random.stream import Stream
+from .gp_result import ESTIMATE, IndexDraws, plot_variances
+from .kriging import Kriging, Observations, read_process
+from .path_indices import FORMULAS, Formula, moved_indices, resampled_indices
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_TITLES = {"S": "Main effect", "T": "Total effect"}
+_BATCH = 1 << 22  # covariances between points and candidates held at once
+
+
+class SobolGP(Result):
+    """The result of `sobolGP`."""
+
+    model: Any
+    type: str
+    method: str
+    nsim: int
+    nboot: int
+    conf: float
+    sequential: bool
+    sequential_tot: bool
+    max_iter: int
+    center: bool
+    S: IndexDraws
+    T: IndexDraws | None
+
+    _inputs: Inputs
+    _samples: list[Array]
+    _candidates: Array | None
+    _runs: Observations
+    _rng: Stream | None
+
+    @property
+    def X(self) -> pd.DataFrame:
+        """The points of the runs: those the process was fitted to, then those told since."""
+        return self._inputs.frame(self._runs.X.copy())
+
+    @property
+    def y(self) -> pd.Series:
+        return pd.Series(self._runs.y, name="y", copy=True)
+
+    @property
+    def X1(self) -> pd.DataFrame:
+        return self._inputs.frame(self._samples[0].copy())
+
+    @property
+    def X2(self) -> pd.DataFrame:
+        return self._inputs.frame(self._samples[1].copy())
+
+    @property
+    def candidate(self) -> pd.DataFrame | None:
+        return None if self._candidates is None else self._inputs.frame(self._candidates.copy())
+
+    @property
+    def tot(self) -> bool:
+        """Whether the method gives total indices."""
+        return "T" in FORMULAS[self.method]
+
+    def _chooses(self, kind: str) -> bool:
+        wanted = self.sequential if kind == "S" else self.sequential_tot
+        return wanted and self._candidates is not None and len(self._candidates) > 0
+
+    def _blocks(self, j: int, kinds: str) -> list[Array]:
+        """The points on which one set of paths gives these kinds of index for input j."""
+        first, second = self._samples
+        own = np.arange(first.shape[1]) == j
+        mixed = np.where(own == (kinds == "S"), first, second)
+        return [first, mixed, second] if kinds == "ST" else [first, mixed]
+
+    def _analyse(self, stream: Stream) -> Self:
+        kriging = Kriging(self.model.kernel_, self._runs, self.type == "UK")
+        constant = Outputs(self._runs.y[:, None], []).warn_if_constant().any()
+        formulas, n = FORMULAS[self.method], len(self._samples[0])
+        rounds = ["ST"] if self.method == "sobol2007" else list(formulas)
+        draws: dict[str, list[Array]] = {kind: [] for kind in formulas}
+        spread: dict[str, Any] = dict.fromkeys(formulas, 0)
+        nboot, size = self.nboot * (self.nboot > 1), 0.0
+        tasks = [(kinds, j) for kinds in rounds for j in range(len(self._inputs))]
+        for kinds, j in progress(tasks, "paths"):
+            points = np.vstack(self._blocks(j, kinds))
+            extra = self._candidates if any(map(self._chooses, kinds)) else None
+            every = points if extra is None else np.vstack([points, extra])
+            paths = kriging.paths(every, self.nsim, self.max_iter, stream)
+            if constant:
+                paths[:] = np.nan
+            means = paths[:, :n].mean(axis=1)
+            blocks = (paths[:, : len(points)] - means[:, None]).reshape(self.nsim, -1, n)
+            blocks, level = blocks.swapaxes(0, 1), (means + kriging.offset) * (not self.center)
+            size = max(size, abs(level.mean()) / blocks.std())
+            for kind in kinds:
+                draws[kind].append(resampled_indices(formulas[kind], blocks, level, nboot, stream))
+                if self._chooses(kind):
+                    there = paths[:, len(points) :]
+                    spread[kind] += self._spread(
+                        kriging, formulas[kind], points, blocks, level, there
+                    )
+        if size > 3 and self.method in ("sobol2002", "sobol2007"):
+            warn(
+                f"The output's mean is {size:.3g} times its spread, which makes {self.method} "
+                "noisy. Pass center=True."
+            )
+        found = {kind: self._summarised(kind, draws[kind], spread[kind]) for kind in formulas}
+        self.S, self.T = found["S"], found.get("T")
+        return self
+
+    def _spread(
+        self,
+        kriging: Kriging,
+        formula: Formula,
+        points: Array,
+        blocks: Array,
+        level: Array,
+        at_candidates: Array,
+    ) -> Array:
+        """For each candidate, the index's variance if a run there gave the predicted output."""
+        assert self._candidates is not None
+        found, step = [], min(256, max(1, _BATCH // len(points)))
+        for start in range(0, len(self._candidates), step):
+            batch = self._candidates[start : start + step]
+            variance = kriging.covariance(batch, batch).diagonal()
+            # Nothing is learnt where the output is already known.
+            known = variance <= 1e-9 * kriging.kernel.diag(batch)
+            shapes = kriging.covariance(points, batch) / np.where(known, np.inf, variance)
+            amounts = (
+                kriging.predict(batch, kriging.y[None]) - at_candidates[:, start : start + step]
+            )
+            shapes = shapes.reshape(len(blocks), -1, len(batch))
+            indices = moved_indices(formula, blocks, level, shapes, amounts, self.center)
+            found.append(np.where(known, np.inf, indices.var(axis=0, ddof=1)))
+        return np.concatenate(found)
+
+    def _summarised(self, kind: str, draws: list[Array], spread: Array) -> IndexDraws:
+        result = IndexDraws.of(kind, np.array(draws), self._inputs.index, self.conf)
+        if self._chooses(kind):
+            assert self._candidates is not None
+            result.xnewi = best = int(np.argmin(spread))
+            result.xnew = self._inputs.frame(self._candidates[[best]], [best])
+        return result
+
+    def ask(self, tot: bool = False) -> pd.DataFrame:
+        """The candidate whose run would most narrow the first-order indices, or the total ones."""
+        kind, option = ("T", "sequential_tot") if _checks.flag(tot, "tot") else ("S", "sequential")
+        if not self[option]:
+            raise ValueError(f"To choose a point, call sobolGP with {option}=True and candidate.")
+        if self[kind].xnew is None:
+            raise ValueError("No candidates are left. Give newcandidate with the last tell.")
+        return self[kind].xnew.copy()
+
+    def tell(
+        self, y: Any = None, xpoint: Any = None, newcandidate: Any = None, *, rng: Rng = None
+    ) -> Self:
+        """Add the outputs ``y`` of the rows of ``xpoint`` to the process, and analyse it again.
+
+        The kernel is not refitted, and ``model`` is not changed. The candidates become
+        ``newcandidate``, or else lose those just run.
+        """
+        _checks.required(y=y, xpoint=xpoint)
+        if self.model is None:
+            raise ValueError("The process was not saved. Set x.model to it, and call tell again.")
+        points = _read_points(xpoint, "xpoint", self._inputs)
+        index = xpoint.index if isinstance(xpoint, pd.DataFrame) else None
+        outputs = read_outputs([y] if np.ndim(y) == 0 else y, len(points), 1, index)
+        outputs.check_finite()
+        updated = copy.copy(self)  # so that an error leaves this one as it was
+        updated.model, updated._runs = self.model, self._runs.extended(points, outputs.values[:, 0])
+        if newcandidate is not None:
+            updated._candidates = _read_points(newcandidate, "newcandidate", self._inputs)
+        elif self._candidates is not None:
+            run = (self._candidates[:, None] == points).all(axis=2).any(axis=1)
+            updated._candidates = self._candidates[~run]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            vars(self).update(vars(updated._analyse(as_stream(self._rng if rng is None else rng))))
+        return self
+
+    def _kinds(self) -> dict[str, IndexDraws]:
+        return {kind: self[kind] for kind in FORMULAS[self.method]}
+
+    def summary(self) -> pd.DataFrame:
+        """The mean, standard deviation and interval of each index, with rows (field, input)."""
+        return stack_fields({kind: found.table() for kind, found in self._kinds().items()})
+
+    def _sections(self) -> list[Section]:
+        return [
+            ("Method:", self.method),
+            ("Model runs:", len(self._runs.y)),
+            ("Number of GP realizations:", self.nsim),
+            ("Kriging type:", self.type),
+            *[(f"{_TITLES[kind]}s:", found.table()) for kind, found in self._kinds().items()],
+        ]
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        ylim: tuple[float, float] | None = None,
+        choice: Literal["indices", "variance"] = "indices",
+    ) -> "Axes":
+        """Draw the indices, or how their variance splits between the process and the sampling."""
+        kinds = {_TITLES[kind]: found for kind, found in self._kinds().items()}
+        if _checks.choice(choice, "choice", ("indices", "variance")) == "variance":
+            ax = plot_variances(kinds, ax)
+            ax.set_ylim(ylim)
+            return ax
+        tables = {
+            t: found.table().rename(columns={ESTIMATE: ORIGINAL}) for t, found in kinds.items()
+        }
+        return plot_indices(tables, ax, ylim, "Sobol' index")
+
+
+def _columns_of(given: Inputs, name: str, wanted: Inputs) -> list[int]:
+    """Where each wanted input is among the given: by name if both have names, else by position."""
+    default = Inputs.unnamed(len(wanted)).names
+    if len(given) == len(wanted):
+        if set(given.names) == set(wanted.names):
+            return [given.names.index(label) for label in wanted.names]
+        if default in (given.names, wanted.names):
+            return list(range(len(wanted)))
+    raise ValueError(
+        f"{name} has columns {given.names}, but the process has {wanted.names}. Give the same "
+        "inputs."
+    )
+
+
+def _read_points(points: Any, name: str, inputs: Inputs) -> Array:
+    if isinstance(points, pd.Series):
+        points = points.to_frame().T
+    elif np.ndim(points) == 1:
+        points = [points]
+    given, (values,) = read_samples({name: points}, min_rows=1, numeric=True)
+    return values[:, _columns_of(given, name, inputs)]
+
+
+def _read_pair(X1: Any, X2: Any, model: Any, d: int) -> tuple[Inputs, list[Array]]:
+    given, samples = read_samples({"X1": X1, "X2": X2}, numeric=True)
+    names = getattr(model, "feature_names_in_", None)
+    fitted = Inputs.unnamed(d) if names is None else Inputs.named(names.tolist(), "The process")
+    if names is None and len(given) == d:
+        return given, samples
+    columns = _columns_of(given, "X1", fitted)
+    return fitted, [sample[:, columns] for sample in samples]
+
+
+@records_call
+def sobolGP(
+    model: Any,
+    type: Literal["SK", "UK"] = "SK",
+    MCmethod: str = "sobol",
+    X1: Any = None,
+    X2: Any = None,
+    nsim: int = 100,
+    nboot: int = 1,
+    conf: float = 0.95,
+    sequential: bool = False,
+    candidate: Any = None,
+    sequential_tot: bool = False,
+    max_iter: int = 1000,
+    *,
+    center: bool = False,
+    rng: Rng = None,
+) -> SobolGP:
+    """Sobol' indices of a Gaussian process, with the errors of both the fit and the sampling.
+
+    The indices are estimated on ``nsim`` random paths of the process. The inputs must be
+    independent, and the kernel is taken as known. No model runs are needed beyond those of the fit.
+
+    Parameters
+    ----------
+    model : sklearn.gaussian_process.GaussianProcessRegressor
+        Fitted to one output. Its ``alpha`` and any ``WhiteKernel`` are noise on the runs, and the
+        indices are those of the function without that noise.
+    type : {"SK", "UK"}
+        Simple kriging keeps the process's own prior mean, as its ``predict`` does. Universal
+        kriging estimates a constant mean from the runs, and counts the error of that estimate.
+    MCmethod : {"sobol", "sobol2002", "sobol2007", "sobolEff", "soboljansen"}
+        The estimator. ``"sobol"`` and ``"sobolEff"`` give no total indices.
+    X1, X2 : DataFrame or 2-D array
+        Two independent samples of the inputs, of the same size.
+    nsim : int
+        The number of paths.
+    nboot : int
+        Bootstrap replicates for each path. With 1 or 0, the sampling error is left out.
+    conf : float
+        The probability of the intervals.
+    sequential : bool
+        Whether to find, for `ask`, the candidate whose run would leave the least variance in the
+        first-order indices.
+    candidate : DataFrame or 2-D array, optional
+        The points to choose from.
+    sequential_tot : bool
+        The same for the total indices.
+    max_iter : int
+        The sampler of paths takes fewer steps than this.
+    center : bool
+        Subtract each path's mean first. Only ``"sobol2002"`` and ``"sobol2007"`` depend on it.
+    rng : int or numpy.random.Generator, optional
+        A private R stream with that seed, or a NumPy generator.
+
+    Returns
+    -------
+    result
+        ``S`` and ``T`` (None without totals), each with ``mean``, ``var``, ``ci``; ``varPG`` and
+        ``varMC``, the variances due to the process and to the sampling; ``draws``; and ``xnew``
+        and ``xnewi``, the chosen candidate and its 0-based position. ``X`` and ``y`` are the runs.
+
+    Notes
+    -----
+    R takes a ``km`` object, whose trend may be any formula. It ignores ``max_iter``, and its
+    ``tell`` fails; here ``tell(x, y, xpoint)`` adds a run and updates ``x``.
+
+    References
+    ----------
+    Le Gratiet, Cannamela and Iooss (2014), SIAM/ASA Journal on Uncertainty Quantification 2,
+    336-363.
+
+    Examples
+    --------
+    >>> from sklearn.gaussian_process import GaussianProcessRegressor, kernels
+    >>> X = ps.runif((20, 2))
+    >>> process = GaussianProcessRegressor(kernels.RBF(0.5), optimizer=None, normalize_y=True)
+    >>> process = process.fit(X, X[:, 0] + 3 * X[:, 1] ** 2)
+    >>> x = ps.sobolGP(process, "UK", "sobolEff", ps.runif((300, 2)), ps.runif((300, 2)))
+    >>> x.S.mean.idxmax()
+    'X2'
+    """
+    x = SobolGP()
+    x.model, x._runs, x._rng = model, read_process(model), private_stream(rng)
+    x.type = _checks.choice(type, "type", ("SK", "UK"))
+    x.method = _checks.choice(MCmethod, "MCmethod", FORMULAS)
+    x._inputs, x._samples = _read_pair(X1, X2, model, x._runs.X.shape[1])
+    x.nsim, x.nboot = _checks.count(nsim, "nsim", 2), _checks.count(nboot, "nboot", 0)
+    x.conf, x.max_iter = _checks.fraction(conf), _checks.count(max_iter, "max_iter", 2)
+    x.sequential, x.center = _checks.flag(sequential, "sequential"), _checks.flag(center, "center")
+    x.sequential_tot = _checks.flag(sequential_tot, "sequential_tot")
+    if x.sequential_tot and not x.tot:
+        raise ValueError(
+            f'sequential_tot needs total indices, which "{MCmethod}" does not give. Use '
+            '"soboljansen", "sobol2002" or "sobol2007".'
+        )
+    if candidate is None and (x.sequential or x.sequential_tot):
+        raise ValueError("A sequential design needs points to choose from. Give candidate.")
+    x._candidates = None if candidate is None else _read_points(candidate, "candidate", x._inputs)
+    n = len(x._samples[0])
+    pivots = (3 if MCmethod == "sobol2007" else 2) * n + len(x._runs.y)
+    if x.nsim > pivots:
+        raise ValueError(
+            f"nsim={x.nsim} is above the {pivots} points that a path has. Use larger samples."
+        )
+    check_size(x.nsim, 3 * pivots, "Use a smaller nsim or smaller samples.", "paths")
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return x._analyse(as_stream(x._rng))

@@ -1,0 +1,165 @@
+"""``sobolrank``."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ... import _checks
+from ..._typing import Array, OnFailed, Rng
+from ...core.analysis import Analysis
+from ...core.bootstrap import Replicates
+from ...core.design import ArrayDesign
+from ...core.display import Section
+from ...core.inputs import read_samples
+from ...core.outputs import Outputs
+from ...core.progress import progress
+from ...core.result import records_call
+from ...plotting.indices import plot_indices
+from ...random.stream import Stream
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_BATCH = 1 << 20  # subsampled rows worked on at once
+
+
+def _indices(keys: Array, y: Array, rows: Array) -> Array:
+    """The indices (b, d) of the subsamples ``rows`` (b, m), from sort keys (d, n).
+
+    Each output is paired with that of the next larger value of the input, around a circle.
+    """
+    outputs = y[rows]
+    centred = outputs - outputs.mean(axis=1, keepdims=True)
+    products = np.empty((len(rows), len(keys)))
+    for j, key in enumerate(keys):
+        ranked = np.take_along_axis(centred, np.argsort(key[rows], axis=1, kind="stable"), axis=1)
+        products[:, j] = (ranked * np.roll(ranked, 1, axis=1)).mean(axis=1)
+    variance = np.where(np.ptp(outputs, axis=1) > 0, centred.var(axis=1, ddof=1), np.nan)
+    return products / variance[:, None]
+
+
+class SobolRank(Analysis):
+    """The result of `sobolrank`."""
+
+    nboot: int
+    conf: float
+    nsample: int
+    S: pd.DataFrame
+
+    _design: ArrayDesign
+    _unit_name = "rows of X"
+    _min_units = 3
+
+    @property
+    def y(self) -> pd.Series:
+        """The latest outputs, labelled as the rows of ``X`` are."""
+        return super().y if self._frame is None else super().y.set_axis(self._frame.index)
+
+    def _units(self) -> Array:
+        return np.arange(len(self._design))
+
+    def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
+        # As in R, the ranks are those of x.X, which the user may have changed.
+        points = self._design.values if self._frame is None else self._points()
+        if outputs.kept is not None:
+            points = points[outputs.kept]
+        y, n, keys = outputs.varying()[:, 0], len(points), points.T
+        replicates = [np.empty((0, len(keys)))]
+        if self.nboot:
+            # Small integers sort much faster than floats.
+            ranks = [np.unique(column, return_inverse=True)[1] for column in keys]
+            keys = np.array(ranks, dtype=np.min_scalar_type(n))
+            size = max(2, self.nsample * n // len(self._design))
+            batch = max(1, _BATCH // n)
+            for start in progress(range(0, self.nboot, batch), "bootstrap"):
+                rows = stream.permutations(min(batch, self.nboot - start), n, size)
+                replicates.append(_indices(keys, y, rows))
+        found = Replicates(_indices(keys, y, np.arange(n)[None])[0], np.vstack(replicates))
+        return {"S": found.table(self._design.inputs.index, self.conf)}
+
+    def _points(self) -> Array:
+        return read_samples({"X": self._frame})[1][0]
+
+    def summary(self) -> pd.DataFrame:
+        """The table ``S``."""
+        return self.S.copy()
+
+    def _report(self) -> list[Section]:
+        return [("First order indices:", self.S)]
+
+    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
+        """Draw the indices with their intervals."""
+        return plot_indices({"First-order indices": self.S}, ax, ylim, "Sobol' index")
+
+
+@records_call
+def sobolrank(
+    model: Any = None,
+    X: Any = None,
+    nboot: int = 0,
+    conf: float = 0.95,
+    nsample: int | None = None,
+    *,
+    rng: Rng = None,
+    on_failed: OnFailed = "raise",
+    **kwargs: Any,
+) -> SobolRank:
+    """First-order Sobol' indices from a single sample, by pairing neighbours in rank.
+
+    The rows must be independent draws. Equal values of an input are taken in the order of the
+    rows, so that order must be random. The cost is one run a row, or none for existing data.
+
+    Parameters
+    ----------
+    model : callable or object with ``predict``, optional
+        Returns one value a run. Without it, give the outputs to `tell`.
+    X : DataFrame or 2-D array
+        A sample of the inputs.
+    nboot : int
+        The number of subsamples, drawn without replacement, behind the intervals.
+    conf : float
+        Confidence level.
+    nsample : int, optional
+        The size of each subsample; by default 80% of the rows.
+    rng : int or numpy.random.Generator, optional
+        A private R stream with that seed, or a NumPy generator.
+    on_failed : {"raise", "drop"}
+        Whether NaN or inf is an error, or drops that row. The subsamples shrink in proportion.
+    **kwargs
+        Passed to the model.
+
+    Returns
+    -------
+    result
+        ``S``, the table of indices; ``X`` and ``y``.
+
+    Notes
+    -----
+    The intervals are R's. Subsamples overlap and their spread is not rescaled, so the intervals
+    are too narrow. R drops the inputs' names; they are kept here.
+
+    References
+    ----------
+    Gamboa, Gremaud, Klein and Lagnoux (2022), Bernoulli 28, 2345-2374.
+
+    Examples
+    --------
+    >>> X = ps.runif((2000, 3), -np.pi, np.pi)
+    >>> ps.tell(ps.sobolrank(X=X), ps.ishigami_fun(X)).S["original"].idxmax()
+    'X2'
+    """
+    x = SobolRank(model, kwargs, rng, on_failed)
+    inputs, (points,) = read_samples({"X": X}, min_rows=3)
+    n = len(points)
+    x.nboot, x.conf = _checks.replicates(nboot), _checks.fraction(conf)
+    x.nsample = round(0.8 * n) if nsample is None else _checks.count(nsample, "nsample", 2)
+    if x.nsample > n or (x.nboot and x.nsample == n):
+        raise ValueError(
+            f"nsample={x.nsample} must be below the {n} rows of X: subsamples are drawn without "
+            "replacement."
+        )
+    x._start(ArrayDesign(inputs, points))
+    if isinstance(X, pd.DataFrame | pd.Series) and not X.index.equals(pd.RangeIndex(n)):
+        x.X.index = X.index  # so that tell matches outputs by the user's own labels
+    return x

@@ -1,3 +1,17 @@
 """Sensitivity of failure probabilities and quantiles."""
 
-__all__: list[str] = []
+from .pli import PLI
+from .pli_quantile import (
+    PLIquantile,
+    PLIquantile_multivar,
+    PLIsuperquantile,
+    PLIsuperquantile_multivar,
+)
+
+__all__ = [
+    "PLI",
+    "PLIquantile",
+    "PLIquantile_multivar",
+    "PLIsuperquantile",
+    "PLIsuperquantile_multivar",
+]

@@ -1,0 +1,54 @@
+"""Plots of perturbed-law indices."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ..plotting.style import MARKERS, axes, plain, series_style
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot_curves(
+    tables: list[pd.DataFrame], ax: "Axes | None", level: float, xlabel: str, ylabel: str
+) -> "Axes":
+    """One curve an input against delta. ``tables`` are the estimates and their two limits."""
+    values, low, high = (table.sort_index() for table in tables)
+    names = [plain(name) for name in values.columns]
+    columns = 1 + (len(names) - 1) // 20
+    ax = axes(ax, (6 + columns * (0.6 + 0.07 * max(map(len, names))), 4.6))
+    lines = []
+    for k in range(len(names)):
+        style = series_style(k)
+        marker = MARKERS[k % len(MARKERS)] if len(values) <= 40 else ""
+        lines += ax.plot(values.index, values.iloc[:, k], marker=marker, markersize=4, **style)
+        band = low.iloc[:, k], high.iloc[:, k]
+        ax.fill_between(values.index, *band, color=style["color"], alpha=0.15, linewidth=0)
+    ax.axhline(level, color="0.6", linewidth=0.8, zorder=0)
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    ax.legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, ncols=columns)
+    return ax
+
+
+def plot_map(
+    table: pd.DataFrame, ax: "Axes | None", level: float, meaning: str, label: str
+) -> "Axes":
+    """A value for each pair of deltas, in colours that diverge from ``level``."""
+    from matplotlib.colors import CenteredNorm
+
+    ax = axes(ax, (6.4, 5))
+    table = table.sort_index().sort_index(axis=1)
+    mesh = ax.pcolormesh(
+        table.index,
+        table.columns,
+        np.ma.masked_invalid(table.to_numpy().T),
+        shading="nearest",
+        cmap="RdBu_r",
+        norm=CenteredNorm(level),
+    )
+    ax.figure.colorbar(mesh, ax=ax, label=label)
+    ax.set_xlabel(f"{plain(table.index.name)}\n{meaning}")
+    ax.set_ylabel(f"{plain(table.columns.name)}\n{meaning}")
+    return ax

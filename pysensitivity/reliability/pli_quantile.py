@@ -1,0 +1,304 @@
+"""``PLIquantile``, ``PLIsuperquantile`` and their forms for two inputs at once."""
+
+import itertools
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._typing import Array, Rng
+from .._warn import warn
+from ..core.data import check_full_rank, read_data
+from ..core.result import records_call
+from ..random.state import as_stream
+from .perturbation import Perturbation, Reweighting
+from .tail_indices import Measure, TailIndices
+from .tail_results import JointSuperquantilePLI, QuantilePLI, SuperquantilePLI, TailPLI
+
+T = TypeVar("T", bound=TailPLI)
+
+
+def _combined(*factors: Reweighting) -> Iterator[Array | None]:
+    """The weights for each combination of deltas, the last input's varying fastest."""
+    for picks in itertools.product(*(zip(f.weights, f.nominal) for f in factors)):
+        weights, nominal = zip(*picks)
+        yield None if all(nominal) else np.prod(weights, axis=0)
+
+
+def _analyse(
+    result: T,
+    measure: Measure,
+    data: tuple[Any, Any, Any],
+    moves: tuple[Any, Any, str, bool],
+    reporting: tuple[bool, int, float, bool],
+    rng: Rng,
+    pair: Any = None,
+) -> T:
+    """Fill ``result``. The tuples hold the public arguments, in their order."""
+    (order, x, y), (percentage, nboot, conf, bootsample) = data, reporting
+    inputs, points, outputs = read_data(x, y)
+    check_full_rank(points, inputs.names, "x")
+    perturbation = Perturbation(inputs.names, *moves)
+    increasing = np.argsort(outputs.values[:, 0], kind="stable")
+    estimator = TailIndices(
+        outputs.values[increasing, 0],
+        np.argsort(increasing),
+        _checks.fraction(order, "order"),
+        measure,
+        _checks.flag(percentage, "percentage"),
+        _checks.replicates(nboot),
+        _checks.fraction(conf),
+        _checks.flag(bootsample, "bootsample"),
+    )
+    if pair is None:
+        groups = [[j] for j in range(len(inputs))]
+        labels = [perturbation.index(), inputs.index]
+    else:
+        groups = [_checks.positions(pair, "inputs", inputs.names).tolist()]
+        if len(groups[0]) != 2:
+            raise ValueError(f"inputs must point at two inputs, such as [0, 1], not {pair!r}.")
+        labels = [perturbation.index(inputs.names[j]) for j in groups[0]]
+
+    stream, estimates, strained = as_stream(rng), [], []
+    for group in groups:
+        factors = [perturbation.reweight(j, points[increasing, j]) for j in group]
+        rows, at_end = estimator.estimate(partial(_combined, *factors), stream)
+        estimates.append(rows)
+        strained += [inputs.names[j] for j in group if at_end]
+    tables = np.stack(estimates, axis=-1).reshape(6, *map(len, labels))
+
+    result.order, result.nboot = estimator.order, estimator.nboot
+    result.nominal = estimator.nominal()
+    if outputs.warn_if_constant()[0]:
+        tables[:3] = np.nan
+    else:
+        _warn_of_doubts(result.nominal, tables[3], strained)
+    result._meaning, result._joint = perturbation.meaning, pair is not None
+    result._set_tables([pd.DataFrame(table, *labels) for table in tables])
+    return result
+
+
+def _warn_of_doubts(nominal: float, perturbed: Array, strained: list[Any]) -> None:
+    if strained:
+        warn(
+            f"For some deltas of {strained}, the perturbed quantile is the sample's largest or "
+            "smallest output, so the true one may lie beyond. Use more rows or smaller deltas."
+        )
+    if nominal == 0 or (perturbed * nominal < 0).any():
+        warn(
+            "The nominal value is 0, or a perturbed one has the other sign, so their ratio is no "
+            "useful index. Read the perturbed values themselves, or shift the output."
+        )
+
+
+def _superquantile(bias: bool) -> Measure:
+    return "tail mean" if _checks.flag(bias, "bias") else "weighted tail"
+
+
+@records_call
+def PLIquantile(
+    order: float,
+    x: Any,
+    y: Any,
+    deltasvector: Any,
+    InputDistributions: Any,
+    type: Literal["MOY", "VAR"] = "MOY",
+    samedelta: bool = True,
+    percentage: bool = True,
+    nboot: int = 0,
+    conf: float = 0.95,
+    bootsample: bool = True,
+    *,
+    rng: Rng = None,
+) -> QuantilePLI:
+    """How a quantile of the output changes when the law of one input is perturbed.
+
+    The inputs must be independent, and the sample plain Monte Carlo. It is reweighted, so no
+    model run is needed.
+
+    Parameters
+    ----------
+    order : float
+        The quantile's level, such as 0.95.
+    x : DataFrame or 2-D array
+        The sample of the inputs.
+    y : array, Series or one-column DataFrame
+        Its outputs.
+    deltasvector, InputDistributions, type, samedelta
+        The perturbations, as in `PLI`.
+    percentage : bool
+        If True, the index is ``new / old - 1``: a fraction, despite the name. If False, a fall
+        is measured as ``1 - old / new``, as in `PLI`.
+    nboot : int
+        Bootstrap replicates, drawn afresh for each input.
+    conf : float
+        Confidence level.
+    bootsample : bool
+        If True, the index's interval is that of the perturbed quantile, compared with the mean
+        nominal one, and so keeps a width at no perturbation. If False, each resample is compared
+        with its own nominal quantile.
+    rng : int or numpy.random.Generator, optional
+        A private R stream with that seed, or a NumPy generator.
+
+    Returns
+    -------
+    result
+        Tables with one row a delta and one column an input: ``PLI``, ``PLICIinf``, ``PLICIsup``,
+        ``quantile``, ``quantileCIinf`` and ``quantileCIsup``. ``nominal`` is the plain quantile.
+
+    Notes
+    -----
+    Without a bootstrap the limits are NaN, where R has zeros. See also the notes of `PLI`.
+
+    References
+    ----------
+    Iooss, Verges and Larget (2022), Journal of Risk and Reliability 236, 855-865.
+
+    Examples
+    --------
+    >>> X = ps.rnorm((20000, 2), rng=1)
+    >>> x = ps.PLIquantile(0.95, X, 2 * X[:, 0] + X[:, 1], [0.5], [["norm", [0, 1]]] * 2)
+    >>> (x.quantile - x.nominal).round(1).values
+    array([[1. , 0.5]])
+    """
+    moves = deltasvector, InputDistributions, type, samedelta
+    reporting = percentage, nboot, conf, bootsample
+    return _analyse(QuantilePLI(), "quantile", (order, x, y), moves, reporting, rng)
+
+
+@records_call
+def PLIsuperquantile(
+    order: float,
+    x: Any,
+    y: Any,
+    deltasvector: Any,
+    InputDistributions: Any,
+    type: Literal["MOY", "VAR"] = "MOY",
+    samedelta: bool = True,
+    percentage: bool = True,
+    nboot: int = 0,
+    conf: float = 0.95,
+    bootsample: bool = True,
+    bias: bool = True,
+    *,
+    rng: Rng = None,
+) -> SuperquantilePLI:
+    """How the mean beyond a quantile changes when the law of one input is perturbed.
+
+    The assumptions and the other parameters are those of `PLIquantile`.
+
+    Parameters
+    ----------
+    bias : bool
+        If True, the plain mean of the outputs beyond the perturbed quantile: steady, but it does
+        not converge to the perturbed superquantile. If False, those outputs are reweighted too,
+        which converges but is noisier.
+
+    Returns
+    -------
+    result
+        ``PLI``, ``PLICIinf``, ``PLICIsup``, ``superquantile``, ``superquantileCIinf``,
+        ``superquantileCIsup`` and ``nominal``.
+
+    References
+    ----------
+    Iooss, Verges and Larget (2022), Journal of Risk and Reliability 236, 855-865.
+
+    Examples
+    --------
+    >>> X = ps.rnorm((20000, 2), rng=1)
+    >>> laws = [["norm", [0, 1]]] * 2
+    >>> x = ps.PLIsuperquantile(0.9, X, 2 * X[:, 0] + X[:, 1], [0.5], laws, bias=False)
+    >>> (x.superquantile - x.nominal).round(1).values
+    array([[1. , 0.5]])
+    """
+    moves = deltasvector, InputDistributions, type, samedelta
+    reporting = percentage, nboot, conf, bootsample
+    return _analyse(SuperquantilePLI(), _superquantile(bias), (order, x, y), moves, reporting, rng)
+
+
+@records_call
+def PLIquantile_multivar(
+    order: float,
+    x: Any,
+    y: Any,
+    inputs: Any,
+    deltasvector: Any,
+    InputDistributions: Any,
+    samedelta: bool = True,
+    percentage: bool = True,
+    nboot: int = 0,
+    conf: float = 0.95,
+    bootsample: bool = True,
+    *,
+    rng: Rng = None,
+) -> QuantilePLI:
+    """How a quantile changes when the means of two inputs are perturbed together.
+
+    The assumptions and the other parameters are those of `PLIquantile`.
+
+    Parameters
+    ----------
+    inputs : pair of int or str
+        The two inputs, by 0-based position or by name.
+
+    Returns
+    -------
+    result
+        The fields of `PLIquantile`, with the first input's deltas as rows and the second's as
+        columns.
+
+    Examples
+    --------
+    >>> X = ps.rnorm((20000, 2), rng=1)
+    >>> laws = [["norm", [0, 1]]] * 2
+    >>> x = ps.PLIquantile_multivar(0.9, X, 2 * X[:, 0] + X[:, 1], [0, 1], [0, 0.5], laws)
+    >>> (x.quantile - x.nominal).round(1).values
+    array([[0. , 0.5],
+           [1. , 1.5]])
+    """
+    _checks.required(inputs=inputs)
+    moves = deltasvector, InputDistributions, "MOY", samedelta
+    reporting = percentage, nboot, conf, bootsample
+    return _analyse(QuantilePLI(), "quantile", (order, x, y), moves, reporting, rng, inputs)
+
+
+@records_call
+def PLIsuperquantile_multivar(
+    order: float,
+    x: Any,
+    y: Any,
+    inputs: Any,
+    deltasvector: Any,
+    InputDistributions: Any,
+    samedelta: bool = True,
+    percentage: bool = True,
+    nboot: int = 0,
+    conf: float = 0.95,
+    bootsample: bool = True,
+    bias: bool = True,
+    *,
+    rng: Rng = None,
+) -> JointSuperquantilePLI:
+    """How the mean beyond a quantile changes when the means of two inputs are perturbed together.
+
+    ``inputs`` and the layout of the tables are as in `PLIquantile_multivar`; ``bias`` and the
+    fields are as in `PLIsuperquantile`. As in R, ``quantile``, ``quantileCIinf`` and
+    ``quantileCIsup`` hold the superquantiles too.
+
+    Examples
+    --------
+    >>> X = ps.rnorm((20000, 2), rng=1)
+    >>> y, laws = 2 * X[:, 0] + X[:, 1], [["norm", [0, 1]]] * 2
+    >>> x = ps.PLIsuperquantile_multivar(0.9, X, y, ["X1", "X2"], [0.2], laws, bias=False)
+    >>> (x.superquantile - x.nominal).round(1).values
+    array([[0.6]])
+    """
+    _checks.required(inputs=inputs)
+    moves = deltasvector, InputDistributions, "MOY", samedelta
+    reporting = percentage, nboot, conf, bootsample
+    measure = _superquantile(bias)
+    return _analyse(JointSuperquantilePLI(), measure, (order, x, y), moves, reporting, rng, inputs)

@@ -1,0 +1,124 @@
+"""Quantiles and superquantiles of a reweighted sample, their indices and bootstrap intervals."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from .._typing import Array
+from .._warn import warn
+from ..core.bootstrap import count_rows
+from ..core.progress import progress
+from ..random.stream import Stream
+from .perturbation import symmetric_change
+
+_BATCH = 1 << 17  # resampled rows worked on at once
+
+# "tail mean" is the plain mean beyond the perturbed quantile; "weighted tail" also reweights it.
+Measure = Literal["quantile", "tail mean", "weighted tail"]
+# Yields, for each perturbation, the weights of the sorted rows, or None if nothing is perturbed.
+Weights = Callable[[], Iterable[Array | None]]
+
+
+@dataclass
+class TailIndices:
+    """The estimator, on the outputs ``y`` in increasing order; row i of the data is ``rank[i]``."""
+
+    y: Array
+    rank: Array
+    order: float
+    measure: Measure
+    percentage: bool
+    nboot: int
+    conf: float
+    bootsample: bool
+
+    def nominal(self) -> float:
+        quantile = np.quantile(self.y, self.order)
+        return float(quantile if self.measure == "quantile" else self.y[self.y >= quantile].mean())
+
+    @np.errstate(divide="ignore", invalid="ignore")
+    def estimate(self, weights: Weights, stream: Stream) -> tuple[Array, bool]:
+        """Six rows: the index, its two limits, the perturbed measure and its two limits.
+
+        The flag tells whether some perturbed quantile ran into an end of the sample.
+        """
+        nominal = self.nominal()
+        values, at_end = self._perturbed(np.ones((1, len(self.y))), weights, np.array([nominal]))
+        rows = np.full((6, len(values)), np.nan)
+        rows[0], rows[3] = self._index(values[:, 0], nominal), values[:, 0]
+        if self.nboot:
+            base, replicates = self._bootstrap(weights, stream)
+            levels = [(1 - self.conf) / 2, (1 + self.conf) / 2]
+            rows[4:] = low, high = np.quantile(replicates, levels, axis=1)
+            if self.bootsample:
+                rows[1] = self._index(low, base.mean())
+                rows[2] = self._index(high, base.mean(), rose=high > nominal)
+            else:
+                rows[1:3] = np.quantile(self._index(replicates, base), levels, axis=1)
+            # A negative nominal value reverses the limits.
+            rows[1:3] = np.sort(rows[1:3], axis=0)
+        if nominal == 0:
+            rows[:3] = np.nan
+        return rows, at_end
+
+    def _index(self, new: Array, old: Array | float, rose: Array | None = None) -> Array:
+        return new / old - 1 if self.percentage else symmetric_change(new, old, rose)
+
+    def _perturbed(self, counts: Array, weights: Weights, nominal: Array) -> tuple[Array, bool]:
+        """The measure (K, b) on b resamples, given as counts of the sorted rows."""
+        y, values, at_end = self.y, [], False
+        each = np.arange(len(counts))
+        if self.measure == "tail mean":
+            tail_means = _from_the_top(counts * y) / _from_the_top(counts)
+        for w in weights():
+            if w is None:
+                values.append(nominal)
+                continue
+            mass = counts * w
+            share = mass.cumsum(axis=1)
+            share /= share[:, -1:].copy()
+            quantile = y[np.argmax(share >= self.order, axis=1)]
+            at_end |= bool(((quantile == y[0]) | (quantile == y[-1])).any())
+            if self.measure == "quantile":
+                values.append(quantile)
+            elif self.measure == "tail mean":
+                values.append(tail_means[each, np.searchsorted(y, quantile)])
+            else:
+                values.append((mass * (y >= quantile[:, None])) @ y / (len(y) * (1 - self.order)))
+        return np.array(values), at_end
+
+    def _bootstrap(self, weights: Weights, stream: Stream) -> tuple[Array, Array]:
+        """The nominal measure (nboot,) and the perturbed ones (K, nboot). One ``sample`` each."""
+        n = len(self.y)
+        batch, bases, means, replicates = max(1, _BATCH // n), [], [], []
+        for start in progress(range(0, self.nboot, batch), "bootstrap"):
+            size = min(batch, self.nboot - start)
+            rows = self.rank[stream.indices(n, size * n)].reshape(size, n)
+            y = self.y[rows]
+            base = np.quantile(y, self.order, axis=1)
+            if self.measure != "quantile":
+                beyond = y >= base[:, None]
+                total = (y * beyond).sum(axis=1)
+                base = total / (n * (1 - self.order))
+                means.append(total / beyond.sum(axis=1))
+            bases.append(base)
+            replicates.append(self._perturbed(count_rows(rows), weights, base)[0])
+        base = np.concatenate(bases)
+        if means:
+            _warn_if_off_centre(base, np.concatenate(means))
+        return base, np.hstack(replicates)
+
+
+def _from_the_top(values: Array) -> Array:
+    return values[:, ::-1].cumsum(axis=1)[:, ::-1]
+
+
+def _warn_if_off_centre(by_expected_count: Array, by_actual_count: Array) -> None:
+    if abs(np.mean(by_expected_count - by_actual_count)) > by_actual_count.std():
+        warn(
+            "The bootstrap intervals are off centre. As in R, a resample's nominal superquantile "
+            "divides by n * (1 - order), not by the number of points in the tail, which matters "
+            "when these are few or the output is far from 0. Use more rows."
+        )

@@ -1,0 +1,98 @@
+"""The results of the PLI functions for quantiles and superquantiles."""
+
+from typing import TYPE_CHECKING, ClassVar
+
+import pandas as pd
+
+from .. import _checks
+from ..core.display import Section
+from ..core.result import Result
+from ..core.tables import HIGH, LOW, ORIGINAL
+from .pli_plots import plot_curves, plot_map
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_SUFFIXES = ("", "CIinf", "CIsup")
+
+
+class TailPLI(Result):
+    """Tables of deltas by inputs or, for two inputs perturbed together, of deltas by deltas."""
+
+    PLI: pd.DataFrame
+    PLICIinf: pd.DataFrame
+    PLICIsup: pd.DataFrame
+    order: float
+    nominal: float
+    nboot: int
+
+    _callbacks = ()
+    _measure: ClassVar[str]
+    _meaning: str
+    _joint: bool
+
+    def _set_tables(self, tables: list[pd.DataFrame]) -> None:
+        fields = [name + suffix for name in ("PLI", self._measure) for suffix in _SUFFIXES]
+        vars(self).update(zip(fields, tables))
+
+    def _tables(self, field: str) -> list[pd.DataFrame]:
+        return [self[field + suffix] for suffix in _SUFFIXES]
+
+    def summary(self) -> pd.DataFrame:
+        """The index, its interval if any, and the perturbed value; one row a perturbation."""
+        tables = dict(zip((ORIGINAL, LOW, HIGH), self._tables("PLI")[: 3 if self.nboot else 1]))
+        tables[self._measure] = self[self._measure]
+        if self._joint:
+            rows, layout = pd.MultiIndex.from_product(self.PLI.axes), "C"
+        else:
+            rows = pd.MultiIndex.from_product(self.PLI.axes[::-1], names=["input", "delta"])
+            layout = "F"
+        return pd.DataFrame({k: t.to_numpy().ravel(layout) for k, t in tables.items()}, rows)
+
+    def _sections(self) -> list[Section]:
+        sections: list[Section] = [
+            (f"Nominal {self._measure} of order {self.order:g}:", self.nominal),
+            ("delta:", self._meaning),
+        ]
+        table = self.summary() if self.nboot else self.PLI
+        return [*sections, (f"Perturbed-law indices of the {self._measure}", table)]
+
+    def plot(self, ax: "Axes | None" = None, *, field: str = "PLI") -> "Axes":
+        """Draw the indices, or with ``field="quantile"`` or ``"superquantile"`` those values.
+
+        Single inputs are curves with their intervals; a pair of inputs is a colour map.
+        """
+        _checks.choice(field, "field", ("PLI", self._measure))
+        level = 0 if field == "PLI" else self.nominal
+        label = f"{'PLI of the' if field == 'PLI' else 'Perturbed'} {self.order:g} {self._measure}"
+        if self._joint:
+            return plot_map(self[field], ax, level, self._meaning, label)
+        return plot_curves(self._tables(field), ax, level, self._meaning, label)
+
+
+class QuantilePLI(TailPLI):
+    """The result of `PLIquantile` and `PLIquantile_multivar`."""
+
+    quantile: pd.DataFrame
+    quantileCIinf: pd.DataFrame
+    quantileCIsup: pd.DataFrame
+
+    _measure = "quantile"
+
+
+class SuperquantilePLI(TailPLI):
+    """The result of `PLIsuperquantile`."""
+
+    superquantile: pd.DataFrame
+    superquantileCIinf: pd.DataFrame
+    superquantileCIsup: pd.DataFrame
+
+    _measure = "superquantile"
+
+
+class JointSuperquantilePLI(SuperquantilePLI):
+    """The result of `PLIsuperquantile_multivar`. R calls the superquantile ``quantile``."""
+
+    quantile = property(lambda self: self.superquantile)
+    quantileCIinf = property(lambda self: self.superquantileCIinf)
+    quantileCIsup = property(lambda self: self.superquantileCIsup)

@@ -1,3 +1,6 @@
-"""Files: saved analyses, designs and tables."""
+"""Files: tables, saved results and templates."""
 
-__all__: list[str] = []
+from .saving import load
+from .tables import read_table
+
+__all__ = ["load", "read_table"]

@@ -1,0 +1,108 @@
+"""Values from JSON and arrays. Nothing in a file can name code to run."""
+
+import datetime
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._typing import Array
+from .classes import saved_classes
+from .encoding import BIT_GENERATORS
+
+
+class Decoder:
+    """The inverse of `Encoder`. ``read_array`` fetches an array by its member's name."""
+
+    def __init__(self, read_array: Callable[[str], Array]) -> None:
+        self._read_array = functools.cache(read_array)
+        self._objects: dict[int, Any] = {}
+
+    def decode(self, node: Any) -> Any:
+        if isinstance(node, list):
+            return [self.decode(item) for item in node]
+        if not isinstance(node, dict):
+            return node
+        ((tag, content),) = node.items()
+        if tag == "float":
+            return float(content)
+        if tag == "array":
+            return self._read_array(content)
+        if tag == "same":
+            return self._objects[content]
+        if tag == "object":
+            return self._object(*content)
+        return _BUILDERS[tag](*self.decode(content))
+
+    def _object(self, name: str, number: int, fields: dict[str, Any]) -> Any:
+        if name not in saved_classes():
+            raise ValueError(f"this release has no class {name!r}; a newer one may")
+        kind: Any = saved_classes()[name]
+        if issubclass(kind, tuple):
+            self._objects[number] = kind(**{key: self.decode(v) for key, v in fields.items()})
+        else:
+            made = self._objects[number] = object.__new__(kind)
+            vars(made).update({key: self.decode(value) for key, value in fields.items()})
+        return self._objects[number]
+
+
+def _objects(shape: list[int], items: list[Any]) -> Array:
+    return np.fromiter(items, dtype=object, count=len(items)).reshape(shape)
+
+
+def _generator(state: dict[str, Any]) -> np.random.Generator:
+    name = state["bit_generator"]
+    # NumPy reads memory at these positions without checking them.
+    places = (state["state"].get("pos", 0), 624), (state.get("buffer_pos", 0), 4)
+    if name not in BIT_GENERATORS or not all(0 <= place <= end for place, end in places):
+        raise ValueError("the state of its random generator is not valid")
+    bits = getattr(np.random, name)(0)
+    bits.state = state
+    return np.random.Generator(bits)
+
+
+def _frame(columns: list[Any], index: pd.Index, labels: pd.Index) -> pd.DataFrame:
+    parts = {j: pd.Series(column, dtype=column.dtype) for j, column in enumerate(columns)}
+    table = pd.DataFrame(parts) if parts else pd.DataFrame(index=index)
+    return table.set_axis(index).set_axis(labels, axis=1)
+
+
+def _index(values: Any, name: Any, step: str | None) -> pd.Index:
+    index = pd.Index(values, dtype=values.dtype, name=name, tupleize_cols=False)
+    return type(index)(index, freq=step) if step else index
+
+
+def _extension(items: list[Any], dtype: str) -> Any:
+    if dtype == "str":  # text has no type of its own before pandas 3
+        return _objects([-1], items) if pd.__version__ < "3" else pd.array(items, dtype=dtype)
+    return pd.array(items, dtype=dtype)
+
+
+_BUILDERS: dict[str, Callable[..., Any]] = {
+    "dict": lambda keys, values: dict(zip(keys, values, strict=True)),
+    "tuple": lambda *items: items,
+    "set": lambda *items: set(items),
+    "frozenset": lambda *items: frozenset(items),
+    "range": range,
+    "slice": slice,
+    "scalar": lambda array: array[()],
+    "objects": _objects,
+    "generator": _generator,
+    "missing": {"<NA>": pd.NA, "NaT": pd.NaT}.__getitem__,
+    "matrix": lambda values, index, columns: pd.DataFrame(values, index, columns, copy=False),
+    "frame": _frame,
+    "series": lambda values, index, name: pd.Series(values, index, values.dtype, name),
+    "index": _index,
+    "range index": lambda start, stop, step, name: pd.RangeIndex(start, stop, step, name=name),
+    "multi index": lambda levels, codes, names: pd.MultiIndex(levels, codes, names=names),
+    "categorical": lambda codes, levels, ordered: pd.Categorical.from_codes(codes, levels, ordered),
+    "zoned": lambda utc, zone: pd.DatetimeIndex(utc, tz="UTC").tz_convert(zone).array,
+    "extension": _extension,
+    "timestamp": lambda values: pd.Timestamp(values[0]),
+    "date": datetime.date.fromisoformat,
+    "timedelta": pd.Timedelta,
+    "interval": pd.Interval,
+    "period": lambda ordinal, step: pd.Period(ordinal=ordinal, freq=step),
+}

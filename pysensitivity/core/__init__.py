@@ -1,7 +1,8 @@
 """What every method shares: the life cycle, checks, tables and the bootstrap."""
 
 from .analysis import tell
-from .errors import OutputError, SensitivityWarning
+from .errors import ModelError, OutputError, SensitivityWarning
 from .limits import set_design_limit
+from .running.model import Model
 
-__all__ = ["OutputError", "SensitivityWarning", "set_design_limit", "tell"]
+__all__ = ["Model", "ModelError", "OutputError", "SensitivityWarning", "set_design_limit", "tell"]

@@ -1,13 +1,15 @@
 """The life cycle of a method that needs model runs: design, run, tell."""
 
+import contextlib
 from abc import abstractmethod
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array, OnFailed, Rng
+from .._typing import Array, FilePath, OnFailed, Rng
 from .._warn import warn
 from ..random.state import as_stream, drawing_from, private_stream
 from ..random.stream import Stream
@@ -15,8 +17,10 @@ from .design import Design
 from .display import Section
 from .errors import NotToldError, OutputError
 from .evaluation import check_model, evaluate
-from .outputs import Outputs, read_outputs
+from .outputs import Outputs, Unshared, read_outputs
 from .result import Result
+from .run_tables import match_runs, run_label, write_runs
+from .running.model import Model
 
 
 class Analysis(Result):
@@ -36,6 +40,7 @@ class Analysis(Result):
     _frame: pd.DataFrame | None = None
     _received: Outputs | None = None  # the latest outputs, failed runs included
     _used: Outputs | None = None  # those behind the estimates
+    _waiting: Outputs | None = None  # later ones, which wait for their failed runs
 
     def __init__(
         self, model: Any, kwargs: dict[str, Any], rng: Rng | Stream, on_failed: OnFailed
@@ -70,8 +75,17 @@ class Analysis(Result):
         self._check_on_failed(self._on_failed)
         if self.model is None:
             return self
-        with drawing_from(self._rng):
-            y = evaluate(self.model, design, self._kwargs)
+        try:
+            with drawing_from(self._rng):
+                y = evaluate(self.model, design, self._kwargs)
+        except (Exception, KeyboardInterrupt) as error:
+            if isinstance(self.model, Model) and "y" in vars(error):
+                vars(error)["analysis"] = self
+                with contextlib.suppress(OutputError):  # they are still in the error's .y
+                    self._received = self._read(vars(error)["y"])
+            raise
+        if isinstance(self.model, Model) and isinstance(y, np.ndarray):
+            y = y.view(Unshared)
         return self._accept(y, self._on_failed, self._stream)
 
     @property
@@ -116,7 +130,44 @@ class Analysis(Result):
         if y is None and self._received is None:
             raise ValueError("No outputs are known yet. Run the model on x.X and call tell(x, y).")
         stream = self._stream if rng is None else as_stream(rng)
-        return self._accept(self._received if y is None else y, on_failed, stream)
+        if y is None:
+            return self._accept(self._received, on_failed, stream)
+        y = match_runs(y, len(self._design), self._points, self._latest, self._max_output_dims)
+        return self._accept(y, on_failed, stream)
+
+    def missing(self) -> pd.DataFrame:
+        """The rows of ``X`` that have no output or a failed one, labelled by run number.
+
+        Run them, then `tell` their outputs with the same labels; the others are kept.
+        """
+        latest = self._latest
+        runs = np.arange(len(self._design)) if latest is None else np.flatnonzero(latest.failed())
+        points = self._points(runs)
+        return points.set_axis(pd.Index(runs, name=run_label(points.columns)))
+
+    def write_design(self, path: FilePath, *, missing: bool = False) -> None:
+        """Write ``X`` as a CSV at full precision, with a first column ``run`` counting from 0.
+
+        With ``missing=True``, only the rows of `missing`. Text that a spreadsheet would take for
+        a formula gets a leading apostrophe.
+        """
+        if _checks.flag(missing, "missing"):
+            return write_runs(path, [self.missing()])
+        write_runs(path, (self._points(runs).set_axis(runs) for runs in self._in_chunks()))
+
+    @property
+    def _latest(self) -> Outputs | None:
+        return self._waiting or self._received
+
+    def _in_chunks(self) -> Iterator[Array]:
+        runs, step = len(self._design), self._design.chunk
+        return (np.arange(start, min(start + step, runs)) for start in range(0, runs, step))
+
+    def _points(self, runs: Array) -> pd.DataFrame:
+        """Those rows of ``X``, without building the rest."""
+        if self._frame is not None:
+            return self._frame.iloc[runs]
+        return self._design.table(self._design.take(runs))
 
     def _read(self, y: Any) -> Outputs:
         index = None if self._frame is None else self._frame.index
@@ -127,16 +178,19 @@ class Analysis(Result):
             received = y if isinstance(y, Outputs) else self._read(y)
             if self._used is None:
                 self._received = received
+            elif received.failed().any():
+                self._waiting = received
             used = self._without_failures(received, on_failed)
             self._warn_of(used)
             with np.errstate(divide="ignore", invalid="ignore"), drawing_from(stream):
                 fields = self._estimate(used, stream)
         except Exception as error:
             # Whatever went wrong, the runs are paid for.
+            y = np.asarray(y) if isinstance(y, Unshared) else y
             vars(error).update(y=y.to_pandas() if isinstance(y, Outputs) else y, analysis=self)
             error.add_note("The outputs are in this error's .y, and the design in its .analysis.X.")
             raise
-        vars(self).update(fields, _received=received, _used=used)
+        vars(self).update(fields, _received=received, _used=used, _waiting=None)
         return self
 
     def _warn_of(self, outputs: Outputs) -> None:
@@ -158,7 +212,7 @@ class Analysis(Result):
         units = self._units()
         if units is None or on_failed == "raise":
             other = "" if units is None else f', or on_failed="drop" drops their {self._unit_name}'
-            outputs.check_finite(f"Rerun them and call tell again{other}.")
+            outputs.check_finite(f"Rerun x.missing() and call tell again{other}.")
         assert units is not None
         lost, total = np.unique(units[failed]), len(np.unique(units))
         if total - len(lost) < self._min_units:
@@ -215,9 +269,11 @@ def tell(x: A, y: Any = None, *args: Any, **kwargs: Any) -> A:
     ----------
     x : result
         What a method returned, usually with ``model=None``.
-    y : array, Series or DataFrame, optional
+    y : array, Series, DataFrame or path, optional
         One value, or one row of values, for each row of ``x.X``. An array is matched by position.
         A Series or DataFrame whose index is a permutation of ``x.X.index`` is matched by label.
+        A table or file with a ``run`` column is matched by its run numbers, in any order; runs
+        that it lacks count as failed, and it may hold just those of ``x.missing()``.
         By default, the outputs that ``x`` already has.
     on_failed : {"raise", "drop"}, optional
         What to do about NaN or inf. ``"drop"`` leaves out the whole sampling unit of each failed

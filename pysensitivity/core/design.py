@@ -23,12 +23,31 @@ class Design(ABC):
     def rows(self, start: int, stop: int) -> Array:
         """A new float array, which the model is free to overwrite."""
 
+    @property
+    def chunk(self) -> int:
+        """How many rows make a piece small enough to hold."""
+        return max(1, (1 << 20) // max(1, self.rows(0, 1).size))
+
+    def take(self, runs: Array) -> Array:
+        """Any rows, in the given order."""
+        result = np.empty((len(runs), *self.rows(0, 1).shape[1:]))
+        step = self.chunk
+        pieces = runs // step
+        for piece in np.unique(pieces).tolist():
+            here, start = pieces == piece, piece * step
+            result[here] = self.rows(start, min(start + step, len(self)))[runs[here] - start]
+        return result
+
     def array(self) -> Array:
         check_size(len(self), len(self.inputs), "Use a smaller sample, or run it in batches.")
         return self.rows(0, len(self))
 
     def frame(self) -> pd.DataFrame:
-        return self.inputs.frame(self.array())
+        return self.table(self.array())
+
+    def table(self, rows: Array) -> pd.DataFrame:
+        """Some of the rows, as they appear in ``X``."""
+        return self.inputs.frame(rows)
 
     def for_model(self, start: int, stop: int) -> Array | pd.DataFrame:
         """Rows in the form the model expects, labelled by run number if they are a table."""

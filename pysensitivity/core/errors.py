@@ -4,7 +4,7 @@ from typing import Any
 
 from .._warn import SensitivityWarning
 
-__all__ = ["NotToldError", "OutputError", "SensitivityWarning"]
+__all__ = ["ModelError", "NotToldError", "OutputError", "SensitivityWarning"]
 
 
 class OutputError(ValueError):
@@ -16,6 +16,21 @@ class OutputError(ValueError):
         The outputs as they were received.
     analysis : object
         The analysis, with its design ``X``. Repair ``y``, then call ``analysis.tell(y)``.
+    """
+
+    y: Any = None
+    analysis: Any = None
+
+
+class ModelError(RuntimeError):
+    """A `Model` raised an exception, which is this error's ``__cause__``. No finished run is lost.
+
+    Attributes
+    ----------
+    y : Series or DataFrame
+        The outputs so far, with NaN for the runs that did not finish.
+    analysis : object
+        The analysis, if its design was complete. ``analysis.missing()`` lists the runs left.
     """
 
     y: Any = None

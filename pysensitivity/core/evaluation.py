@@ -6,6 +6,7 @@ from typing import Any
 
 from .. import _checks
 from .design import Design
+from .running.model import Model
 
 
 def check_model(model: Any, kwargs: dict[str, Any]) -> None:
@@ -37,11 +38,13 @@ def evaluate(model: Any, design: Design, kwargs: dict[str, Any], stage: str = ""
 
     A method that runs several designs in turn gives each its own ``stage`` name.
     """
+    if isinstance(model, Model):
+        return model._run(design, kwargs, stage).as_returned()
     return _function(model)(design.for_model(0, len(design)), **kwargs)
 
 
 def _function(model: Any) -> Callable[..., Any]:
-    function = getattr(model, "predict", model)
+    function = model._function if isinstance(model, Model) else getattr(model, "predict", model)
     if not callable(function):
         raise TypeError(
             f"model must be a function, an object with a predict method, or None; got "

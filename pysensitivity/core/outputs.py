@@ -47,6 +47,25 @@ class Outputs:
             return pd.Series(self.values[:, 0], name="y")
         return pd.DataFrame(self.values, columns=self.labels)
 
+    def as_returned(self) -> Any:
+        """As a model would return them: an array, or a DataFrame if the outputs have names."""
+        shape = [len(axis) for axis in self.axes]
+        if self.axes == _default_axes(shape):
+            return self.values.reshape(len(self.values), *shape)
+        return self.to_pandas()
+
+    def arranged_as(self, axes: list[list[Hashable]]) -> Array:
+        """``values`` with its columns in the order of the outputs of other runs."""
+        single = self.values.shape[1] == 1 and all(len(axis) == 1 for axis in axes)
+        if self.axes == axes or (single and not (self.axes and axes)):
+            return self.values
+        if len(self.axes) == len(axes) == 1 and set(self.axes[0]) == set(axes[0]):
+            return self.values[:, [self.axes[0].index(name) for name in axes[0]]]
+        raise OutputError(
+            f"These runs have outputs {self.axes or 'y'}, but the others have {axes or 'y'}. "
+            "Give every run the same outputs."
+        )
+
     def stack(self, tables: Sequence[Any], axis: int = 0) -> Any:
         """One table an output as a single table, with the outputs as its outer index levels."""
         if not self.axes:
@@ -121,10 +140,7 @@ def read_outputs(y: Any, runs: int, max_dims: int = 1, index: pd.Index | None = 
             f"The outputs have shape {values.shape}, but this method takes {allowed} a run. "
             "Select the output to analyse."
         )
-    axes: list[list[Hashable]] = [
-        [f"{prefix}{k + 1}" for k in range(size)]
-        for prefix, size in zip(_PREFIXES, values.shape[1:])
-    ]
+    axes = _default_axes(values.shape[1:])
     if isinstance(y, pd.DataFrame) and axes and list(y.columns) != list(range(y.shape[1])):
         axes = _column_axes(y.columns, max_dims)
     if isinstance(y, pd.Series | pd.DataFrame):
@@ -132,7 +148,17 @@ def read_outputs(y: Any, runs: int, max_dims: int = 1, index: pd.Index | None = 
     return Outputs(values.reshape(runs, -1), axes)
 
 
+def _default_axes(shape: Sequence[int]) -> list[list[Hashable]]:
+    return [[f"{prefix}{k + 1}" for k in range(size)] for prefix, size in zip(_PREFIXES, shape)]
+
+
+class Unshared(np.ndarray):
+    """Marks outputs that nobody else holds, so that reading them takes no second copy."""
+
+
 def _as_floats(y: Any) -> Array:
+    if isinstance(y, Unshared):
+        return np.asarray(y)
     try:
         if y is None or np.iscomplexobj(y):
             raise TypeError("got None" if y is None else "got complex numbers")

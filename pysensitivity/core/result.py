@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, ParamSpec, TypeVar
 import pandas as pd
 
 from .. import _checks
+from .._typing import FilePath
+from ..io.saving import save
 from .display import Section, as_html, as_text, describe_call
 
 if TYPE_CHECKING:
@@ -41,6 +43,10 @@ class Result(ABC):
     @abstractmethod
     def _sections(self) -> list[Section]:
         """What is printed under the call."""
+
+    def save(self, path: FilePath) -> None:
+        """Write everything but the model to one file, atomically. `load` opens it."""
+        save(self, path)
 
     def _page(self) -> list[Section]:
         return [("Call:\n", self.call or type(self).__name__), *self._sections()]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import pysensitivity as ps
 from tests.contract.registry import NAMES, entries
 
 pytestmark = pytest.mark.parametrize("entry", entries(), ids=lambda entry: entry.name)
@@ -22,6 +23,17 @@ def test_prints_and_renders_names_as_text(entry):
 def test_pickles(entry):
     x = entry.result(NAMES)
     pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(x)).summary(), x.summary())
+
+
+def test_saves_and_loads_whole(entry, tmp_path):
+    x = entry.result(NAMES)
+    x.save(tmp_path / "x.zip")
+    loaded = ps.load(tmp_path / "x.zip")
+    assert type(loaded) is type(x) and repr(loaded) == repr(x)
+    pd.testing.assert_frame_equal(loaded.summary(), x.summary(), check_exact=True)
+    if hasattr(x, "confint"):
+        pd.testing.assert_frame_equal(loaded.confint(), x.confint(), check_exact=True)
+    assert loaded.plot().has_data()
 
 
 def test_plots_on_the_given_axes(entry):

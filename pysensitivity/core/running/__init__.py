@@ -1,0 +1,1 @@
+"""Running a slow model: in batches, on workers, with checkpoints."""

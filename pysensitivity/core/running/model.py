@@ -1,0 +1,157 @@
+"""``Model``."""
+
+import functools
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from ... import _checks
+from ..._typing import FilePath
+from ..design import Design
+from ..outputs import Outputs
+from ..parallel import worker_count
+from .batch import Batch
+from .checkpoint import Checkpoint, design_fingerprint, keywords_fingerprint, name_of
+from .schedule import Schedule
+from .workers import Futures, Joblib, Serial
+
+_BATCH_VALUES = 1 << 22
+
+
+class Model:
+    """A slow model, run in batches, on workers and with checkpoints. Use it wherever a model goes.
+
+    The results do not depend on the batch size, the workers or the order in which batches finish,
+    provided that each output depends on its own row alone.
+
+    Parameters
+    ----------
+    f : callable or object with ``predict``
+        The model. It should return NaN for a run that fails; an exception stops the study.
+    vectorized : bool
+        If False, ``f`` gets one row: a Series if the inputs are named, otherwise a 1-D array. It
+        returns a number, an array, or a dict of named outputs.
+    batch_size : int, optional
+        Runs a batch. By default, enough batches to share among the workers and to checkpoint.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Where the batches run. At most two for each worker are in flight.
+    n_jobs : int, optional
+        Local processes, through joblib, so that lambdas and notebook functions work; -1 for one
+        a core.
+    checkpoint : path, optional
+        A folder for the finished batches. The same call, with the same seed, resumes from it.
+        It recognises the design and the model's keywords, but not the model's code: use a new
+        folder when the model changes.
+    progress : {"auto", True, False}
+        Whether to show a bar; ``"auto"`` shows one after three seconds.
+
+    Raises
+    ------
+    ModelError
+        When it is run and ``f`` raises. The error names the rows and holds the finished outputs.
+
+    Examples
+    --------
+    >>> model = ps.Model(lambda row: row[0] + 3 * row[1], vectorized=False)
+    >>> x = ps.sobolEff(model, ps.runif((200, 2)), ps.runif((200, 2)))
+    >>> x.S["original"].idxmax()
+    'X2'
+    """
+
+    def __init__(
+        self,
+        f: Any,
+        *,
+        vectorized: bool = True,
+        batch_size: int | None = None,
+        executor: Any = None,
+        n_jobs: int | None = None,
+        checkpoint: FilePath | None = None,
+        progress: Literal["auto"] | bool = "auto",
+    ) -> None:
+        self._function: Callable[..., Any] = getattr(f, "predict", f)
+        if not callable(self._function) or isinstance(f, Model):
+            raise TypeError(
+                f"f must be a function or an object with a predict method, not {type(f).__name__}."
+            )
+        if executor is not None and n_jobs is not None:
+            raise ValueError("executor and n_jobs both say where the model runs. Give only one.")
+        self._vectorized = _checks.flag(vectorized, "vectorized")
+        self._batch_size = None if batch_size is None else _checks.count(batch_size, "batch_size")
+        workers = worker_count(n_jobs, "n_jobs")
+        self._pool = Joblib(workers) if workers > 1 else Serial()
+        if executor is not None:
+            self._pool = Futures(executor)
+        self._folder = None if checkpoint is None else Path(checkpoint).expanduser().absolute()
+        if self._folder is not None and self._folder.is_file():
+            raise ValueError(f"checkpoint must be a folder, but {self._folder} is a file.")
+        _checks.choice(progress, "progress", ("auto", True, False))
+        self._patience = None if progress == "auto" else 0.0 if progress else math.inf
+
+    def __repr__(self) -> str:
+        return f"Model({name_of(self._function)})"
+
+    def __call__(self, X: Any, **kwargs: Any) -> Any:
+        """Run on any table, such as ``x.missing()``. A DataFrame's index labels the outputs.
+
+        Each table has its own part of the checkpoint, in which failed runs count as unfinished.
+        """
+        design = _Table(X)
+        outputs = self._run(design, kwargs, None)
+        if isinstance(X, pd.DataFrame):
+            return outputs.to_pandas().set_axis(X.index)
+        return outputs.as_returned()
+
+    def _run(self, design: Design, kwargs: dict[str, Any], stage: str | None) -> Outputs:
+        size = self._size(design)
+        # The package's stream gives the same draws only to calls that come in a fixed order.
+        in_order = not self._pool.remote and self._folder is None
+        make_batch = functools.partial(
+            Batch,
+            self._function,
+            kwargs,
+            vectorized=self._vectorized,
+            may_draw=in_order and (size >= len(design) or not self._vectorized),
+            remote=self._pool.remote,
+        )
+        grow = self._batch_size is None and not self._vectorized
+        schedule = Schedule(design, make_batch, size, grow, self._checkpoint(design, kwargs, stage))
+        schedule.resume(retry_failed=stage is None)
+        return schedule.run(self._pool, self._patience)
+
+    def _size(self, design: Design) -> int:
+        if self._batch_size is not None:
+            return self._batch_size
+        batches = max(100 if self._folder else 1, 8 * self._pool.size() * self._pool.remote)
+        fits = _BATCH_VALUES // max(1, design.for_model(0, 1).size)
+        return max(1, min(math.ceil(len(design) / batches), fits))
+
+    def _checkpoint(
+        self, design: Design, kwargs: dict[str, Any], stage: str | None
+    ) -> Checkpoint | None:
+        if self._folder is None:
+            return None
+        points = design_fingerprint(design)
+        folder = self._folder / (f"table-{points[:16]}" if stage is None else stage)
+        return Checkpoint(folder, points, keywords_fingerprint(kwargs), name_of(self._function))
+
+
+class _Table(Design):
+    """The user's own points, passed on in the form they came in."""
+
+    def __init__(self, points: Any) -> None:
+        self._points = points if isinstance(points, pd.DataFrame) else np.asarray(points)
+        if self._points.ndim < 2:
+            raise ValueError(f"X must have one row a run; its shape is {self._points.shape}.")
+
+    def __len__(self) -> int:
+        return len(self._points)
+
+    def rows(self, start: int, stop: int) -> Any:
+        return getattr(self._points, "iloc", self._points)[start:stop].copy()
+
+    for_model = rows

@@ -132,7 +132,7 @@ class Analysis(Result):
         stream = self._stream if rng is None else as_stream(rng)
         if y is None:
             return self._accept(self._received, on_failed, stream)
-        y = match_runs(y, len(self._design), self._points, self._latest, self._max_output_dims)
+        y = match_runs(y, len(self._design), self._rows_of_design, self._latest, self._max_output_dims)
         return self._accept(y, on_failed, stream)
 
     def missing(self) -> pd.DataFrame:
@@ -142,7 +142,7 @@ class Analysis(Result):
         """
         latest = self._latest
         runs = np.arange(len(self._design)) if latest is None else np.flatnonzero(latest.failed())
-        points = self._points(runs)
+        points = self._rows_of_design(runs)
         return points.set_axis(pd.Index(runs, name=run_label(points.columns)))
 
     def write_design(self, path: FilePath, *, missing: bool = False) -> None:
@@ -153,21 +153,21 @@ class Analysis(Result):
         """
         if _checks.flag(missing, "missing"):
             return write_runs(path, [self.missing()])
-        write_runs(path, (self._points(runs).set_axis(runs) for runs in self._in_chunks()))
+        write_runs(path, (self._rows_of_design(runs).set_axis(runs) for runs in self._in_chunks()))
 
     @property
     def _latest(self) -> Outputs | None:
         return self._waiting or self._received
 
     def _in_chunks(self) -> Iterator[Array]:
-        runs, step = len(self._design), self._design.chunk
+        runs, step = len(self._design), self._design.rows_per_chunk
         return (np.arange(start, min(start + step, runs)) for start in range(0, runs, step))
 
-    def _points(self, runs: Array) -> pd.DataFrame:
+    def _rows_of_design(self, runs: Array) -> pd.DataFrame:
         """Those rows of ``X``, without building the rest."""
         if self._frame is not None:
             return self._frame.iloc[runs]
-        return self._design.table(self._design.take(runs))
+        return self._design.as_frame(self._design.rows_at(runs))
 
     def _read(self, y: Any) -> Outputs:
         index = None if self._frame is None else self._frame.index

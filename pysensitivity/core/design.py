@@ -24,14 +24,14 @@ class Design(ABC):
         """A new float array, which the model is free to overwrite."""
 
     @property
-    def chunk(self) -> int:
+    def rows_per_chunk(self) -> int:
         """How many rows make a piece small enough to hold."""
         return max(1, (1 << 20) // max(1, self.rows(0, 1).size))
 
-    def take(self, runs: Array) -> Array:
+    def rows_at(self, runs: Array) -> Array:
         """Any rows, in the given order."""
         result = np.empty((len(runs), *self.rows(0, 1).shape[1:]))
-        step = self.chunk
+        step = self.rows_per_chunk
         pieces = runs // step
         for piece in np.unique(pieces).tolist():
             here, start = pieces == piece, piece * step
@@ -43,9 +43,9 @@ class Design(ABC):
         return self.rows(0, len(self))
 
     def frame(self) -> pd.DataFrame:
-        return self.table(self.array())
+        return self.as_frame(self.array())
 
-    def table(self, rows: Array) -> pd.DataFrame:
+    def as_frame(self, rows: Array) -> pd.DataFrame:
         """Some of the rows, as they appear in ``X``."""
         return self.inputs.frame(rows)
 

@@ -51,7 +51,7 @@ class Encoder:
     def _object(self, value: Any) -> Any:
         number = len(self._seen)
         self._seen[id(value)] = value, {"same": number}
-        state = value._asdict() if isinstance(value, tuple) else vars(value)
+        state = value._asdict() if hasattr(value, "_asdict") else vars(value)
         code = getattr(value, "_callbacks", ())
         fields = {}
         for name, item in state.items():

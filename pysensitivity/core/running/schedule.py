@@ -41,7 +41,7 @@ class Schedule:
             if not retry_failed:
                 self._collector.add(start, outputs)
                 continue
-            for k in np.flatnonzero(~outputs.failed()):
+            for k in np.flatnonzero(~outputs.failed()).tolist():
                 self._collector.add(start + k, Outputs(outputs.values[k : k + 1], outputs.axes))
 
     def run(self, pool: Serial, patience: float | None) -> Outputs:

@@ -1,5 +1,6 @@
 """Every estimator, in a small configuration. Each module of entries/ lists its own in ENTRIES."""
 
+import functools
 import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -55,7 +56,19 @@ class FromData:
         return self.build(*self.data(names))
 
 
-def entries(kind=(WithModel, FromData)):
+@dataclass
+class Standalone:
+    """Any other result. ``result(names)`` prints ``shown`` of the three names, if it has them."""
+
+    name: str
+    result: Callable
+    shown: int = 3
+
+    def __post_init__(self):
+        self.result = functools.partial(lambda make, names=None: make(names), self.result)
+
+
+def entries(kind=(WithModel, FromData, Standalone)):
     modules = sorted(path.stem for path in (Path(__file__).parent / "entries").glob("*.py"))
     found = [importlib.import_module(f"tests.contract.entries.{name}") for name in modules]
     return [entry for module in found for entry in module.ENTRIES if isinstance(entry, kind)]

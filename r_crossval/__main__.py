@@ -2,15 +2,16 @@
 
 import argparse
 import sys
+from typing import Any
 
 import pandas as pd
 
-from . import bridge, recordings
+from . import bridge, exports, parity, recordings
 from .case import Suite, load_suites
 from .compare import compare
 
 
-def run_suite(name: str, suite: Suite, live: bool, only: str) -> list[dict[str, object]]:
+def run_suite(name: str, suite: Suite, live: bool, only: str) -> list[dict[str, Any]]:
     about = bridge.prepare(suite) if live else {}
     references, rows = [], []
     for case in (case for case in suite.cases if only in case.id):
@@ -22,7 +23,7 @@ def run_suite(name: str, suite: Suite, live: bool, only: str) -> list[dict[str, 
         except Exception as error:  # report every case, not only the first to fail
             failed = True
             print(f"FAILED {name} / {case.id}\n  {type(error).__name__}: {error}")
-        rows.append({"function": case.function, "gap": gap, "failed": failed})
+        rows.append({"case": case, "function": case.function, "gap": gap, "failed": failed})
     if live and len(references) == len(suite.cases):
         recordings.write(name, suite, about, references)
     return rows
@@ -31,7 +32,7 @@ def run_suite(name: str, suite: Suite, live: bool, only: str) -> list[dict[str, 
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m r_crossval", description="Compare with R.")
     parser.add_argument("mode", choices=["live", "replay"], help="live calls R and re-records")
-    parser.add_argument("suites", nargs="*", help="modules of r_crossval/cases; all by default")
+    parser.add_argument("suites", nargs="*", help="modules of r_crossval/cases, or .py files")
     parser.add_argument("-k", default="", help="only the cases whose name contains this")
     options = parser.parse_args(arguments)
     try:
@@ -52,6 +53,9 @@ def main(arguments: list[str] | None = None) -> int:
     print(table.to_string(float_format="{:.1e}".format))
     failed = int(table["failed"].sum())
     print(f"{options.mode}: {len(rows) - failed} passed, {failed} failed")
+    if options.mode == "live" and not (failed or options.suites or options.k):
+        exports.record()
+        parity.write([row["case"] for row in rows], {row["case"].id: row["gap"] for row in rows})
     return int(failed > 0)
 
 

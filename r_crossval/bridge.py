@@ -61,6 +61,10 @@ def prepare(suite: Suite) -> dict[str, str]:
     return about | {"differences from stock": os.environ.get("R_CROSSVAL_NOTE", "none")}
 
 
+def ask_text(code: str) -> list[str]:
+    return list(_session()[0](code))
+
+
 def ask_r(suite: Suite, case: Case) -> Reference:
     r, run, flatten = _session()
     env = r("new.env(parent = globalenv())")

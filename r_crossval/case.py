@@ -3,8 +3,10 @@
 import hashlib
 import importlib
 import pkgutil
+import runpy
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Literal
 
 TOLERANCE = 1e-9
@@ -115,12 +117,18 @@ class Suite:
 
 
 def load_suites(names: Iterable[str] = ()) -> dict[str, Suite]:
-    """The named suites, or all of them."""
+    """The named suites, or all of them. A name that ends in ``.py`` is a file of your own."""
     from . import cases
 
     known = sorted(m.name for m in pkgutil.iter_modules(cases.__path__) if m.name[0] != "_")
-    for name in set(names) - set(known):
-        raise ValueError(f"There is no suite {name!r}. The suites are {', '.join(known)}.")
-    return {
-        name: importlib.import_module(f"{cases.__name__}.{name}").suite for name in names or known
-    }
+    suites = {}
+    for name in names or known:
+        if name.endswith(".py") and Path(name).is_file():
+            suites[name] = runpy.run_path(name).get("suite")
+        elif name in known:
+            suites[name] = importlib.import_module(f"{cases.__name__}.{name}").suite
+        else:
+            raise ValueError(f"There is no suite {name!r}. The suites are {', '.join(known)}.")
+        if not isinstance(suites[name], Suite):
+            raise ValueError(f"{name} has no cases. Define suite = Suite() in it, and add them.")
+    return suites

@@ -12,6 +12,11 @@ from .compare import Reference
 FOLDER = Path(__file__).parent / "recorded"
 
 
+def _path(name: str) -> Path:
+    """A suite in a file of its own is recorded beside that file."""
+    return Path(name).with_suffix(".jsonl") if name.endswith(".py") else FOLDER / f"{name}.jsonl"
+
+
 def write(name: str, suite: Suite, about: dict[str, str], references: list[Reference]) -> None:
     lines: list[dict[str, Any]] = [about]
     for case, reference in zip(suite.cases, references, strict=True):
@@ -24,13 +29,13 @@ def write(name: str, suite: Suite, about: dict[str, str], references: list[Refer
             }
         )
     text = "".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines)
-    (FOLDER / f"{name}.jsonl").write_text(text, encoding="utf-8")
+    _path(name).write_text(text, encoding="utf-8")
     _records.cache_clear()
 
 
 @functools.cache
 def _records(name: str) -> dict[str, Any]:
-    path = FOLDER / f"{name}.jsonl"
+    path = _path(name)
     lines = path.read_text(encoding="utf-8").splitlines()[1:] if path.exists() else []
     return {record["case"]: record for record in map(json.loads, lines)}
 

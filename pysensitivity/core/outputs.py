@@ -87,6 +87,9 @@ class Outputs:
 
     def failed(self) -> Array:
         """Whether each run has a NaN or infinite output."""
+        # The extremes show any failure without a temporary the size of the outputs.
+        if not self.values.size or np.isfinite([self.values.min(), self.values.max()]).all():
+            return np.zeros(len(self.values), dtype=bool)
         return np.asarray(~np.isfinite(self.values).all(axis=1))
 
     def check_finite(self, remedy: str = "Repair or drop those rows.") -> None:

@@ -9,10 +9,11 @@ from ..outputs import Outputs
 
 
 class Collector:
-    """The outputs of ``runs`` runs: NaN until ``done`` says that they have come."""
+    """The outputs of ``runs`` runs: NaN for those that have not come."""
 
     def __init__(self, runs: int) -> None:
-        self.done = np.zeros(runs, dtype=bool)
+        self.runs = runs
+        self._done: list[tuple[int, int]] = []
         self._values: Array | None = None
         self._axes: list[list[Hashable]] = []
 
@@ -21,21 +22,30 @@ class Collector:
         # A bare NaN marks a failed run, however many outputs the others have.
         if outputs.axes or not np.isnan(outputs.values).all():
             if self._values is None:
-                self._values = np.full((len(self.done), outputs.values.shape[1]), np.nan)
+                self._values = np.full((self.runs, outputs.values.shape[1]), np.nan)
                 self._axes = outputs.axes
             self._values[rows] = outputs.arranged_as(self._axes)
-        self.done[rows] = True
+        if self._done and self._done[-1][1] == start:
+            start = self._done.pop()[0]
+        self._done.append((start, rows.stop))
 
     def outputs(self) -> Outputs:
-        empty = self._values is None
-        return Outputs(np.full((len(self.done), 1), np.nan) if empty else self._values, self._axes)  # type: ignore[arg-type]
+        if self._values is None:
+            return Outputs(np.full((self.runs, 1), np.nan), [])
+        return Outputs(self._values, self._axes)
 
     def head(self) -> Outputs | None:
         """The runs done so far, if they came in order."""
-        count = int(self.done.sum())
-        return Outputs(self.outputs().values[:count], self._axes) if count else None
+        return Outputs(self.outputs().values[: self.count()], self._axes) if self._done else None
 
     def gaps(self) -> list[tuple[int, int]]:
         """The ranges of runs still to do."""
-        edges = np.flatnonzero(np.diff(np.r_[True, self.done, True])).tolist()
-        return list(zip(edges[::2], edges[1::2]))
+        gaps, reached = [], 0
+        for start, stop in [*sorted(self._done), (self.runs, self.runs)]:
+            if start > reached:
+                gaps.append((reached, start))
+            reached = max(reached, stop)
+        return gaps
+
+    def count(self) -> int:
+        return self.runs - sum(stop - start for start, stop in self.gaps())

@@ -19,7 +19,7 @@ from .checkpoint import Checkpoint, design_fingerprint, keywords_fingerprint, na
 from .schedule import Schedule
 from .workers import Futures, Joblib, Serial
 
-_BATCH_VALUES = 1 << 22
+_BATCH_VALUES = 1 << 20
 
 
 class Model:

@@ -46,10 +46,10 @@ class Schedule:
 
     def run(self, pool: Serial, patience: float | None) -> Outputs:
         """The outputs. An error carries those that finished in ``.y``, with NaN for the rest."""
-        done = self._collector.done
+        runs, count = self._collector.runs, self._collector.count
         self._todo.extend(self._collector.gaps())
         try:
-            with closing(Counter("model runs", len(done), int(done.sum()), patience)) as counter:
+            with closing(Counter("model runs", runs, count(), patience)) as counter:
                 # A batch that comes back half done may be too late for the pool's current pass.
                 while self._todo and self._failure is None:
                     with closing(pool.run(self._next)) as results:  # type: ignore[type-var]
@@ -59,14 +59,13 @@ class Schedule:
         except KeyboardInterrupt as interrupt:
             self._failure = interrupt
         except Exception as error:
-            rows = np.flatnonzero(~done)
-            self._fail(f"The workers stopped with {len(rows)} runs left", error)
+            self._fail(f"The workers stopped with {runs - count()} runs left", error)
         if self._failure is None:
             return self._collector.outputs()
         vars(self._failure)["y"] = self._collector.outputs().to_pandas()
         again = " The same call resumes from the checkpoint." if self._checkpoint else ""
         self._failure.add_note(
-            f"{done.sum()} of {len(done)} runs finished; their outputs are in this error's .y, "
+            f"{count()} of {runs} runs finished; their outputs are in this error's .y, "
             f"with NaN for the rest.{again}"
         )
         raise self._failure

@@ -1,5 +1,6 @@
 """The intervals of ``confint``."""
 
+import numpy as np
 from scipy.special import stdtrit
 
 from .._typing import Array
@@ -10,5 +11,12 @@ def jackknife_columns(estimate: Array, moments: Array, n: int, conf: float) -> d
     """R's bootstrap columns, from the estimator's bias, standard error and skewness."""
     bias, error, skewness = moments
     t = stdtrit(n - 1, (1 + conf) / 2)
-    low, high = (estimate - bias + z * error for z in (-t, t))
+    low, high = (estimate - bias - _skewed_quantile(z, skewness) * error for z in (t, -t))
     return {ORIGINAL: estimate, BIAS: bias, ERROR: error, LOW: low, HIGH: high}
+
+
+def _skewed_quantile(z: float, skewness: Array) -> Array:
+    """A quantile of the studentised estimator: the inverse of Hall's (1992) cubic at ``z``."""
+    shifted = z - skewness / 6
+    root = np.cbrt(1 + skewness * shifted)
+    return 3 * shifted / (root * root + root + 1)

@@ -32,8 +32,8 @@ class Owen(Formula):
         products = [(a - a_from_3) * (b_from_a - b), (b - third_from_b) * (b_from_a - a)]
         if self.varest == 1:
             return [a, a * a, *products]
-        pool = (a, b, a_from_3, b_from_a)
-        return [sum(pool) / 4, sum(part * part for part in pool) / 4, *products]
+        pool = np.stack(np.broadcast_arrays(a, b, a_from_3, b_from_a))
+        return [pool.mean(axis=0), (pool * pool).mean(axis=0), *products]
 
     def statistics(self, means: list[Array], n: int, unit: Array) -> dict[str, Array]:
         mean, square, first, others = means

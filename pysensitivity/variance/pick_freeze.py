@@ -174,7 +174,7 @@ class PickFreeze(Analysis):
         """Confidence intervals for the indices, with no new runs and no random draws.
 
         They come from the jackknife over the rows of the samples, which must be independent
-        draws. They allow for the estimator's bias, so they need not be centred on ``original``.
+        draws. They allow for bias and skewness, so they are not centred on ``original``.
 
         Parameters
         ----------

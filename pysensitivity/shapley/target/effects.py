@@ -1,0 +1,161 @@
+"""What the results of `shapleyTarget` and `shapleyTarget_knn` share."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from ... import _checks
+from ..._typing import Array
+from ..._warn import warn
+from ...core.display import Section
+from ...core.errors import OutputError
+from ...core.inputs import Inputs
+from ...core.outputs import is_constant
+from ...core.result import Result
+from ...core.tables import ERROR, ORIGINAL, normal_table, stack_fields
+from ...plotting.indices import plot_indices
+from .estimators import Estimates
+from .event import FailureEvent
+from .layout import ESTIMATORS
+from .weights import degenerate, effective_size
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_FEW = 10
+_NEGLIGIBLE = 0.01  # a standard error so small that even a poor estimate of it will do
+
+
+class TargetEffects(Result):
+    """Shapley effects of a failure event."""
+
+    Shapley: pd.DataFrame
+    closed: pd.DataFrame
+    probability: float
+    probability_error: float
+    V: float
+    failures: int
+    ess: float
+    runs: int
+    estimator: str
+    aggregation: str
+    conf: float
+
+    _event: FailureEvent
+    _weighted: bool
+    _freedom: int
+
+    @property
+    def threshold(self) -> float:
+        return self._event.threshold
+
+    def _is_flat(self, y: Array) -> bool:
+        """Whether the output is constant. A 0/1 flag that never changes only lacks failures."""
+        flag = 0 <= self.threshold <= 1 and np.isin(y, (0, 1)).all()
+        return bool(is_constant(y)) and not flag
+
+    def _check_both_seen(self, y: Array, remedy: str) -> None:
+        failed = self._event.margin(y) > 0
+        if not failed.any():
+            raise self._event.none_seen(y, remedy)
+        if failed.all():
+            wider = "The sampling law must also reach points that do not fail." * self._weighted
+            raise self._event.only_seen(y, wider)
+
+    def _fields(self, found: Estimates, inputs: Inputs, y: Array, weights: Array) -> dict[str, Any]:
+        """The result fields. ``weights`` are the W of the runs whose outputs are ``y``."""
+        p, failures = found.p, int(np.count_nonzero(self._event.margin(y) > 0))
+        flat = self._is_flat(y)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            gains, error = found.gains.over_variance(p, centred=False)
+            closed, closed_error = found.T.over_variance(p, centred=True)
+        if not flat:
+            self._check_weights(found, weights[weights > 0], len(y) - failures, error.max())
+        blank = np.nan if flat or not found.pairs else 1
+        quantile = _quantile(self.conf, found.freedom)
+        names = np.array([str(name) for name in inputs.names])
+        labels = [", ".join(names[members]) for members in found.subsets]
+        return {
+            "Shapley": normal_table(gains + 1 / len(inputs), error, inputs.index, quantile) * blank,
+            "closed": normal_table(closed, closed_error, labels, quantile) * blank,
+            "probability": p.value,
+            "probability_error": float(np.sqrt(p.variance)),
+            "V": p.V,
+            "failures": failures,
+            "ess": effective_size(weights),
+            "_freedom": found.freedom,
+        }
+
+    def _check_weights(self, found: Estimates, weights: Array, safe: int, error: float) -> None:
+        if not found.p.V > 0 or not len(weights):
+            raise OutputError(
+                f"The failure probability comes out as {found.p.value:.3g}, so the variance to "
+                "share is not positive. Use a sampling law closer to the inputs' law; if failure "
+                "is the common outcome, switch the side in failure=, whose effects are the same."
+            )
+        more = "Use more runs" + ("." if self._weighted else ", or importance sampling.")
+        if self._weighted and degenerate(weights):
+            warn(
+                f"The importance weights degenerate: {len(weights)} failures count as "
+                f"{effective_size(weights):.1f}, so the estimates and their errors are unreliable. "
+                "Use a wider sampling law that is centred on the failures, or more runs."
+            )
+        elif not found.pairs:
+            warn(f"No two runs that share inputs both failed, so the effects are NaN. {more}")
+        elif found.pairs < _FEW and error > _NEGLIGIBLE:
+            warn(
+                f"The effects rest on about {found.pairs:.0f} pairs of failures, too few for the "
+                f"estimates or their errors to be reliable. {more}"
+            )
+        elif safe < _FEW:
+            warn(
+                f"Only {safe} runs did not fail, too few for the estimates to be reliable. Use "
+                "more runs, or switch the side in failure=, whose effects are the same."
+            )
+
+    def summary(self) -> pd.DataFrame:
+        """The effects, with their standard errors and intervals."""
+        return self.Shapley.copy()
+
+    def confint(self, conf: float = 0.95) -> pd.DataFrame:
+        """Intervals for ``Shapley``, ``closed`` and ``probability``, with rows (field, input).
+
+        They come from the delta method, and need no new runs.
+        """
+        estimate = {ORIGINAL: self.probability, ERROR: self.probability_error}
+        tables = {"Shapley": self.Shapley, "closed": self.closed}
+        table = stack_fields(tables | {"probability": pd.DataFrame(estimate, index=[""])})
+        quantile = _quantile(_checks.fraction(conf), self._freedom)
+        return normal_table(table[ORIGINAL].values, table[ERROR].values, table.index, quantile)
+
+    def _report(self) -> list[Section]:
+        sampling = f"with{'' if self._weighted else 'out'} importance sampling"
+        size = f", effective sample size {self.ess:.0f}" * self._weighted
+        return [
+            ("Method:", f"{ESTIMATORS[self.estimator]} over {self.aggregation}, {sampling}"),
+            (
+                f"Probability of {self._event}:",
+                f"{self.probability:.4g} (std. error {self.probability_error:.2g})",
+            ),
+            ("Failures:", f"{self.failures}{size}"),
+            ("Target Shapley effects:", self.Shapley),
+        ]
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        ylim: tuple[float, float] | None = None,
+        title: str | None = None,
+    ) -> "Axes":
+        """Draw the effects with their intervals."""
+        if title is None:
+            title = f"Failure: {self._event}, probability {self.probability:.3g}"
+        tables = {f"Estimate, {100 * self.conf:g}% interval": self.Shapley}
+        return plot_indices(tables, ax, ylim, "Target Shapley effect", title, span=(0, 0))
+
+
+def _quantile(conf: float, freedom: int) -> float:
+    return float(stdtrit(freedom, (1 + conf) / 2))

@@ -1,0 +1,107 @@
+"""T from one sample: an anchor's nearest neighbours stand in for its completions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._typing import Array
+from ...core.progress import progress
+from ..neighbours import nearest
+from .estimators import (
+    Estimates,
+    Linear,
+    Probability,
+    chain_gains,
+    pair_means,
+    reported_subsets,
+    subset_gains,
+)
+from .sampler import Ratios
+from .weights import effective_size
+
+BLOCKS = 20  # disjoint parts of the sample, whose spread gives the standard errors
+
+
+@dataclass
+class Sample:
+    """Standardised ``points``, their log W, and f / g unless the points come from f."""
+
+    points: Array
+    log_weights: Array
+    ratios: Ratios | None
+    k: int
+
+    def __getitem__(self, rows: Array) -> "Sample":
+        ratios = None if self.ratios is None else self.ratios[rows]
+        return Sample(self.points[rows], self.log_weights[rows], ratios, self.k)
+
+    def terms(self, held: Array, anchors: Array) -> Array:
+        """The terms of T that are not 0, for the inputs ``held``."""
+        if self.k == 2:
+            anchors = anchors[self.log_weights[anchors] > -np.inf]
+        if not len(anchors):
+            return np.empty(0)
+        logs = self.log_weights[nearest(self.points[:, held], self.k, anchors)]
+        live = np.count_nonzero(logs > -np.inf, axis=1) > 1
+        log_held = np.zeros(np.count_nonzero(live))
+        if self.ratios is not None:
+            log_held = self.ratios[anchors[live][None]].marginal(held[None])[0]
+        return pair_means(logs[live], log_held) * (log_held > -np.inf)
+
+
+def from_neighbours(sample: Sample, perms: Array | None) -> Estimates:
+    """Terms share points, so their spread misleads: the errors come from separate blocks."""
+    n, d = sample.points.shape
+    p, subsets = Probability.of(np.exp(sample.log_weights)), reported_subsets(d, perms is None)
+    count = min(BLOCKS, n // (2 * sample.k))
+    # Interleaved rows are a fair split even if the sample was sorted.
+    blocks = [sample[np.arange(b, n, count)] for b in range(count)]
+    whole, pairs = _subset_means(sample, subsets)
+    T = np.array(
+        [whole, *(_subset_means(block, subsets)[0] for block in progress(blocks, "errors"))]
+    )
+    if perms is None:
+        every = np.zeros((len(T), 1 << d))
+        every[:, subsets @ (1 << np.arange(d))] = T
+        gains = subset_gains(every)
+    else:
+        orders = [perms, *(perms[b::count] for b in range(count))]
+        whole, *parts = map(_chains, [sample, *blocks], orders)
+        typical = [whole.mean(axis=0), *[np.vstack(parts).mean(axis=0)] * count]
+        gains = np.array(
+            [g.mean(axis=0) for g in map(chain_gains, orders, [whole, *parts], typical)]
+        )
+        gains *= len(perms) / (len(perms) - 1)
+    means = np.array([np.exp(block.log_weights).mean() for block in blocks])
+    return Estimates(
+        p, _with_errors(gains, means, p), _with_errors(T, means, p), subsets, count - 2, pairs
+    )
+
+
+def _subset_means(sample: Sample, subsets: Array) -> tuple[Array, float]:
+    """T on ``subsets``, and the largest effective number of terms of any."""
+    rows, T, pairs = np.arange(len(sample.points)), np.empty(len(subsets)), 0.0
+    for i, members in enumerate(progress(subsets, "subsets")):
+        terms = sample.terms(np.flatnonzero(members), rows)
+        T[i], pairs = terms.sum() / len(rows), max(pairs, effective_size(terms))
+    return T, pairs
+
+
+def _chains(sample: Sample, perms: Array) -> Array:
+    """T along each permutation. Each row anchors one of them."""
+    (n, d), m = sample.points.shape, len(perms)
+    chains = np.empty((m, d - 1))
+    for i, order in enumerate(progress(perms, "permutations")):
+        anchors = np.arange(i, n, m)
+        chains[i] = [sample.terms(order[:k], anchors).sum() / len(anchors) for k in range(1, d)]
+    return chains
+
+
+def _with_errors(values: Array, means: Array, p: Probability) -> Linear:
+    """Row 0 of ``values`` is from the whole sample; the others are from blocks whose p is ``means``."""
+    count, shifts = len(means), means - means.mean()
+    centred = values[1:] - values[1:].mean(axis=0)
+    # The part that moves with p takes p's own variance, which is known far better.
+    slope = shifts @ centred / (shifts @ shifts or 1)
+    rest = ((centred - np.outer(shifts, slope)) ** 2).sum(axis=0) / (count * (count - 2))
+    return Linear(values[0], rest + slope**2 * p.variance, slope * p.variance)

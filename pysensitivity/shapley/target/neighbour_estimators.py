@@ -98,7 +98,7 @@ def _chains(sample: Sample, perms: Array) -> Array:
 
 
 def _with_errors(values: Array, means: Array, p: Probability) -> Linear:
-    """Row 0 of ``values`` is from the whole sample; the others are from blocks whose p is ``means``."""
+    """``values[0]`` is from the whole sample, and the rest from blocks whose p is ``means``."""
     count, shifts = len(means), means - means.mean()
     centred = values[1:] - values[1:].mean(axis=0)
     # The part that moves with p takes p's own variance, which is known far better.

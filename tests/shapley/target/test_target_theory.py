@@ -121,7 +121,7 @@ def test_variance_bound_where_the_optimal_terms_vary():
 @pytest.mark.parametrize("law", LAWS)
 def test_estimates_meet_the_closed_form(law, estimator, aggregation):
     options = {"sampling": LAWS[law], "estimator": estimator, "aggregation": aggregation}
-    x = ps.shapleyTarget(total, F, T, 30_000, **options)
+    x = ps.shapleyTarget(total, F, T, 50_000, **options)
     assert list(x.closed.index) == ["X1", "X2", "X3", "X1, X2", "X1, X3", "X2, X3"]
     assert_within(x.confint(), [*EFFECTS, *CLOSED / VARIANCES[-1], P])
     assert x.Shapley["original"].sum() == pytest.approx(1)
@@ -131,7 +131,7 @@ def test_estimates_meet_the_closed_form(law, estimator, aggregation):
 @pytest.mark.parametrize("options", [{}, {"n_perm": 200}])
 def test_standard_errors_match_the_spread(options):
     runs = [
-        ps.shapleyTarget(total, F, T, 2400, sampling=LAWS["mixture"], **options).confint()
+        ps.shapleyTarget(total, F, T, 8000, sampling=LAWS["mixture"], **options).confint()
         for _ in range(50)
     ]
     estimates, errors = np.array(runs)[..., :2].transpose(2, 0, 1)

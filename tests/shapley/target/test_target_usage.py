@@ -74,7 +74,7 @@ def test_confint_gives_the_tables_at_any_level():
     ("options", "message"),
     [
         ({"sampling": ps.ScoreMixture(F, [4.5, 4.5], 0.5 * np.eye(2)), "N": 40_000}, "degenerate"),
-        ({"sampling": None, "N": 400}, "pairs of failures"),
+        ({"sampling": None, "N": 1200}, "pairs of failures"),
         ({"sampling": None, "N": 400, "threshold": -3}, "did not fail"),
     ],
 )

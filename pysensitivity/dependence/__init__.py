@@ -1,3 +1,8 @@
-"""Kernel and divergence measures of dependence."""
+"""Dependence measures and tests of independence."""
 
-__all__: list[str] = []
+from .empirical_process import EPtest
+from .fdiv import sensiFdiv
+from .hsic import sensiHSIC
+from .independence import testHSIC
+
+__all__ = ["EPtest", "sensiFdiv", "sensiHSIC", "testHSIC"]

@@ -1,0 +1,113 @@
+"""Two-stage plug-in bandwidths for Gaussian kernels, equal to the defaults of R's package ks.
+
+``psi`` is the mean of a derivative of the density over the density itself (Wand and Jones 1995,
+section 3.5). Each stage estimates it with a pilot bandwidth suited to the stage before.
+"""
+
+import math
+
+import numpy as np
+from scipy.linalg import toeplitz
+
+from .._typing import Array
+from .binning import NODES, Grid
+from .variable_metric import minimise
+
+EXACT_ROWS = 500  # larger bivariate samples are binned
+
+
+def _derivatives(x: Array, bandwidth: float, order: int) -> Array:
+    """Those of the normal density at ``x``, from order 0 up."""
+    z = x / bandwidth
+    result = np.zeros((order + 1, len(x)))
+    result[0] = np.exp(-0.5 * z**2) / (bandwidth * math.sqrt(2 * math.pi))
+    for r in range(order):  # Hermite's recurrence
+        result[r + 1] = -(z * result[r] + r / bandwidth * result[r - 1]) / bandwidth
+    return result
+
+
+def univariate(x: Array) -> float:
+    """The direct plug-in rule (Sheather and Jones 1991), on binned data."""
+    n, size = len(x), NODES[1]
+    z, scale = _standardised(x)
+    step = (z.max() - z.min()) / (size - 1)
+    shares, cells = np.modf((z - z.min()) / step + 1)
+    # As in R, the largest value is left out unless rounding puts it before the last node.
+    shares, cells = shares[cells < size], cells[cells < size].astype(np.intp)
+    masses = np.bincount(cells - 1, 1 - shares, size) + np.bincount(cells, shares, size)
+    pairs = np.correlate(masses, masses, "full")[size - 1 :] / len(cells) ** 2
+    pairs[1:] *= 2
+
+    def psi(order: int, pilot: float) -> float:
+        near = pairs[: int((4 + order) * pilot / step) + 1]
+        return float(near @ _derivatives(step * np.arange(len(near)), pilot, order)[order])
+
+    sixth = psi(6, (2**5.5 / (7 * n)) ** (1 / 9))
+    fourth = psi(4, (-6 / (math.sqrt(2 * math.pi) * sixth * n)) ** (1 / 7))
+    return scale * (2 * math.sqrt(math.pi) * fourth * n) ** -0.2
+
+
+def _standardised(x: Array) -> tuple[Array, float]:
+    """Rounded as R does, since the last bit decides whether the largest value is binned."""
+    mean = float(x.mean(dtype=np.longdouble))
+    spread = math.sqrt(((x.astype(np.longdouble) - mean) ** 2).sum() / (len(x) - 1))
+    shares, cells = np.modf((len(x) - 1) * np.array([0.25, 0.75]))
+    below, above = np.sort(x)[cells.astype(np.intp) + [[0], [1]]]
+    first, third = np.where(below == above, below, (1 - shares) * below + shares * above)
+    scale = min(spread, (third - first) / 1.349) or spread
+    return (x - mean) / scale, float(scale)
+
+
+def bivariate(points: Array) -> tuple[Array, Array]:
+    """The full bandwidth matrix of Duong and Hazelton (2003), with one pilot a stage.
+
+    It is returned as a root ``R`` with ``H = R R'``, after the centred points.
+    """
+    n, centred = len(points), points - points.mean(axis=0)
+    covariance = centred.T @ centred / (n - 1)
+    determinant = math.sqrt(np.linalg.det(covariance))
+    root = (covariance + determinant * np.eye(2)) / math.sqrt(covariance.trace() + 2 * determinant)
+    sphered = np.linalg.solve(root, centred.T).T
+    normal = _derivatives(np.zeros(1), math.sqrt(2), 8)[:, 0]
+    sixth = _psi(sphered, 6, _pilot(normal * normal[::-1], n))
+    # ks 1.14 reads these seven from a longer list, in which they stand in this order.
+    fourth = _psi(sphered, 4, _pilot(sixth[[0, 1, 1, 2, 1, 2, 2]], n))
+    curvature = fourth[np.add.outer(np.arange(3), np.arange(3))]
+
+    def error(entries: Array) -> float:
+        """The asymptotic mean integrated squared error, for the root [[a, b], [b, c]]."""
+        a, b, c = entries.tolist()
+        H = np.array([a * a + b * b, 2 * b * (a + c), b * b + c * c])
+        area = 4 * math.pi * n * abs(a * c - b * b)
+        return 1 / area + float(H @ curvature @ H) / 4 if area else math.inf
+
+    a, b, c = minimise(error, n ** (-1 / 6) * np.array([1.0, 0.0, 1.0]))
+    return centred, root @ np.array([[a, b], [b, c]])
+
+
+def _pilot(higher: Array, n: int) -> float:
+    """The bandwidth with the least sum of errors for the psi two orders below ``higher``."""
+    order = len(higher) - 3
+    at_zero = _derivatives(np.zeros(1), 1, order)[::2, 0]
+    kernel, bias = at_zero * at_zero[::-1], higher[:-2:2] + higher[2::2]
+    a, b, c = (2 * order + 4) * (kernel @ kernel), order * (kernel @ bias), bias @ bias
+    return float((n * (math.sqrt(b * b + 4 * a * c) - b) / (2 * a)) ** (-1 / (order + 4)))
+
+
+def _psi(points: Array, order: int, pilot: float) -> Array:
+    """For 0, 1, ..., ``order`` of the derivatives taken along the second axis."""
+    n = len(points)
+    if n <= EXACT_ROWS:
+        i, j = np.tril_indices(n, -1)
+        first, second = (_derivatives(np.r_[0, x[i] - x[j]], pilot, order) for x in points.T)
+        first[:, 0] *= n / 2  # stands for the n pairs of a point with itself
+        return 2 * np.einsum("rk,rk->r", first[::-1], second) / n**2
+    grid = Grid(points, pilot)
+    # For each axis and order, the matrix that smooths the masses along that axis.
+    smoothers = []
+    for lags in grid.lags((4 + order) * pilot):
+        values = np.zeros((order + 1, grid.size))
+        values[:, : len(lags) // 2 + 1] = _derivatives(lags[len(lags) // 2 :], pilot, order)
+        smoothers.append([toeplitz(row, (-1) ** r * row) for r, row in enumerate(values)])
+    down, across = smoothers
+    return np.array([np.vdot(A @ grid.masses, grid.masses @ B) for A, B in zip(down[::-1], across)])

@@ -1,0 +1,38 @@
+"""Gaussian kernel density estimates at the points of the sample, as R's package ks gives them."""
+
+import numpy as np
+from scipy import fft
+from scipy.spatial.distance import cdist
+
+from .._typing import Array
+from . import bandwidths
+from .binning import Grid
+
+
+def marginal_density(x: Array) -> Array:
+    bandwidth = bandwidths.univariate(x)
+    grid = Grid(x[:, None] - x.mean(), bandwidth)
+    (lags,) = grid.lags(4 * bandwidth)
+    kernel = np.exp(-0.5 * (lags / bandwidth) ** 2) / (bandwidth * np.sqrt(2 * np.pi))
+    return _smoothed(grid, kernel)
+
+
+def joint_density(x: Array, y: Array) -> Array:
+    points, root = bandwidths.bivariate(np.column_stack([x, y]))
+    whiten, area = np.linalg.inv(root).T, 2 * np.pi * abs(np.linalg.det(root))
+    if len(points) <= bandwidths.EXACT_ROWS:
+        z = points @ whiten
+        return np.exp(-0.5 * cdist(z, z, "sqeuclidean")).mean(axis=1) / area
+    spreads = np.linalg.norm(root, axis=1)
+    grid = Grid(points, spreads)
+    down, across = grid.lags(4 * spreads.max())
+    squares = sum((down[:, None] * a + across * b) ** 2 for a, b in whiten.T)
+    return _smoothed(grid, np.exp(-0.5 * squares) / area)
+
+
+def _smoothed(grid: Grid, kernel: Array) -> Array:
+    """The masses convolved with ``kernel``, at the points of the sample."""
+    shape = [fft.next_fast_len(grid.size + side // 2, real=True) for side in kernel.shape]
+    spectrum = fft.rfftn(grid.masses, shape) * fft.rfftn(kernel, shape)
+    middle = tuple(slice(side // 2, side // 2 + grid.size) for side in kernel.shape)
+    return grid.at_points(fft.irfftn(spectrum, shape)[middle])

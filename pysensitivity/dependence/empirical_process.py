@@ -1,0 +1,185 @@
+"""``EPtest``."""
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.stats import chi2
+
+from .. import _checks
+from .._typing import Array, Rng
+from ..core.data import check_varying, read_data
+from ..core.display import Section
+from ..core.inputs import Inputs, read_samples
+from ..core.result import Result, records_call
+from ..plotting.style import COLOURS, axes
+from ..random.draws import runif
+from .sample import warn_if_confounded
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class EPTest(Result):
+    """The result of `EPtest`."""
+
+    statistics: float
+    ddl: int
+    p_value: float
+    u: list[Hashable]
+    tested: list[Hashable]
+
+    def __getitem__(self, field: str) -> Any:
+        return super().__getitem__("p_value" if field == "p-value" else field)
+
+    def summary(self) -> pd.DataFrame:
+        """One row: the statistic, its degrees of freedom and the p-value."""
+        row = {"statistics": self.statistics, "ddl": self.ddl, "p-value": self.p_value}
+        return pd.DataFrame(row, index=["EPtest"])
+
+    def _sections(self) -> list[Section]:
+        tested, known = (", ".join(map(str, names)) for names in (self.tested, self.u))
+        given = f", once given {known}" if known else ""
+        return [
+            ("Null hypothesis:", f"the mean output does not depend on {tested}{given}"),
+            ("", self.summary()),
+        ]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the p-value of every possible statistic, and mark the observed one."""
+        ax = axes(ax)
+        end = np.fmax(chi2.isf(1e-3, max(1, self.ddl)), 1.1 * self.statistics)
+        at = end * np.linspace(0, 1, 400) ** 2
+        law = f"Chi-squared law, {self.ddl} d.f."
+        ax.plot(at, chi2.sf(at, self.ddl), color=COLOURS[0], label=law)
+        seen = f"Observed (p = {self.p_value:.3g})"
+        ax.plot(self.statistics, self.p_value, "o", color=COLOURS[1], label=seen)
+        ax.set(xlabel="Test statistic", ylabel="p-value")
+        ax.legend()
+        return ax
+
+
+def process_terms(X: Array, y: Array, known: Array, points: Array) -> Array:
+    """Each row's term (n, K) in the empirical process at ``points`` (Klein and Rochet 2022).
+
+    The process is their mean, and its asymptotic covariance is their covariance.
+    """
+    below = np.ones((2, len(X), len(points)), dtype=bool)
+    for j in range(X.shape[1]):
+        below[int(j in known)] &= X[:, j, None] <= points[:, j]
+    weighted = y[:, None] * below[1]
+    return (weighted - weighted.mean(axis=0)) * (below[0] - below[0].mean(axis=0))
+
+
+def _as_column(values: Any) -> Any:
+    plain = not isinstance(values, pd.Series | dict) and np.ndim(values) == 1
+    return np.asanyarray(values)[:, None] if plain else values
+
+
+def _read_points(doe: Any, inputs: Inputs) -> Array:
+    doe = _as_column(doe) if len(inputs) == 1 else doe
+    given, (points,) = read_samples({"doe": doe}, min_rows=1, numeric=True)
+    if len(given) != len(inputs):
+        raise ValueError(
+            f"doe has {len(given)} columns for {len(inputs)} inputs. Give one column an input."
+        )
+    if set(given.names) == set(inputs.names) and given.columns:
+        return points[:, [given.names.index(name) for name in inputs.names]]
+    if all(names.names != Inputs.unnamed(len(inputs)).names for names in (given, inputs)):
+        raise ValueError(
+            f"doe has columns {given.names} but X has {inputs.names}. Give both the same names."
+        )
+    return points
+
+
+@records_call
+def EPtest(
+    X: Any,
+    y: Any,
+    u: Any = None,
+    doe: Any = None,
+    Kdoe: int = 10,
+    tau: float = 0.1,
+    *,
+    rng: Rng = None,
+) -> EPTest:
+    """Test that the inputs ``u`` explain as much of the output's variance as all of ``X`` does.
+
+    A small p-value says that the other columns of ``X`` matter. The inputs in ``u`` must be
+    independent of the others, and the rows independent draws. There are no model runs.
+
+    Parameters
+    ----------
+    X : DataFrame, Series, or 1-D or 2-D array
+        The inputs. They need not be all those of the model.
+    y : array, Series or one-column DataFrame
+        One output a row.
+    u : position, name or list of them, optional
+        The inputs taken as known, counted from 0. With none, the hypothesis is that ``X``
+        explains nothing.
+    doe : DataFrame or array, optional
+        The points at which the empirical process is read, chosen without regard to ``y``.
+    Kdoe : int
+        Without ``doe``, how many points to draw uniformly in the range of ``X``.
+    tau : float
+        Directions with less than ``tau * n ** (-1 / 3)`` of the largest variance are left out.
+    rng : int or numpy.random.Generator, optional
+        A private R stream with that seed, or a NumPy generator.
+
+    Returns
+    -------
+    result
+        ``statistics``; ``ddl``, the degrees of freedom of its chi-squared law; ``p_value``, also
+        as ``x["p-value"]``; ``u`` and ``tested``, the names of the two groups of inputs.
+
+    Notes
+    -----
+    With ``u``, the test loses power as the output's mean grows, so centre ``y`` first.
+
+    References
+    ----------
+    Klein and Rochet (2022), SIAM/ASA Journal on Uncertainty Quantification 10, 1586-1600.
+
+    Examples
+    --------
+    >>> X = ps.runif((300, 3), -1, 1, rng=1)
+    >>> y = X[:, 0] + X[:, 1]
+    >>> [ps.EPtest(X, y, u, rng=2).p_value < 0.01 for u in ([0], [0, 1])]
+    [True, False]
+    """
+    inputs, values, outputs = read_data(_as_column(X), y, min_rows=4)
+    check_varying(values, inputs.names)
+    n, p = values.shape
+    known = _checks.positions([] if u is None else u, "u", inputs.names)
+    if len(known) == p:
+        raise ValueError("u holds every column of X, which leaves none to test. Remove some.")
+    count = _checks.count(Kdoe, "Kdoe")
+    cutoff = _checks.number(tau, "tau", positive=True) * n ** (-1 / 3)
+    if cutoff >= 1:
+        raise ValueError(f"tau={tau} leaves no direction to test. Use a value below 1.")
+    warn_if_confounded(inputs, values)
+    if doe is None:
+        points = values.min(axis=0) + runif((count, p), rng=rng) * np.ptp(values, axis=0)
+    else:
+        points = _read_points(doe, inputs)
+    x = EPTest()
+    x.u = [inputs.names[j] for j in known]
+    x.tested = [name for j, name in enumerate(inputs.names) if j not in known]
+    x.statistics, x.ddl, x.p_value = np.nan, 0, np.nan
+    if outputs.warn_if_constant().all():
+        return x
+    terms = process_terms(values, outputs.values[:, 0], known, points)
+    process = terms.mean(axis=0)
+    terms -= process
+    variances, directions = np.linalg.eigh(terms.T @ terms / n)
+    if variances[-1] <= 0:
+        raise ValueError(
+            "No point of doe has some rows of X below it in every column and others not, so there "
+            "is nothing to compare. Give points inside the sample, a larger Kdoe, or fewer columns."
+        )
+    kept = variances > cutoff * variances[-1]
+    x.statistics = float(n * np.sum((process @ directions[:, kept]) ** 2 / variances[kept]))
+    x.ddl = int(kept.sum())
+    x.p_value = float(chi2.sf(x.statistics, x.ddl))
+    return x

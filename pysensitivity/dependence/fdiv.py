@@ -1,0 +1,174 @@
+"""``sensiFdiv``."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._typing import Array, OnFailed, Rng
+from .._warn import warn
+from ..core.bootstrap import bootstrap
+from ..core.display import Section
+from ..core.inputs import read_samples
+from ..core.outputs import Outputs, is_constant
+from ..core.result import records_call
+from ..core.tables import ORIGINAL, stack_fields
+from ..plotting.indices import plot_indices
+from ..random.stream import Stream
+from .densities import joint_density, marginal_density
+from .sample import SampleAnalysis, as_numbers, warn_if_confounded
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Functions of the product of the marginal densities over the joint density (Da Veiga 2015).
+_DIVERGENCES: dict[str, Callable[[Array], Array]] = {
+    "TV": lambda t: np.abs(t - 1),
+    "KL": lambda t: -np.log(t),
+    "Hellinger": lambda t: (np.sqrt(t) - 1) ** 2,
+    "Chi2": lambda t: (1 - t) ** 2 / t,
+}
+
+
+def divergences(X: Array, y: Array, names: list[str]) -> Array:
+    """One row a divergence and one column an input; NaN where there is no joint density."""
+    result = np.full((len(names), X.shape[1]), np.nan)
+    if is_constant(y):
+        return result
+    of_output = marginal_density(y)
+    for j, x in enumerate(X.T):
+        if not is_constant(x) and 1 - np.corrcoef(x, y)[0, 1] ** 2 > 1e-12:
+            ratios = marginal_density(x) * of_output / joint_density(x, y)
+            result[:, j] = [_DIVERGENCES[name](ratios).mean() for name in names]
+    return result
+
+
+def _warn_if_discrete(values: Array, what: str) -> None:
+    counts = np.unique(values, return_counts=True)[1]
+    if len(counts) < min(10, len(values) / 2) or counts.max() > len(values) / 2:
+        warn(
+            f"{what} repeats a few values, so it has no density and the indices depend on the "
+            'smoothing. sensiHSIC suits it better, with the kernel "categ" for categories.'
+        )
+
+
+class SensiFdiv(SampleAnalysis):
+    """The result of `sensiFdiv`."""
+
+    fdiv: str | list[str]
+    S: pd.DataFrame | dict[str, pd.DataFrame]
+
+    @property
+    def _names(self) -> list[str]:
+        return [self.fdiv] if isinstance(self.fdiv, str) else self.fdiv
+
+    @property
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return self.S if isinstance(self.S, dict) else {self._names[0]: self.S}
+
+    def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
+        X, y = as_numbers(*self._sample(outputs)), outputs.values[:, 0]
+        names, p = self._design.inputs.index, X.shape[1]
+
+        def statistic(rows: Array) -> Array:
+            # Each resample has its own bandwidths, found by its own search.
+            return divergences(X[rows[0]], y[rows[0]], self._names).reshape(1, -1)
+
+        table = bootstrap(statistic, len(y), self.nboot, stream, 1).table(None, self.conf)
+        tables = {
+            name: table.iloc[k * p : (k + 1) * p].set_axis(names)
+            for k, name in enumerate(self._names)
+        }
+        first = tables[self._names[0]]
+        if not is_constant(y):
+            _warn_if_discrete(y, "The output")
+            if (linear := first[ORIGINAL].isna()).any():
+                warn(
+                    f"The output is a linear function of {list(names[linear])}, so there is no "
+                    "joint density and the index is NaN. The dependence is total."
+                )
+        return {"S": tables if len(tables) > 1 else first}
+
+    def summary(self) -> pd.DataFrame:
+        """The table ``S``; for several divergences, one table with rows (field, input)."""
+        return stack_fields(self.S) if isinstance(self.S, dict) else self.S.copy()
+
+    def _report(self) -> list[Section]:
+        tables = self._tables.items()
+        return [(f"Csiszar f-divergence indices with {name}", table) for name, table in tables]
+
+    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
+        """Draw the indices of each divergence, with their intervals."""
+        return plot_indices(self._tables, ax, ylim, "Csiszár f-divergence index")
+
+
+@records_call
+def sensiFdiv(
+    model: Any = None,
+    X: Any = None,
+    fdiv: str | Sequence[str] = "TV",
+    nboot: int = 0,
+    conf: float = 0.95,
+    *,
+    rng: Rng = None,
+    on_failed: OnFailed = "raise",
+    **kwargs: Any,
+) -> SensiFdiv:
+    """How far fixing each input moves the density of the output, by Csiszar f-divergences.
+
+    Inputs and output should be continuous; the inputs may depend on each other. The densities are
+    kernel estimates, so an input without effect has a small positive index. The cost is one run a
+    row.
+
+    Parameters
+    ----------
+    model : callable or object with ``predict``, optional
+        Returns one value a run. Without it, call `tell` with the outputs.
+    X : DataFrame or 2-D array
+        A random sample of the inputs.
+    fdiv : str or list of str
+        ``"TV"`` (total variation, twice Borgonovo's delta), ``"KL"`` (mutual information),
+        ``"Hellinger"`` or ``"Chi2"`` (squared-loss mutual information).
+    nboot : int
+        Bootstrap replicates.
+    conf : float
+        Confidence level.
+    rng : int or numpy.random.Generator, optional
+        A private R stream with that seed, or a NumPy generator.
+    on_failed : {"raise", "drop"}
+        Whether NaN or inf is an error, or drops that row.
+    **kwargs
+        Passed to the model.
+
+    Returns
+    -------
+    result
+        ``S``, the table of indices, or a dict of tables for several divergences; ``X`` and ``y``.
+
+    Notes
+    -----
+    The densities equal those of R's package ks 1.14, with its plug-in bandwidths.
+
+    References
+    ----------
+    Da Veiga (2015), Journal of Statistical Computation and Simulation 85, 1283-1305.
+
+    Examples
+    --------
+    >>> x = ps.sensiFdiv(ps.sobol_fun, ps.runif((200, 8), rng=1), ["TV", "KL"])
+    >>> x.S["KL"]["original"].idxmax()
+    'X1'
+    """
+    x = SensiFdiv(model, kwargs, rng, on_failed)
+    inputs, (values,) = read_samples({"X": X}, min_rows=4)
+    x.fdiv = fdiv if isinstance(fdiv, str) else _checks.distinct_names(fdiv, "fdiv")  # type: ignore[assignment]
+    for name in x._names or [""]:
+        _checks.choice(name, "fdiv", _DIVERGENCES)
+    x.nboot, x.conf = _checks.replicates(nboot), _checks.fraction(conf)
+    numbers = as_numbers(inputs, values)
+    warn_if_confounded(inputs, numbers)
+    for label, column in zip(inputs.names, numbers.T):
+        _warn_if_discrete(column, f"Column {label!r} of X")
+    return x._start_on(X, inputs, values)

@@ -1,0 +1,273 @@
+"""``testHSIC``."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.stats import gamma
+
+from .. import _checks
+from .._typing import Array, Rng
+from .._warn import warn
+from ..core.display import Section
+from ..core.progress import progress
+from ..core.result import Result, records_call
+from ..core.tables import ORIGINAL
+from ..random.state import as_stream
+from ..random.stream import Stream
+from . import sequential
+from .grams import Gram
+from .hsic import SensiHSIC
+from .independence_plots import plot_paths, plot_pvalues
+from .null_laws import asymptotic_moments, permutation_moments
+from .permutations import PermutedHSIC, first_order, total_order
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_METHODS = (
+    "Asymptotic",
+    "Permutation",
+    "Seq_Permutation",
+    "Gamma",
+    "Tot_Permutation",
+    "Tot_Seq_Permutation",
+    "Tot_Gamma",
+)
+
+
+class HSICTest(Result):
+    """The result of `testHSIC`."""
+
+    test_method: str
+    pval: pd.DataFrame
+    prop: list[str]
+    family: str
+    param: pd.DataFrame
+    B: int
+    Hperm: pd.DataFrame
+    seq_options: dict[str, Any]
+    paths: pd.DataFrame
+
+    def summary(self) -> pd.DataFrame:
+        """The table ``pval``."""
+        return self.pval.copy()
+
+    def _sections(self) -> list[Section]:
+        sections: list[Section] = [("P-values:", self.pval)]
+        if hasattr(self, "param"):
+            sections.append((f"{self.family} laws fitted under independence:", self.param))
+        return sections
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        ylim: tuple[float, float] | None = None,
+        err: float | None = None,
+    ) -> "Axes":
+        """Draw the p-values against the level ``err``: by default ``alpha``, or else 0.05."""
+        default = getattr(self, "seq_options", sequential.DEFAULTS)["alpha"]
+        level = default if err is None else _checks.fraction(err, "err")
+        return plot_pvalues(self.pval[ORIGINAL], level, ax, ylim)
+
+    def plot_paths(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the p-values of a sequential test as the permutations accumulate."""
+        if not hasattr(self, "paths"):
+            raise ValueError('Only a sequential test has paths. Use test_method="Seq_Permutation".')
+        ranking = self.seq_options["criterion"] == "ranking"
+        return plot_paths(self.paths, None if ranking else self.seq_options["alpha"], ax)
+
+
+def _check_method(sensi: SensiHSIC, method: str) -> None:
+    if method.endswith("Gamma") and sensi.estimator_type == "U-stat":
+        raise ValueError(
+            f"The {method} test needs V-statistics. Use a permutation test, or call sensiHSIC "
+            'with estimator_type="V-stat".'
+        )
+    if sensi.cond and sensi.cond["type"] != "indicTh":
+        raise ValueError(
+            f"There is no test for cond of type {sensi.cond['type']!r}. Call sensiHSIC with "
+            '"type": "indicTh" in cond.'
+        )
+    if method.startswith("Tot_") and sensi.anova["obj"] not in ("TO", "both"):
+        raise ValueError(
+            f'The {method} test needs total indices. Call sensiHSIC with anova={{"obj": "TO"}} '
+            "and without cond."
+        )
+
+
+def _grams(sensi: SensiHSIC, method: str) -> tuple[list[Gram], Gram]:
+    inputs, output = sensi._input_grams(), sensi._output_gram()
+    if sensi.cond:
+        met = sensi.weights.to_numpy() > 0
+        inputs, output = [gram.subset(met) for gram in inputs], output.subset(met)
+    least = 6 if method == "Asymptotic" else 4
+    if output.n < least:
+        raise ValueError(
+            f"The {method} test needs at least {least} rows{' that meet cond' * bool(sensi.cond)}, "
+            f"but there are {output.n}. Use more rows."
+        )
+    return inputs, output
+
+
+def _fit_gamma(x: HSICTest, moments: Array, observed: pd.Series, unbiased: bool) -> Array:
+    mean, variance = np.where((moments > 0).all(axis=1), moments.T, np.nan)
+    columns = {"shape": mean**2 / variance, "scale": variance / mean}
+    if unbiased:  # the same law, moved to a mean of 0
+        columns["position"] = -mean
+    x.family, x.param = "Pearson3" if unbiased else "Gamma", pd.DataFrame(columns, observed.index)
+    return gamma.sf(observed, columns["shape"], columns.get("position", 0), columns["scale"])
+
+
+def _permute(
+    x: HSICTest, statistics: Iterator[PermutedHSIC], names: pd.Index, stream: Stream
+) -> list[Array]:
+    values, signs = [], []
+    for statistic in progress(statistics, "permutations", len(names)):
+        values.append(statistic.draw(x.B, stream))
+        signs.append(statistic.compare(values[-1]))
+    x.Hperm = pd.DataFrame(np.array(values), names)
+    return signs
+
+
+def _permute_until_settled(
+    x: HSICTest, statistics: Iterator[PermutedHSIC], names: pd.Index, stream: Stream
+) -> list[Array]:
+    apart = x.seq_options["criterion"] == "screening"
+    groups = ([statistic] for statistic in statistics) if apart else [list(statistics)]
+    signs: list[Array] = []
+    unsettled = []
+    for group in progress(groups, "permutations", len(names) if apart else 1):
+        rows, settled = sequential.until_settled(group, x.seq_options, stream)
+        signs.extend(rows)
+        unsettled += [not settled] * len(group)
+    if any(unsettled):
+        warn(
+            f"The verdict on {list(names[unsettled])} was still changing after "
+            f"Bfinal={x.seq_options['Bfinal']} permutations. Raise Bfinal in seq_options."
+        )
+    paths = np.full((len(names), max(map(len, signs))), np.nan)
+    for path, row in zip(paths, signs):
+        path[: len(row)] = sequential.running_pvalues(row)
+    x.paths = pd.DataFrame(paths, names)
+    return signs
+
+
+@records_call
+def testHSIC(
+    sensi: SensiHSIC,
+    test_method: str = "Asymptotic",
+    B: int = 3000,
+    seq_options: Mapping[str, Any] = sequential.DEFAULTS,
+    *,
+    rng: Rng = None,
+) -> HSICTest:
+    """Test, for each input, that the output is independent of it.
+
+    The rows must be independent draws, so not a space-filling design. There are no new model runs.
+
+    Parameters
+    ----------
+    sensi : result of `sensiHSIC`
+        With ``cond``, the type must be ``"indicTh"``, and the test is on the rows that meet it.
+    test_method : str
+        ``"Asymptotic"`` fits a Gamma law to large-sample moments, and needs some hundreds of rows.
+        ``"Gamma"`` fits it to the exact moments over permutations, and needs V-statistics.
+        ``"Permutation"`` draws ``B`` permutations an input. ``"Seq_Permutation"`` draws until the
+        verdict is settled. The last three, with ``Tot_`` before them, test the total ANOVA index,
+        and so detect an input that acts only through interactions.
+    B : int
+        Permutations an input.
+    seq_options : dict
+        The sequential test starts with ``Bstart`` permutations and adds ``Bbatch`` at a time, up
+        to ``Bfinal``, until the last ``Bconv`` agree on the ``criterion``: ``"screening"`` (which
+        p-values are at most ``alpha``), ``"ranking"`` (their order) or ``"both"``. With ``graph``
+        it draws ``plot_paths()`` on a new figure.
+    rng : int or numpy.random.Generator, optional
+        A private R stream with that seed, or a NumPy generator.
+
+    Returns
+    -------
+    result
+        ``pval``; ``prop``, the kind of test; ``family`` and ``param`` of a fitted law; ``Hperm``,
+        the permuted statistics; ``paths``, the successive p-values of a sequential test.
+
+    Notes
+    -----
+    As in R, a permutation p-value counts the statistics strictly above the sample's, so it can be
+    0. Unlike in R, the Gram matrices need not have been kept.
+
+    References
+    ----------
+    Gretton, Fukumizu, Teo, Song, Schoelkopf and Smola (2007), Advances in Neural Information
+    Processing Systems 20.
+
+    El Amri and Marrel (2022), Quality and Reliability Engineering International 38, 1386-1403.
+
+    Examples
+    --------
+    >>> x = ps.sensiHSIC(lambda X: X[:, 0] + X[:, 1], ps.runif((200, 3), rng=1))
+    >>> (ps.testHSIC(x).pval["original"] < 0.01).tolist()
+    [True, True, False]
+    """
+    if not isinstance(sensi, SensiHSIC):
+        raise TypeError(f"sensi must be a result of sensiHSIC, not {type(sensi).__name__}.")
+    x = HSICTest()
+    x.test_method = method = _checks.choice(test_method, "test_method", _METHODS)
+    B, options, stream = _checks.count(B, "B"), sequential.read_options(seq_options), as_stream(rng)
+    _check_method(sensi, method)
+    total, unbiased = method.startswith("Tot_"), sensi.estimator_type == "U-stat"
+    observed = (sensi.TO_num if total else sensi.HSICXY)[ORIGINAL]
+    names, (inputs, output) = observed.index, _grams(sensi, method)
+    parametric = not method.endswith("Permutation")
+    x.prop = [
+        "asymptotic" if method == "Asymptotic" else "non-asymptotic",
+        "parametric" if parametric else "non-parametric",
+    ]
+    tied = np.zeros(len(names))
+    if method == "Asymptotic":
+        pvalues = _fit_gamma(x, asymptotic_moments(inputs, output), observed, unbiased)
+    elif parametric:
+        pvalues = _fit_gamma(x, permutation_moments(inputs, output, total), observed, unbiased)
+    else:
+        statistics = (total_order if total else first_order)(inputs, output, unbiased)
+        if "Seq_" in method:
+            x.seq_options = options
+            signs = _permute_until_settled(x, statistics, names, stream)
+            pvalues = np.array([sequential.running_pvalues(row)[-1] for row in signs])
+        else:
+            x.B = B
+            signs = _permute(x, statistics, names, stream)
+            pvalues = np.array([np.mean(row > 0) for row in signs])
+        tied = np.array([np.mean(row == 0) for row in signs])
+    constant = sensi.S[ORIGINAL].isna().to_numpy()
+    x.pval = pd.DataFrame({ORIGINAL: np.where(constant, np.nan, pvalues)}, names)
+    _warn_of(x.pval[ORIGINAL], constant, tied)
+    if hasattr(x, "paths") and options["graph"]:
+        x.plot_paths()
+    return x
+
+
+def _warn_of(pvalues: pd.Series, constant: Array, tied: Array) -> None:
+    names, unfitted = pvalues.index, pvalues.isna().to_numpy() & ~constant
+    if constant.any():
+        warn(
+            f"The p-values of {list(names[constant])} are NaN: as the kernels see them, those "
+            "inputs or the output are constant."
+        )
+    if unfitted.any():
+        warn(
+            f"The p-values of {list(names[unfitted])} are NaN: no Gamma law has the moments of "
+            "their statistics. Use a permutation test."
+        )
+    if (many := (tied > 0.01) & ~constant).any():
+        warn(
+            f"For {list(names[many])}, up to {tied[many].max():.0%} of the permutations tie with "
+            "the sample. As in R they are not counted, so the p-values are too small by as much. "
+            "Use more rows."
+        )
+
+
+testHSIC.__test__ = False  # type: ignore[attr-defined]  # its name would have pytest collect it

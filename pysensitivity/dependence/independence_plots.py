@@ -1,0 +1,43 @@
+"""Plots of p-values."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ..plotting.style import COLOURS, MARKERS, axes, label_categories, plain, series_style
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot_pvalues(
+    pvalues: pd.Series, level: float, ax: "Axes | None", ylim: tuple[float, float] | None
+) -> "Axes":
+    longest = max(len(plain(name)) for name in pvalues.index)
+    ax = axes(ax, (min(16, max(6.4, 1.5 + 0.3 * len(pvalues))), 4.4 + 0.055 * longest))
+    at, values = np.arange(len(pvalues)), pvalues.to_numpy()
+    groups = {
+        f"Not selected (p ≥ {level:g})": values >= level,
+        f"Selected (p < {level:g})": values < level,
+    }
+    for k, (label, members) in enumerate(groups.items()):
+        ax.plot(at[members], values[members], MARKERS[k], color=COLOURS[k], label=label)
+    ax.axhline(level, color="0.4", linestyle="--", linewidth=1, zorder=0)
+    label_categories(ax, pvalues.index)
+    ax.set(xlabel="Input", ylabel="p-value", ylim=(-0.04, 1.04) if ylim is None else ylim)
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
+    return ax
+
+
+def plot_paths(paths: pd.DataFrame, level: float | None, ax: "Axes | None") -> "Axes":
+    names = [plain(name) for name in paths.index]
+    columns = -(-len(names) // 20)
+    ax = axes(ax, (6.4 + columns * (0.5 + 0.07 * max(map(len, names))), 4.6))
+    counts = np.arange(1, paths.shape[1] + 1)
+    lines = [ax.plot(counts, path, **series_style(k))[0] for k, path in enumerate(paths.to_numpy())]
+    if level is not None:
+        ax.axhline(level, color="0.6", linewidth=2, zorder=0)
+    ax.set(xlabel="Number of permutations", ylabel="Estimated p-value", ylim=(-0.04, 1.04))
+    ax.legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1), ncols=columns, fontsize=8)
+    return ax

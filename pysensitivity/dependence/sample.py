@@ -1,0 +1,77 @@
+"""Analyses whose design is the user's own sample."""
+
+from collections.abc import Collection
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+
+from .._typing import Array
+from .._warn import warn
+from ..core.analysis import Analysis
+from ..core.data import check_full_rank, check_varying
+from ..core.design import ArrayDesign
+from ..core.inputs import Inputs, read_samples
+from ..core.outputs import Outputs
+
+
+class SampleAnalysis(Analysis):
+    """One run for each row of a sample, whose row labels are kept."""
+
+    nboot: int
+    conf: float
+
+    _unit_name: ClassVar[str] = "rows"
+    _min_units: ClassVar[int] = 4
+
+    def _units(self) -> Array:
+        return np.arange(len(self._design))
+
+    def _start_on(self, X: Any, inputs: Inputs, values: Array) -> Self:
+        self._start(ArrayDesign(inputs, values))
+        # Only now: the model's outputs follow the run numbers, not the user's labels.
+        if isinstance(X, pd.DataFrame | pd.Series):
+            self._frame = self._design.frame().set_axis(X.index)
+        return self
+
+    def _sample(self, outputs: Outputs) -> tuple[Inputs, Array]:
+        """The rows of ``X``, as it now stands, that have an output."""
+        inputs, (values,) = read_samples({"X": self.X})
+        return inputs, values if outputs.kept is None else values[outputs.kept]
+
+    @property
+    def y(self) -> pd.Series | pd.DataFrame:
+        """The latest outputs, labelled as the rows of ``X`` are."""
+        return super().y.set_axis(self.X.index)
+
+
+def as_numbers(
+    inputs: Inputs, values: Array, categorical: Collection[int] = (), other_remedy: str = ""
+) -> Array:
+    """Booleans as 0 and 1. Only the ``categorical`` columns may be text, and none be constant."""
+    numbers = values.copy()
+    for j, levels in inputs.levels.items():
+        if levels.dtype.kind == "b":
+            numbers[:, j] = levels.to_numpy(dtype=float)[values[:, j].astype(np.intp)]
+        elif j not in categorical:
+            raise ValueError(
+                f"Column {inputs.names[j]!r} is not numeric. Convert it to numbers or drop it"
+                f"{other_remedy}."
+            )
+    check_varying(numbers, inputs.names)
+    return numbers
+
+
+def warn_if_confounded(inputs: Inputs, numbers: Array) -> None:
+    """Dependence is defined for such a table, but it cannot tell the inputs apart."""
+    n, p = numbers.shape
+    if n < p:
+        warn(
+            f"X has {n} rows for {p} inputs, so some will look influential by chance. "
+            "Check that X has one row a point, and use more rows if you can."
+        )
+    elif n > p:
+        try:
+            check_full_rank(numbers, inputs.names)
+        except ValueError as error:
+            warn(f"{error} As it is, each is credited with the effect of the others.")

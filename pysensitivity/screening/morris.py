@@ -1,7 +1,7 @@
 """The Morris method."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -9,22 +9,25 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._typing import Array, OnFailed, Rng
+from .._warn import warn
 from ..core.analysis import Analysis
+from ..core.convergence import Convergence, convergence
 from ..core.design import ArrayDesign
 from ..core.display import Section
-from ..core.inputs import Inputs
 from ..core.outputs import Outputs
 from ..core.result import records_call
 from ..random.stream import Stream
-from .elementary_effects import effect_statistics, elementary_effects
-from .morris_design import draw_trajectories, read_bounds, read_design
-from .morris_plots import plot_effects
+from .domain import Domain, Laws, quantile_grids, read_domain
+from .effect_intervals import effect_intervals
+from .effects_result import Effects, effects_table
+from .elementary_effects import elementary_effects
+from .morris_design import draw_trajectories, read_design, runs_per_repetition
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+Selection = Literal["kennard-stone", "campolongo"]
+Groups = Mapping[Any, Any] | Sequence[Any] | None
 
 
-class Morris(Analysis):
+class Morris(Effects, Analysis):
     """The result of `morris`."""
 
     factors: int | list[str]
@@ -33,57 +36,92 @@ class Morris(Analysis):
     binf: pd.Series
     bsup: pd.Series
     scale: bool
-    ee: pd.DataFrame
+    groups: pd.Series | None
 
     _design: ArrayDesign
+    _domain: Domain
+    _selected: bool  # whether the trajectories were chosen among candidates
     _max_output_dims = 3
     _unit_name = "trajectories"
     _min_units = 1
 
-    def _units(self) -> Array:
-        return np.arange(len(self._design)) // (len(self._design.inputs) + 1)
+    def _draw(self, domain: Domain, laws: Laws, r: Any, design: Any, selection: str) -> Self:
+        """Draw the design and, if there is a model, run it."""
+        inputs, self._domain = domain.inputs, domain
+        self.factors = inputs.columns or len(inputs)  # type: ignore[assignment]
+        self.scale, self.design = domain.scale, read_design(design, domain)
+        self.groups = None
+        if domain.labels != inputs.names:
+            self.groups = pd.Series(domain.index[domain.group], inputs.index)
+        low, high = domain.low.copy(), domain.high.copy()
+        for j, grid in quantile_grids(laws, self.design.get("levels", []), inputs.names).items():
+            low[j], high[j] = grid[0], grid[-1]
+        self.binf, self.bsup = pd.Series(low, inputs.index), pd.Series(high, inputs.index)
+        points, self._selected = draw_trajectories(
+            self.design, r, domain, laws, self._stream, selection
+        )
+        self.r = len(points)
+        return self._start(ArrayDesign(inputs, points.reshape(-1, len(inputs))))
 
-    def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
-        inputs, y = self._design.inputs, outputs.varying()
-        p = len(inputs)
+    def _units(self) -> Array:
+        return np.arange(len(self._design)) // runs_per_repetition(self.design, self._domain)
+
+    def _effects(self, y: Array, kept: Array | None) -> tuple[Array, pd.Index]:
+        """The effects (trajectory, input, output), and the numbers of those trajectories."""
+        size = runs_per_repetition(self.design, self._domain)
         # As in R, the effects follow any change that the user made to X.
         points = self._design.values
         if self._frame is not None:
             points = _checks.finite_array(self._frame, "X")
-        if outputs.kept is not None:
-            points = points[outputs.kept]
-        try:
-            effects = elementary_effects(
-                points.reshape(-1, p + 1, p), y.reshape(-1, p + 1, y.shape[1])
-            )
-        except np.linalg.LinAlgError:
-            raise ValueError(
-                "Some trajectory in X does not move every factor. Undo any rounding or reordering "
-                "of X, or widen the bounds."
-            ) from None
-        if self.scale:
-            effects *= (self.bsup - self.binf).to_numpy()[:, None]
-        index = pd.RangeIndex(len(effects))
-        if outputs.kept is not None:
-            index = pd.Index(np.flatnonzero(outputs.kept[:: p + 1]))
-        tables = [pd.DataFrame(each, index, inputs.index) for each in np.moveaxis(effects, 2, 0)]
-        return {"ee": outputs.stack(tables, axis=1), "r": len(effects)}
+        points = points.reshape(-1, size, points.shape[1])
+        rows = pd.RangeIndex(len(points))
+        if kept is not None:
+            points, rows = points[kept[::size]], pd.Index(np.flatnonzero(kept[::size]))
+        y = y.reshape(len(points), size, -1)
+        return elementary_effects(points, y, self.design, self._domain), rows
 
-    def summary(self) -> pd.DataFrame:
-        """``mu``, ``mu.star`` and ``sigma``; with several outputs, the rows are (output, input)."""
-        return pd.DataFrame(effect_statistics(self.ee.to_numpy()), index=self.ee.columns)
+    def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
+        effects, rows = self._effects(outputs.varying(), outputs.kept)
+        return {"ee": effects_table(effects, rows, self._domain.index, outputs), "r": len(rows)}
 
     def _report(self) -> list[Section]:
-        return [("", self.summary())]
+        note = [("", "A group of several factors has no direction, so no mu or sigma.")]
+        return [("", self.summary()), *([] if self._signed().all() else note)]
 
-    def _one_output(self, y_col: Any, y_dim3: Any) -> pd.DataFrame:
-        inputs = self._design.inputs
-        start = self._outputs.select(y_col, y_dim3) * len(inputs)
-        return self.summary().iloc[start : start + len(inputs)].set_axis(inputs.index)
+    def _select(self, y_col: Any, y_dim3: Any) -> tuple[int, pd.Index]:
+        return self._outputs.select(y_col, y_dim3), self._domain.index
 
-    def plot(self, ax: "Axes | None" = None, *, y_col: Any = None, y_dim3: Any = None) -> "Axes":
-        """Draw sigma against mu*. ``y_col`` and ``y_dim3`` pick an output, by position or name."""
-        return plot_effects(self._one_output(y_col, y_dim3), ax)
+    def _signed(self) -> Array:
+        return np.resize(self._domain.sizes == 1, self.ee.shape[1])
+
+    def confint(self, conf: float = 0.95) -> pd.DataFrame:
+        """Intervals for ``mu``, ``mu.star`` and ``sigma``, with rows (field, input).
+
+        They need no new runs and draw nothing. They are for the values that endless trajectories
+        of this design would give, and are too short if a rare, large effect has not yet been met.
+        """
+        self._check_intervals(conf)
+        return self._intervals(len(self.ee), conf)
+
+    def convergence(self, sizes: Sequence[int] | None = None, conf: float = 0.95) -> Convergence:
+        """`confint` on the first n trajectories, for each n of ``sizes``; ten steps by default."""
+        self._check_intervals(conf)
+        return convergence(
+            lambda n: self._intervals(n, conf), self.r, sizes, self._unit_name, field="mu.star"
+        )
+
+    def _intervals(self, n: int, conf: float) -> pd.DataFrame:
+        return effect_intervals(self.ee.to_numpy()[:n], self._signed(), self.ee.columns, conf)
+
+    def _check_intervals(self, conf: float) -> None:
+        _checks.fraction(conf)
+        if len(self.ee) < 2:
+            raise ValueError("Intervals need at least 2 trajectories. Use a larger r.")
+        if self._selected:
+            warn(
+                "Trajectories chosen for their spread are not a random sample, so the intervals "
+                "are only a guide. For intervals at their stated level, give r as one number."
+            )
 
 
 @records_call
@@ -96,6 +134,9 @@ def morris(
     bsup: ArrayLike | Mapping[str, float] = 1,
     scale: bool = True,
     *,
+    selection: Selection = "kennard-stone",
+    groups: Groups = None,
+    distributions: Any = None,
     rng: Rng = None,
     on_failed: OnFailed = "raise",
     **kwargs: Any,
@@ -104,7 +145,7 @@ def morris(
 
     A large ``mu.star`` marks an input that matters; a large ``sigma``, one whose effect is
     nonlinear or depends on others. The inputs are taken to vary independently between their
-    bounds. The cost is ``r * (p + 1)`` runs for p factors.
+    bounds. The cost is ``r * (p + 1)`` runs for p factors or groups; ``2 * r * p`` for pairs.
 
     Parameters
     ----------
@@ -117,10 +158,25 @@ def morris(
     design : dict
         ``{"type": "oat", "levels": ..., "grid.jump": ...}``, with one number or one a factor, or
         ``{"type": "simplex", "scale.factor": ...}``, the edge length in the inputs' units.
+        Type ``"pairs"``, which R lacks, takes the keys of ``"oat"`` and measures every effect from
+        a point of its own.
     binf, bsup : float, sequence, or dict by name
         Lower and upper bounds.
     scale : bool
         Measure each step as a fraction of the factor's range, so that effects are comparable.
+    selection : {"kennard-stone", "campolongo"}
+        How a pair ``r`` chooses: as R does, or by maximising Campolongo's spread, with every range
+        scaled to [0, 1]. That maximum is exact for few candidates, and a local one otherwise.
+    groups : dict or list, optional
+        Factors that move together, each in its own random direction: a dict from a group's name to
+        its factors, by name or position (the others stay alone), or a group name for each factor.
+        A group's effect is the absolute change of the output over the root mean square of the
+        scaled steps, so it has ``mu.star`` only.
+    distributions : law, list or dict by name, optional
+        Laws in place of bounds, for every factor or some: ``scipy.stats`` distributions, or R's
+        names, as in ``("norm", {"sd": 2})``. Level k, from 0, is the quantile
+        ``(k + 0.5) / levels``, which is never infinite. With ``scale``, a step is measured in
+        probability. ``x.binf`` and ``x.bsup`` hold the extreme levels.
     rng : int or numpy.random.Generator, optional
         A private R stream with that seed, or a NumPy generator.
     on_failed : {"raise", "drop"}
@@ -132,7 +188,8 @@ def morris(
     -------
     result
         ``X``, ``y``, ``r`` and ``ee``, the effects with one row a trajectory and one column an
-        input, or (output, input). ``summary()`` has ``mu``, ``mu.star`` and ``sigma``.
+        input, or (output, input). ``summary()`` has ``mu``, ``mu.star`` and ``sigma``;
+        ``confint()`` and ``convergence()`` have their intervals.
 
     Notes
     -----
@@ -142,7 +199,8 @@ def morris(
     References
     ----------
     Morris (1991), Technometrics 33, 161-174. Pujol (2009), Reliability Engineering and System
-    Safety 94, 1156-1160.
+    Safety 94, 1156-1160. Campolongo, Cariboni and Saltelli (2007), Environmental Modelling and
+    Software 22, 1509-1518.
 
     Examples
     --------
@@ -155,12 +213,5 @@ def morris(
     """
     x = Morris(model, kwargs, rng, on_failed)
     _checks.required(factors=factors, r=r, design=design)
-    inputs = Inputs.from_factors(factors)
-    x.factors = inputs.columns or len(inputs)  # type: ignore[assignment]
-    x.scale = _checks.flag(scale, "scale")
-    low, high = read_bounds(binf, bsup, inputs.names)
-    x.binf, x.bsup = pd.Series(low, inputs.index), pd.Series(high, inputs.index)
-    x.design = read_design(design, inputs.names)
-    points = draw_trajectories(x.design, r, low, high, inputs.names, x._stream)
-    x.r = len(points)
-    return x._start(ArrayDesign(inputs, points.reshape(-1, len(inputs))))
+    domain, laws = read_domain(factors, binf, bsup, scale, groups, distributions)
+    return x._draw(domain, laws, r, design, selection)

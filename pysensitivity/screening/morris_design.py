@@ -1,6 +1,5 @@
 """From the arguments of ``morris`` to its trajectories."""
 
-from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -10,25 +9,19 @@ from .._typing import Array
 from .._warn import warn
 from ..core.limits import check_size
 from ..random.stream import Stream
+from .campolongo import widest_spread
+from .domain import Domain, Laws, quantile_grids
 from .selection import kennard_stone
-from .trajectories import one_at_a_time, simplexes
+from .trajectories import independent_pairs, one_at_a_time, simplexes
 
-_KEYS = {"oat": ("levels", "grid_jump"), "simplex": ("scale_factor",)}
-
-
-def read_bounds(binf: Any, bsup: Any, names: list[Hashable]) -> tuple[Array, Array]:
-    low, high = _checks.per_input(binf, "binf", names), _checks.per_input(bsup, "bsup", names)
-    for j in np.flatnonzero(low >= high):
-        raise ValueError(
-            f"Factor {names[j]!r} has binf={low[j]:g} and bsup={high[j]:g}. Make binf lower than "
-            "bsup, or fix that factor inside the model and leave it out."
-        )
-    return low, high
+_GRID = ("levels", "grid_jump")
+_KEYS = {"oat": _GRID, "pairs": _GRID, "simplex": ("scale_factor",)}
 
 
-def read_design(design: Any, names: list[Hashable]) -> dict[str, Any]:
+def read_design(design: Any, domain: Domain) -> dict[str, Any]:
     """The ``design`` option list, checked and completed."""
-    given = _checks.options(design, "design", ["type", *sum(_KEYS.values(), ())])
+    names = domain.inputs.names
+    given = _checks.options(design, "design", ["type", *_GRID, "scale_factor"])
     if "type" not in given:
         warn('design has no "type"; using "oat".')
     kind = _checks.choice(given.setdefault("type", "oat"), 'design["type"]', _KEYS)
@@ -40,6 +33,8 @@ def read_design(design: Any, names: list[Hashable]) -> dict[str, Any]:
         _checks.number(given["scale_factor"], 'design["scale.factor"]', positive=True)
         if len(names) < 2:
             raise ValueError('A simplex design needs at least 2 factors. Use type "oat" for one.')
+        if domain.has_law.any() or len(domain.labels) < len(names):
+            raise ValueError('groups and distributions need a grid. Use type "oat" or "pairs".')
         return given
     if "grid_jump" not in given:
         warn('design has no "grid.jump"; using 1. Half of levels is the usual choice.')
@@ -63,23 +58,59 @@ def read_repetitions(r: Any) -> tuple[int, int]:
     return counts[0], counts[-1]
 
 
+def runs_per_repetition(design: dict[str, Any], domain: Domain) -> int:
+    return 2 * len(domain.labels) if design["type"] == "pairs" else len(domain.labels) + 1
+
+
 def draw_trajectories(
-    design: dict[str, Any], r: Any, low: Array, high: Array, names: list[Hashable], stream: Stream
-) -> Array:
+    design: dict[str, Any],
+    r: Any,
+    domain: Domain,
+    laws: Laws,
+    stream: Stream,
+    selection: str = "kennard-stone",
+    *,
+    distinct: bool = True,
+) -> tuple[Array, bool]:
+    """The points (repetition, point, factor), and whether they were chosen among candidates."""
     wanted, drawn = read_repetitions(r)
-    check_size(drawn * (len(names) + 1), len(names), "Use a smaller r.", "points")
-    if design["type"] == "oat":
-        points = one_at_a_time(drawn, low, high, design["levels"], design["grid_jump"], stream)
-    else:
-        points = simplexes(drawn, low, high, design["scale_factor"], stream)
-        for j in np.flatnonzero(np.isnan(points).any(axis=(0, 1))):
-            raise ValueError(
-                f"A simplex of scale.factor={design['scale_factor']:g} does not fit in the range "
-                f"of factor {names[j]!r}. Use a scale.factor below {(high - low).min():g}."
-            )
+    _checks.choice(selection, "selection", ("kennard-stone", "campolongo"))
+    if selection == "campolongo":
+        if np.size(r) == 1:
+            raise ValueError("selection chooses among candidates. Give r as (kept, candidates).")
+        check_size(drawn, drawn, "Use fewer candidates.", "rows of distances")
+    names, size = domain.inputs.names, runs_per_repetition(design, domain)
+    check_size(drawn * size, len(names), "Use a smaller r.", "points")
+    grids = quantile_grids(laws, design["levels"], names) if laws else {}
+    points = _candidates(design, drawn, domain, stream, distinct)
     if len(points) < drawn:
         warn(
             f"Keeping {len(points)} repetitions out of {drawn}: the others were duplicates. "
             "More levels give more distinct trajectories."
         )
-    return points[kennard_stone(points, wanted)] if wanted < len(points) else points
+    selected = wanted < len(points)
+    if selected and selection == "campolongo":
+        points = points[widest_spread((points - domain.low) / (domain.high - domain.low), wanted)]
+    elif selected:
+        points = points[kennard_stone(points, wanted)]
+    for j, grid in grids.items():
+        points[..., j] = grid[np.rint(points[..., j] * (len(grid) - 1)).astype(np.intp)]
+    return points, selected
+
+
+def _candidates(
+    design: dict[str, Any], r: int, domain: Domain, stream: Stream, distinct: bool
+) -> Array:
+    if design["type"] == "pairs":
+        return independent_pairs(r, domain, design["levels"], design["grid_jump"], stream)
+    if design["type"] == "oat":
+        levels, jumps = design["levels"], design["grid_jump"]
+        return one_at_a_time(r, domain, levels, jumps, stream, distinct=distinct)
+    points = simplexes(r, domain.low, domain.high, design["scale_factor"], stream)
+    for j in np.flatnonzero(np.isnan(points).any(axis=(0, 1))):
+        raise ValueError(
+            f"A simplex of scale.factor={design['scale_factor']:g} does not fit in the range of "
+            f"factor {domain.inputs.names[j]!r}. Use a scale.factor below "
+            f"{(domain.high - domain.low).min():g}."
+        )
+    return points

@@ -6,28 +6,72 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
+from ..core.tables import ORIGINAL
+from ..plotting.indices import plot_indices
 from ..plotting.scatter import named_points
-from ..plotting.style import COLOURS, axes, plain
+from ..plotting.style import COLOURS, MARKERS, axes, label_categories, plain, series_style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .morris import Morris
+    from .effects_result import Effects
 
 
-def plot_effects(statistics: pd.DataFrame, ax: "Axes | None") -> "Axes":
+LABELS = {
+    "mu": "μ (mean effect)",
+    "mu.star": "μ* (mean absolute effect)",
+    "sigma": "σ (spread of the effects)",
+    "rank": "Rank by μ*",
+}
+
+
+def plot_effects(
+    statistics: pd.DataFrame, against_mu: bool, grouped: bool, ax: "Axes | None"
+) -> "Axes":
+    if grouped:
+        table = statistics["mu.star"].to_frame(ORIGINAL)
+        ax = plot_indices({"μ*": table}, ax, ylabel=LABELS["mu.star"], span=(0, 0))
+        ax.set_xlabel("Group")
+        return ax
+    field = "mu" if against_mu else "mu.star"
     ax = axes(ax, (7, 5))
-    ax.set(xlabel="μ* (mean absolute effect)", ylabel="σ (spread of the effects)")
+    ax.set(xlabel=LABELS[field], ylabel=LABELS["sigma"])
     ax.update_datalim([(0, 0)])
     ax.margins(0.1)
     # One trajectory has no spread, but its effects are still worth seeing.
-    sigma = statistics["sigma"].fillna(0).to_numpy()
-    named_points(ax, statistics["mu.star"].to_numpy(), sigma, statistics.index)
+    at, sigma = statistics[field].to_numpy(), statistics["sigma"].fillna(0).to_numpy()
+    if against_mu:
+        ax.vlines(0, 0, 1, "0.8", linewidth=0.8, zorder=0, transform=ax.get_xaxis_transform())
+    named_points(ax, at, sigma, statistics.index)
+    return ax
+
+
+def plot_stability(table: pd.DataFrame, field: str, per_grid: int, ax: "Axes | None") -> "Axes":
+    """A line for each row; the columns are (levels, jump, r), with ``per_grid`` values of r."""
+    names, settings = [plain(name) for name in table.index], table.columns.tolist()
+    room = max(5.5, 0.35 * len(settings), 0.9 * len(settings) / per_grid)
+    ax = axes(ax, (min(18, room) + 1.5 + 0.08 * max(map(len, names), default=0), 4.8))
+    at = np.arange(len(settings)).reshape(-1, per_grid)
+    lines = []
+    for k, row in enumerate(table.to_numpy()):
+        # A line a grid, since estimates on different grids are not of the same quantity.
+        style = series_style(k) | {"marker": MARKERS[k % len(MARKERS)], "markersize": 4}
+        lines.append(ax.plot(at.T, row[at.T], **style)[0])
+    for edge in at[1:, 0]:
+        ax.axvline(edge - 0.5, color="0.8", linewidth=0.8)
+    label_categories(ax, [r for _, _, r in settings])
+    grids = [f"{levels} levels\njump {jump}" for levels, jump, _ in settings[::per_grid]]
+    ax.secondary_xaxis("top").set_ticks(at.mean(axis=1), grids, fontsize=9)
+    ax.set(xlabel="Number of trajectories", ylabel=LABELS[field])
+    if field == "rank":
+        ax.locator_params(axis="y", integer=True)
+        ax.invert_yaxis()
+    ax.legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1))
     return ax
 
 
 def plot3d_morris(
-    x: "Morris",
+    x: "Effects",
     alpha: tuple[float, float] = (0.2, 0),
     sphere_size: float = 1,
     y_col: Any = None,
@@ -42,7 +86,7 @@ def plot3d_morris(
 
     Parameters
     ----------
-    x : result of `morris`
+    x : result of `morris`, `morrisMultOut` or `morrisFromData`
     alpha : (float, float)
         Opacity of the cone and of the planes, from 0 to 1.
     sphere_size : float
@@ -60,6 +104,7 @@ def plot3d_morris(
     """
     if not hasattr(x, "_one_output"):
         raise TypeError(f"x must be a result of morris, not {type(x).__name__}.")
+    x._require_signs()
     opacity = _checks.finite_array(alpha, "alpha")
     if opacity.shape != (2,) or ((opacity < 0) | (opacity > 1)).any():
         raise ValueError(f"alpha must be two numbers from 0 to 1, not {alpha!r}.")

@@ -1,4 +1,4 @@
-"""Random trajectories for the Morris method, as arrays (r, p + 1, p)."""
+"""Random trajectories for the Morris method, as arrays (repetition, point, factor)."""
 
 import itertools
 
@@ -6,25 +6,46 @@ import numpy as np
 
 from .._typing import Array
 from ..random.stream import Stream, picks_to_permutations
+from .domain import Domain
 
 
 def one_at_a_time(
-    r: int, low: Array, high: Array, levels: Array, jumps: Array, stream: Stream
+    r: int, domain: Domain, levels: Array, jumps: Array, stream: Stream, *, distinct: bool = True
 ) -> Array:
-    """Distinct paths on a grid that move each factor once (Morris 1991); there may be under r."""
-    p = len(low)
+    """Paths on a grid that move each group once (Morris 1991); under r if some are not distinct."""
+    p, g = len(levels), len(domain.labels)
     # Each trajectory draws its directions, then its order of moves, then its lowest corner.
-    bounds = np.concatenate([np.full(p, 2), np.arange(p, 0, -1), levels - jumps])
+    bounds = np.concatenate([np.full(p, 2), np.arange(g, 0, -1), levels - jumps])
     draws = stream.below(np.tile(bounds, (r, 1)))
-    first_seen = {row.tobytes(): k for k, row in reversed(list(enumerate(draws)))}
-    upward, picks, corner = np.split(draws[sorted(first_seen.values())], 3, axis=1)
-    move_time = np.argsort(picks_to_permutations(picks, p), axis=1)
-    base = corner / (levels - 1)
-    lower = base * (high - low) + low
-    upper = (base + jumps / (levels - 1)) * (high - low) + low
-    start, end = np.where(upward, lower, upper), np.where(upward, upper, lower)
-    moved = np.arange(p + 1)[:, None] > move_time[:, None, :]
+    if distinct:
+        first_seen = {row.tobytes(): k for k, row in reversed(list(enumerate(draws)))}
+        draws = draws[sorted(first_seen.values())]
+    upward, picks, corner = np.split(draws, [p, p + g], axis=1)
+    move_time = np.argsort(picks_to_permutations(picks, g), axis=1)[:, domain.group]
+    start, end = _ends(upward, corner, domain, levels, jumps)
+    moved = np.arange(g + 1)[:, None] > move_time[:, None, :]
     return np.where(moved, end[:, None, :], start[:, None, :])
+
+
+def independent_pairs(r: int, domain: Domain, levels: Array, jumps: Array, stream: Stream) -> Array:
+    """For each repetition and each group, a new point of the grid, then that point moved."""
+    g = len(domain.labels)
+    own = domain.group == np.arange(g)[:, None]
+    # One draw a coordinate: a level if it stays; a lowest level and a direction if it moves.
+    draws = stream.below(np.tile(np.where(own, 2 * (levels - jumps), levels), (r, 1, 1)))
+    upward, corner = np.where(own, draws % 2, 1), np.where(own, draws // 2, draws)
+    start, end = _ends(upward, corner, domain, levels, jumps)
+    return np.stack([start, np.where(own, end, start)], axis=2).reshape(r, 2 * g, -1)
+
+
+def _ends(
+    upward: Array, corner: Array, domain: Domain, levels: Array, jumps: Array
+) -> tuple[Array, Array]:
+    """Each factor's value before and after its move."""
+    base, width = corner / (levels - 1), domain.high - domain.low
+    lower = base * width + domain.low
+    upper = (base + jumps / (levels - 1)) * width + domain.low
+    return np.where(upward, lower, upper), np.where(upward, upper, lower)
 
 
 def simplexes(r: int, low: Array, high: Array, edge: float, stream: Stream) -> Array:

@@ -1,5 +1,11 @@
+import warnings
+
+import numpy as np
+
 import pysensitivity as ps
-from tests.contract.registry import WithModel
+from tests.contract.registry import FromData, WithModel, smooth
+
+GRID = {"type": "oat", "levels": 40, "grid.jump": 9}
 
 
 def delsa(model, names, **keywords):
@@ -7,4 +13,34 @@ def delsa(model, names, **keywords):
     return ps.delsa(model, par_ranges=ranges, samples=5, **keywords)
 
 
-ENTRIES = [WithModel("delsa", delsa, random=False)]
+def morris(r=4, design=GRID, **options):
+    return lambda model, names, **kw: ps.morris(model, names or 3, r, design, **options, **kw)
+
+
+def mult_out(model, names, **keywords):
+    return ps.morrisMultOut(model, names or 3, 4, GRID, **keywords)
+
+
+def curves(X):
+    return np.column_stack([smooth(X), smooth(X) ** 2])
+
+
+def stability(model, names, **keywords):
+    return ps.morrisStability(model, names or 3, [3, 4], [4, 6], **keywords)
+
+
+def from_data(X, y):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Effects from an existing design are biased")
+        return ps.morrisFromData(X, y)
+
+
+ENTRIES = [
+    WithModel("delsa", delsa, random=False),
+    WithModel("morris pairs", morris(design=GRID | {"type": "pairs"})),
+    WithModel("morris campolongo", morris((4, 7), selection="campolongo")),
+    WithModel("morris distributions", morris(distributions=["norm", None, "exp"])),
+    WithModel("morrisMultOut", mult_out, curves),
+    WithModel("morrisStability", stability),
+    FromData("morrisFromData", from_data),
+]

@@ -1,0 +1,183 @@
+"""Elementary effects from a design that was not made for them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from .. import _checks
+from .._typing import Array
+from .._warn import warn
+from ..core.data import check_full_rank, read_data
+from ..core.display import Section
+from ..core.outputs import Outputs
+from ..core.progress import progress
+from ..core.result import records_call
+from .domain import read_bounds
+from .effects_result import Effects, effects_table
+
+_BATCH = 1 << 18  # coordinates of neighbours held at once
+_FLAT = 1e-8  # a point this close to a simplex's span adds no direction
+_BIAS = (
+    "Effects from an existing design are biased: neighbours differ in several inputs at once, so "
+    "one input's curvature leaks into the mu.star and sigma of the others. Take the ranking as a "
+    "first look, and confirm it with morris before fixing any input."
+)
+
+
+class MorrisFromData(Effects):
+    """The result of `morrisFromData`."""
+
+    X: pd.DataFrame
+    y: pd.Series | pd.DataFrame
+    binf: pd.Series
+    bsup: pd.Series
+    scale: bool
+    simplexes: pd.DataFrame
+
+    _outputs: Outputs
+    _callbacks = ()
+
+    def _select(self, y_col: Any, y_dim3: Any) -> tuple[int, pd.Index]:
+        return self._outputs.select(y_col, y_dim3), self.binf.index
+
+    def _sections(self) -> list[Section]:
+        caution = "These effects are biased: they come from a design that was not made for them."
+        return [("Model runs:", len(self.X)), ("", self.summary()), ("", caution)]
+
+
+def local_simplexes(points: Array) -> Array:
+    """For each of n points, the rows (n, p) of neighbours that span a simplex with it."""
+    n, p = points.shape
+    tree, chosen = KDTree(points), np.empty((n, p), dtype=np.intp)
+    waiting, count = np.arange(n), 3 * p + 1
+    # Where the nearest all lie in one plane, as on an uneven grid, look further.
+    while len(waiting):
+        count, failed = min(count, n), []
+        step = max(1, _BATCH // (count * p))
+        for start in progress(range(0, len(waiting), step), "simplexes"):
+            rows = waiting[start : start + step]
+            near = tree.query(points[rows], count)[1]
+            picks, spanning = _spanning_edges(points[near] - points[rows, None])
+            chosen[rows] = np.take_along_axis(near, picks, axis=1)
+            failed.append(rows[~spanning])
+        waiting = np.concatenate(failed)
+        if len(waiting) and count == n:
+            raise ValueError(
+                "Within the bounds, the rows of X lie almost in one plane. Drop an input that "
+                "follows from the others, or narrow binf and bsup."
+            )
+        count *= 4
+    return chosen
+
+
+def _spanning_edges(edges: Array) -> tuple[Array, Array]:
+    """Pick p of each point's edges (point, edge, p) in turn, and say whether they span.
+
+    The error of a slope grows as an edge's length over the sine of its angle to the span of the
+    earlier edges. Each pick minimises that.
+    """
+    n, _, p = edges.shape
+    rows, picks, spanning = np.arange(n), np.empty((n, p), dtype=np.intp), np.full(n, True)
+    squares = np.maximum(np.einsum("nkp,nkp->nk", edges, edges), _FLAT**2)
+    for k in range(p):
+        heights = np.sqrt(np.einsum("nkp,nkp->nk", edges, edges))
+        picks[:, k] = np.where(heights > _FLAT, heights / squares, 0).argmax(axis=1)
+        height = heights[rows, picks[:, k]]
+        spanning &= height > _FLAT
+        direction = edges[rows, picks[:, k]] / np.maximum(height, _FLAT)[:, None]
+        edges -= (edges @ direction[..., None]) * direction[:, None]
+    return picks, spanning
+
+
+@records_call
+def morrisFromData(
+    X: ArrayLike,
+    y: ArrayLike,
+    binf: ArrayLike | Mapping[str, float] | None = None,
+    bsup: ArrayLike | Mapping[str, float] | None = None,
+    scale: bool = True,
+) -> MorrisFromData:
+    """Estimate elementary effects from runs that already exist, whatever their design.
+
+    Each run forms a simplex with p near neighbours, chosen to lie close to right angles. Its
+    effects are the slopes of the plane through those outputs. The cost is no new run.
+
+    The effects are exact for a linear model, and otherwise **biased**, so the function warns: an
+    input with no effect gets a ``mu.star`` above 0. The bias shrinks as the runs get denser, which
+    is slow with many inputs. Noise in ``y`` is amplified.
+
+    Parameters
+    ----------
+    X : 2-D array or DataFrame
+        One row a run, with more rows than columns.
+    y : array, Series or DataFrame
+        One value, a row or a matrix for each run.
+    binf, bsup : float, sequence, or dict by name, optional
+        The inputs' ranges, in which distances are measured. The default is the extremes of ``X``.
+    scale : bool
+        Give effects for the whole range of each input, not for one of its units.
+
+    Returns
+    -------
+    result
+        ``ee``, with one row a run, ``summary()`` and ``plot()``, as for `morris`; ``simplexes``,
+        the row positions of each run's neighbours. Simplexes share runs, so there are no intervals.
+
+    Notes
+    -----
+    R has no such function. The idea of simplexes within any design is Santiago's; the rule that
+    picks their points is our own.
+
+    References
+    ----------
+    Santiago, Corre, Claeys-Bruno and Sergent (2012), Chemometrics and Intelligent Laboratory
+    Systems 113, 52-57.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> X = ps.runif((30, 2), rng=1)
+    >>> with warnings.catch_warnings(action="ignore"):
+    ...     x = ps.morrisFromData(X, X @ [2, -1], binf=0, bsup=1)
+    >>> x.summary()["mu"].round(6).tolist()
+    [2.0, -1.0]
+    """
+    x = MorrisFromData()
+    inputs, values, outputs = read_data(X, y, max_dims=3)
+    x.scale = _checks.flag(scale, "scale")
+    check_full_rank(values, inputs.names)
+    low, high = read_bounds(
+        values.min(axis=0) if binf is None else binf,
+        values.max(axis=0) if bsup is None else bsup,
+        inputs.names,
+    )
+    unit = (values - low) / (high - low)
+    for j in np.flatnonzero((np.abs(unit - 0.5) > 0.5 + 1e-9).any(axis=0)):
+        raise ValueError(f"Column {inputs.names[j]!r} of X goes beyond binf and bsup. Widen them.")
+    neighbours = local_simplexes(unit)
+    outputs.warn_if_constant()
+    effects = _slopes(unit, outputs.varying(), neighbours)
+    if not x.scale:
+        effects /= (high - low)[:, None]
+    rows = X.index if isinstance(X, pd.DataFrame | pd.Series) else pd.RangeIndex(len(values))
+    x.X, x.y, x._outputs = inputs.frame(values, rows), outputs.to_pandas().set_axis(rows), outputs
+    x.binf, x.bsup = pd.Series(low, inputs.index), pd.Series(high, inputs.index)
+    x.ee = effects_table(effects, rows, inputs.index, outputs)
+    x.simplexes = pd.DataFrame(neighbours, rows)
+    warn(_BIAS)
+    return x
+
+
+def _slopes(points: Array, y: Array, neighbours: Array) -> Array:
+    step = max(1, _BATCH // points.shape[1] ** 2)
+    parts = [slice(start, start + step) for start in range(0, len(points), step)]
+    return np.concatenate(
+        [
+            np.linalg.solve(*(each[neighbours[part]] - each[part, None] for each in (points, y)))
+            for part in parts
+        ]
+    )

@@ -12,6 +12,7 @@ from .._typing import OnFailed, Rng
 from .._warn import warn
 from ..core.outputs import Outputs, is_constant
 from ..core.result import records_call
+from ..core.running.model import Model
 from ..random.stream import Stream
 from .domain import read_domain
 from .morris import Groups, Morris, Selection
@@ -36,7 +37,7 @@ class MorrisMultOut(Morris):
 
     def _has_a_column_a_run(self, y: Any, shape: tuple[int, ...]) -> bool:
         runs = len(self._design)
-        if isinstance(y, pd.DataFrame) and shape == (runs, runs):
+        if isinstance(y, pd.DataFrame):
             labels = set(range(runs) if self._frame is None else self._frame.index)
             in_rows, in_columns = (set(axis) == labels for axis in y.axes)
             if in_rows != in_columns:
@@ -98,7 +99,8 @@ def morrisMultOut(
     Parameters
     ----------
     model : callable or object with ``predict``, optional
-        Returns a matrix with one row a run, or as in R, one column a run.
+        Returns a matrix with one row a run, or as in R, one column a run. A `Model` must
+        return rows.
     factors, r, design, binf, bsup, scale
         As in `morris`.
     runs_axis : 0 or 1, optional
@@ -130,5 +132,9 @@ def morrisMultOut(
     x = MorrisMultOut(model, kwargs, rng, on_failed)
     _checks.required(factors=factors)
     x._runs_axis = _checks.choice(runs_axis, "runs_axis", (None, 0, 1))
+    if isinstance(model, Model):
+        if runs_axis == 1:
+            raise ValueError("A Model joins its batches by row. Make it return one row a run.")
+        x._runs_axis = 0
     domain, laws = read_domain(factors, binf, bsup, scale, groups, distributions)
     return x._draw(domain, laws, r, design, selection)

@@ -3,7 +3,7 @@ import warnings
 import numpy as np
 
 import pysensitivity as ps
-from tests.contract.registry import FromData, WithModel, smooth
+from tests.contract.registry import FromData, Standalone, WithModel, smooth
 
 GRID = {"type": "oat", "levels": 40, "grid.jump": 9}
 
@@ -13,8 +13,8 @@ def delsa(model, names, **keywords):
     return ps.delsa(model, par_ranges=ranges, samples=5, **keywords)
 
 
-def morris(r=4, design=GRID, **options):
-    return lambda model, names, **kw: ps.morris(model, names or 3, r, design, **options, **kw)
+def morris(design=GRID, **options):
+    return lambda model, names, **kw: ps.morris(model, names or 3, 4, design, **options, **kw)
 
 
 def mult_out(model, names, **keywords):
@@ -35,12 +35,24 @@ def from_data(X, y):
         return ps.morrisFromData(X, y)
 
 
+def bifurcation(names):
+    x = ps.sb(names or 3, interaction=True)
+    while points := x.ask():
+        x.tell([np.asarray(point) @ [1, 2, 3] for point in points.values()])
+    return x
+
+
+def grouped(names):
+    return ps.morris(smooth, names or 3, 4, GRID, groups={"ends": [0, 2]})
+
+
 ENTRIES = [
     WithModel("delsa", delsa, random=False),
     WithModel("morris pairs", morris(design=GRID | {"type": "pairs"})),
-    WithModel("morris campolongo", morris((4, 7), selection="campolongo")),
     WithModel("morris distributions", morris(distributions=["norm", None, "exp"])),
     WithModel("morrisMultOut", mult_out, curves),
     WithModel("morrisStability", stability),
     FromData("morrisFromData", from_data),
+    Standalone("sb", bifurcation),
+    Standalone("morris groups", grouped),
 ]

@@ -3,128 +3,55 @@
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from .. import _checks
 from .._typing import Array, OnFailed, Rng
-from .._warn import warn
-from ..core.analysis import Analysis
-from ..core.display import Section
-from ..core.errors import OutputError
 from ..core.limits import check_size
-from ..core.outputs import Outputs, is_constant
 from ..core.result import records_call
-from ..core.tables import normal_table, stack_fields
-from ..plotting.indices import plot_indices
-from ..random.stream import Stream
 from .aggregation import by_input, contributions
+from .nested_analysis import Estimates, NestedAnalysis, group_moments
 from .nested_design import nested_design
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-_TITLES = {
-    "Shapley": "Shapley effects",
-    "SobolS": "Full first order Sobol' indices",
-    "SobolT": "Independent total Sobol' indices",
-}
-
-
-class ShapleyPermEx(Analysis):
+class ShapleyPermEx(NestedAnalysis):
     """The result of `shapleyPermEx`."""
-
-    d: int
-    Nv: int
-    No: int
-    Ni: int
-    colnames: list[Any]
-    perms: Array
-    Shapley: pd.DataFrame
-    SobolS: pd.DataFrame
-    SobolT: pd.DataFrame
-    V: float
-    E: float
-
-    _unit_name = "independent draws"
 
     def _units(self) -> Array:
         nested = np.arange(len(self._design) - self.Nv) // self.Ni
         return np.concatenate([np.arange(self.Nv), self.Nv + nested])
 
-    def _split(self, outputs: Outputs) -> tuple[Array, Array]:
-        """The outputs for the variance, and the inner variances (m, d - 1, No), NaN if dropped."""
-        y = outputs.values[:, 0]
-        if outputs.kept is not None:
-            y = np.full(len(outputs.kept), np.nan)
-            y[outputs.kept] = outputs.values[:, 0]
-        plain = y[: self.Nv][~np.isnan(y[: self.Nv])]
-        inner = y[self.Nv :].reshape(len(self.perms), self.d - 1, self.No, self.Ni)
-        variances = inner.var(axis=-1, ddof=1)
-        if len(plain) < 2 or np.isnan(variances).all(axis=-1).any():
-            raise OutputError(
-                "Failed runs leave nothing for one step of a permutation, or for the variance. "
-                "Rerun them and call tell again."
-            )
-        return plain, variances
+    def _indices(self, variances: Array) -> Estimates:
+        perms, (m, d) = self.perms, self.perms.shape
+        outer = np.count_nonzero(~np.isnan(variances)) / (m * (d - 1))
+        costs, spreads = np.nanmean(variances, axis=-1), np.nanvar(variances, axis=-1)
+        shapley = contributions(perms, np.column_stack([costs, np.ones(m)])).mean(axis=0)
+        spread = by_input(perms, np.column_stack([spreads, spreads[:, -1]])).mean(axis=0)
 
-    def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
-        plain, variances = self._split(outputs)
-        variance, constant = float(plain.var(ddof=1)), is_constant(plain)
-        if constant and not is_constant(outputs.values[:, 0]):
-            warn("The output is constant on the first Nv runs, so the indices are NaN. Raise Nv.")
-        estimates = _indices(self.perms, variances / (variance if not constant else 1))
-        tables = {
-            # R's intervals use 1.96, not the exact quantile.
-            field: normal_table(value, error, self._design.inputs.index, 1.96)
-            * (np.nan if constant else 1)
-            for field, (value, error) in zip(_TITLES, estimates)
-        }
-        return tables | {"V": variance, "E": float(plain.mean())}
+        def grouped(values: Array, owners: Array) -> tuple[Array, Array]:
+            groups = values[np.argsort(owners, kind="stable")].reshape(d, -1)
+            mean = groups.mean(axis=1)
+            # R takes a sum of squares less a squared mean; confint has the true error.
+            excess = np.maximum((groups**2).sum(axis=1) - mean**2, 0)
+            return mean, np.sqrt(excess / (outer * m / d))
 
-    def summary(self) -> pd.DataFrame:
-        """The three tables, with rows (field, input)."""
-        return stack_fields({field: self[field] for field in _TITLES})
+        rest, rest_error = grouped(costs[:, -1], perms[:, -1])
+        total = grouped(costs[:, 0], perms[:, 0])
+        return [(shapley, np.sqrt(spread / outer)), (1 - rest, rest_error), total]
 
-    def _report(self) -> list[Section]:
-        return [(f"{title}:", self[field]) for field, title in _TITLES.items()]
-
-    def plot(
-        self,
-        ax: "Axes | None" = None,
-        *,
-        ylim: tuple[float, float] | None = None,
-        title: str | None = None,
-    ) -> "Axes":
-        """Draw the Shapley effects beside the two Sobol' indices."""
-        tables = {name: self[field] for field, name in _TITLES.items()}
-        return plot_indices(tables, ax, ylim, title=title)
-
-
-def _indices(permutations: Array, variances: Array) -> list[tuple[Array, Array]]:
-    """Estimates and R's standard errors: Shapley, first order, total.
-
-    ``variances`` are the inner variances over that of the output.
-    """
-    m, d = permutations.shape
-    if d == 1:
-        return [(np.ones(1), np.zeros(1))] * 3
-    outer = np.count_nonzero(~np.isnan(variances)) / (m * (d - 1))
-    costs, spreads = np.nanmean(variances, axis=-1), np.nanvar(variances, axis=-1)
-    shapley = contributions(permutations, np.column_stack([costs, np.ones(m)])).mean(axis=0)
-    spread = by_input(permutations, np.column_stack([spreads, spreads[:, -1]])).mean(axis=0)
-
-    def grouped(values: Array, owners: Array) -> tuple[Array, Array]:
-        groups = values[np.argsort(owners, kind="stable")].reshape(d, -1)
-        mean = groups.mean(axis=1)
-        # R takes a sum of squares less a squared mean; docs/differences-from-r.md has the effect.
-        return mean, np.sqrt(np.maximum((groups**2).sum(axis=1) - mean**2, 0) / (outer * m / d))
-
-    rest, rest_error = grouped(costs[:, -1], permutations[:, -1])
-    total = grouped(costs[:, 0], permutations[:, 0])
-    return [(shapley, np.sqrt(spread / outer)), (1 - rest, rest_error), total]
+    def _sampling_errors(self, variances: Array) -> list[Array]:
+        perms, (m, d) = self.perms, self.perms.shape
+        # Steps are independent, and those that free the same subset share one distribution.
+        subsets = np.cumsum(1 << perms[:, :-1], axis=1)
+        count, _, squares = group_moments(variances, subsets[..., None], 1 << d)
+        noise = (squares / (count - 1))[subsets] / (~np.isnan(variances)).sum(axis=-1)
+        # An input gains the step that frees it and loses the step before.
+        padded = np.pad(noise, ((0, 0), (1, 1)))
+        shapley = by_input(perms, padded[:, 1:] + padded[:, :-1]).sum(axis=0) / m**2
+        sobol = [np.bincount(perms[:, j], noise[:, j]) / (m / d) ** 2 for j in (-1, 0)]
+        return [np.sqrt(variance) for variance in (shapley, *sobol)]
 
 
 @records_call
@@ -180,8 +107,9 @@ def shapleyPermEx(
 
     Notes
     -----
-    The standard errors are R's, and only rough: with two inputs, those of the Sobol' indices are
-    0. Unlike R, one input works, and a design too large for memory is refused at once.
+    The tables carry R's standard errors, which can be several times too large or too small;
+    ``x.confint()`` gives intervals that hold their level. Unlike R, one input works, and a design
+    too large for memory is refused at once.
 
     References
     ----------

@@ -24,6 +24,7 @@ def proportional_values(values: Array, tol: float = 0.0) -> Array:
     sizes, masks, bits = subset_sizes(d), np.arange(1 << d), 1 << np.arange(d)
     null = np.abs(values) <= tol
     null &= null[..., bits].any(axis=-1, keepdims=True)
+    null |= values == 0
     null[..., 0] = True
     largest = np.where(null, sizes, 0).max(axis=-1, keepdims=True)
     # The reciprocal of the ratio potential, summed over the chains that start at a largest null

@@ -1,0 +1,196 @@
+"""``shapleyBlockEstimationS`` and ``shapleyBlockEstimationX``."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from .. import _checks
+from .._typing import Array
+from .._warn import warn
+from ..core.data import check_full_rank, read_data
+from ..core.display import Section
+from ..core.inputs import Inputs
+from ..core.result import Result, records_call
+from ..core.tables import ORIGINAL
+from ..plotting.indices import plot_indices
+from .linear_gaussian import check_tol, effects_by_group, linked_groups, read_linear_model
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class ShapleyBlockEstimation(Result):
+    """The result of `shapleyBlockEstimationS` and `shapleyBlockEstimationX`."""
+
+    label: pd.Series
+    S_B: pd.DataFrame
+    Shapley: pd.Series
+
+    _callbacks = ()
+
+    def summary(self) -> pd.DataFrame:
+        """Each input's effect (``original``) and group (``label``)."""
+        return pd.DataFrame({ORIGINAL: self.Shapley, "label": self.label})
+
+    def _sections(self) -> list[Section]:
+        return [("Shapley effects, and each input's group:", self.summary())]
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        ylim: tuple[float, float] | None = None,
+        title: str | None = None,
+    ) -> "Axes":
+        """Draw the Shapley effects."""
+        return plot_indices({"Shapley effects": self.summary()}, ax, ylim, title=title, span=(0, 0))
+
+
+@records_call
+def shapleyBlockEstimationS(
+    Beta: Any, S: Any, kappa: float = 0, M: int = 20, tol: float = 1e-6
+) -> ShapleyBlockEstimation:
+    """Shapley effects of a linear Gaussian model with many inputs, from an estimated covariance.
+
+    It assumes that the inputs fall into small independent groups, and finds them by dropping the
+    weakest correlations. Time and memory grow as ``2**M``. No model is run.
+
+    Parameters
+    ----------
+    Beta : 1-D array or Series
+        The coefficients, without the intercept.
+    S : 2-D array or DataFrame
+        The inputs' empirical covariance. Labels are aligned to those of ``Beta``.
+    kappa : float
+        The penalty on the sum of squared group sizes, set against the likelihood. With 0, groups
+        are as large as ``M`` allows.
+    M : int
+        The largest size of a group.
+    tol : float
+        As in `shapleyLinearGaussian`.
+
+    Returns
+    -------
+    result
+        ``Shapley``; ``label``, each input's group, numbered from 1; and ``S_B``, which is ``S``
+        without the covariances between groups.
+
+    Notes
+    -----
+    As in R, the effects are shares of the variance under ``S``, so they do not quite sum to 1;
+    those of ``shapleyLinearGaussian(Beta, x.S_B)`` do. R never uses the two weakest correlations,
+    so it cannot put two or three inputs all in one group; here it can happen.
+
+    References
+    ----------
+    Broto, Bachoc, Clouvel and Martinez (2022), SIAM/ASA Journal on Uncertainty Quantification 10,
+    379-403.
+
+    Examples
+    --------
+    >>> S = [[1, 0.01, 0.8], [0.01, 1, 0.02], [0.8, 0.02, 1]]
+    >>> ps.shapleyBlockEstimationS([1, 1, 0], S, M=2).label.tolist()
+    [1, 2, 1]
+    """
+    inputs, beta, cov = read_linear_model(Beta, S, "S")
+    if _checks.number(kappa, "kappa") < 0:
+        raise ValueError(f"kappa must not be negative, but is {kappa!r}. Use 0 for no penalty.")
+    if not np.diag(cov).all():
+        raise ValueError(f"S gives {inputs.names[np.diag(cov).argmin()]!r} no variance. Drop it.")
+    return _estimate(inputs, beta, cov, kappa, M, tol)
+
+
+@records_call
+def shapleyBlockEstimationX(
+    X: Any, Y: Any, delta: float | None = None, M: int = 20, tol: float = 1e-6
+) -> ShapleyBlockEstimation:
+    """Shapley effects of a linear Gaussian model with many inputs, from a sample.
+
+    It applies `shapleyBlockEstimationS` to the least-squares coefficients and the covariance of
+    ``X``. The effects share the variance of the linear fit, without the noise. No model is run.
+
+    Parameters
+    ----------
+    X : DataFrame or 2-D array
+        The sample, with more rows n than inputs p.
+    Y : 1-D array or Series
+        One output a row.
+    delta : float, optional
+        Sets the penalty ``kappa = 1 / (p * n**delta)``; 2/3 is usual. By default there is none.
+    M, tol
+        As in `shapleyBlockEstimationS`.
+
+    Returns
+    -------
+    result
+        ``Shapley``, ``label`` and ``S_B``, as from `shapleyBlockEstimationS`.
+
+    References
+    ----------
+    Broto, Bachoc, Clouvel and Martinez (2022), SIAM/ASA Journal on Uncertainty Quantification 10,
+    379-403.
+
+    Examples
+    --------
+    >>> X = ps.rmvnorm(2000, sigma=[[1, 0, 0.8], [0, 1, 0], [0.8, 0, 1]])
+    >>> ps.shapleyBlockEstimationX(X, X[:, 0] + X[:, 1], delta=2 / 3).summary().round(1)
+        original  label
+    X1       0.3      1
+    X2       0.5      2
+    X3       0.2      1
+    """
+    inputs, values, outputs = read_data(X, Y)
+    check_full_rank(values, inputs.names)
+    (n, p), y = values.shape, outputs.values[:, 0]
+    kappa = 0 if delta is None else n ** -_checks.number(delta, "delta", positive=True) / p
+    centred, spread = values - values.mean(axis=0), values.std(axis=0)
+    beta = np.linalg.lstsq(centred / spread, y - y.mean(), rcond=None)[0] / spread
+    if outputs.warn_if_constant()[0]:
+        beta[:] = np.nan
+    return _estimate(inputs, beta, centred.T @ centred / (n - 1), kappa, M, tol)
+
+
+def _estimate(
+    inputs: Inputs, beta: Array, cov: Array, kappa: float, M: Any, tol: Any
+) -> ShapleyBlockEstimation:
+    M, tol, spread = _checks.count(M, "M"), check_tol(tol), np.sqrt(np.diag(cov))
+    corr = cov / np.outer(spread, spread)
+    candidates = list(_partitions(corr, M))
+    groups = candidates[-1]
+    if kappa > 0:
+        groups = min(candidates, key=lambda groups: _penalised_deviance(corr, groups, kappa))
+    effects = effects_by_group(beta, cov, groups, tol, "Lower M.")
+    if abs(effects.sum() - 1) > 0.2:
+        warn(
+            f"The effects sum to {effects.sum():.3g}, because the correlations dropped between "
+            "groups matter. Raise M, lower the penalty, or estimate from more rows."
+        )
+    x, index = ShapleyBlockEstimation(), inputs.index
+    x.label = pd.Series(groups + 1, index, name="label")
+    x.S_B = pd.DataFrame(np.where(groups[:, None] == groups, cov, 0), index, index)
+    x.Shapley = pd.Series(effects, index, name="Shapley")
+    return x
+
+
+def _partitions(corr: Array, largest: int) -> Iterator[Array]:
+    """The groups as the threshold on correlations falls, until one grows too large."""
+    from scipy.sparse.csgraph import minimum_spanning_tree
+
+    # Only the links of the strongest spanning tree ever join two groups.
+    tree = -minimum_spanning_tree(sparse.csr_matrix(-np.abs(np.triu(corr, 1))))
+    for threshold in (np.inf, *np.unique(tree.data)[::-1]):
+        groups = linked_groups(tree >= threshold)
+        if np.bincount(groups).max() > largest:
+            return
+        yield groups
+
+
+def _penalised_deviance(corr: Array, groups: Array, kappa: float) -> float:
+    sizes, log_det = np.bincount(groups), 0.0
+    for group in np.flatnonzero(sizes > 1):
+        at = np.flatnonzero(groups == group)
+        log_det += np.linalg.slogdet(corr[np.ix_(at, at)])[1]
+    return float(log_det / len(corr) + kappa * (sizes @ sizes))

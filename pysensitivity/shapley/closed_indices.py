@@ -1,0 +1,165 @@
+"""Closed Sobol' indices from one sample: near rows stand in for repeated runs at fixed inputs.
+
+Broto, Bachoc and Depecker (2020) for neighbours; Gamboa et al. (2022) for ranks.
+"""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from scipy.stats import rankdata
+
+from .._typing import Array
+from .._warn import warn
+from ..core.data import check_full_rank
+from ..core.inputs import Inputs
+from ..core.outputs import is_constant
+from ..core.parallel import parallel_map
+from ..random.stream import Stream
+from .neighbours import equal_rows, nearest, nearest_by_row_order
+from .tour import short_tour
+
+Method = Literal["knn", "rank"]
+Ties = Literal["first", "pool"]
+
+_TOURS = 256  # insertion orders held at once
+_UNEVEN = 20  # ratio of standard deviations beyond which the smaller input hardly counts
+
+
+@dataclass
+class Space:
+    """A sample, and the distance between its rows.
+
+    ``categories`` maps each categorical column to the squared distance between two of its levels.
+    """
+
+    values: Array
+    names: list[Hashable]
+    categories: dict[int, float]
+
+    @classmethod
+    def of(cls, inputs: Inputs, values: Array, categorical: Sequence[int] = ()) -> "Space":
+        """Text and categorical columns are categories without being listed; booleans are 0 or 1."""
+        values, categories = values.copy(), dict.fromkeys(categorical, 1.0)
+        for j, levels in inputs.levels.items():
+            if levels.dtype.kind == "b":
+                values[:, j] = levels.to_numpy(dtype=float)[values[:, j].astype(np.intp)]
+            else:
+                categories[j] = 1.0
+        return cls(values, inputs.names, categories)
+
+    @property
+    def numeric(self) -> list[int]:
+        return [j for j in range(len(self.names)) if j not in self.categories]
+
+    def rows(self, rows: Array) -> "Space":
+        return Space(self.values[rows], self.names, self.categories)
+
+    def coordinates(self, subset: Array) -> Array:
+        """Points whose Euclidean distances are those between the rows, in these inputs."""
+        parts = [self.values[:, [j for j in subset if j not in self.categories]]]
+        for j in (j for j in subset if j in self.categories):
+            column = self.values[:, j, None]
+            parts.append((column == np.unique(column)) * np.sqrt(self.categories[j] / 2))
+        return np.hstack(parts)
+
+    def rescaled(self) -> "Space":
+        """The numeric columns whitened (ZCA-cor; Kessy et al. 2018), then ranked within (0, 1]."""
+        columns, values = self.numeric, self.values.copy()
+        if len(columns) > 1:
+            sample = values[:, columns]
+            check_full_rank(sample, [self.names[j] for j in columns], "X (rescale=True)")
+            scores = (sample - sample.mean(axis=0)) / sample.std(axis=0)
+            variances, axes = np.linalg.eigh(scores.T @ scores)
+            # Unlike a matrix product, this rounds equal rows alike, so that they stay tied.
+            white = sum(map(np.outer, scores.T, (axes / np.sqrt(variances)) @ axes.T))
+            values[:, columns] = rankdata(white, axis=0) / len(values)
+        return Space(values, self.names, self.categories)
+
+    def warn_if_uneven(self, remedy: str) -> None:
+        columns = [j for j in self.numeric if not is_constant(self.values[:, j])]
+        spreads = self.values[:, columns].std(axis=0)
+        if columns and spreads.max() > _UNEVEN * spreads.min():
+            wide, narrow = (self.names[columns[j]] for j in (spreads.argmax(), spreads.argmin()))
+            warn(
+                f"The spread of {wide!r} is {spreads.max() / spreads.min():.3g} times that of "
+                f"{narrow!r}, so distances hardly see {narrow!r} and the indices are biased. "
+                + remedy
+            )
+
+
+def local_variances(y: Array, rows: Array) -> Array:
+    """The variance of the outputs (n, q) within each set of ``rows`` (m, k)."""
+    centre = sum(y[column] for column in rows.T) / rows.shape[1]
+    return np.asarray(sum((y[column] - centre) ** 2 for column in rows.T) / (rows.shape[1] - 1))
+
+
+def heavily_tied(points: Array, k: int) -> bool:
+    """Whether so many rows are equal that the first k of each kind are a small part of them."""
+    if _has_distinct_column(points):
+        return False
+    sizes = np.bincount(equal_rows(points)[0])
+    return bool(sizes @ sizes > 4 * k * len(points))
+
+
+def _has_distinct_column(points: Array) -> bool:
+    return any(np.diff(np.sort(column)).all() for column in points.T)
+
+
+@dataclass
+class Estimator:
+    """Estimates Var(E[Y | X_u]) / Var(Y). ``tied`` collects the subsets that ties have spoilt."""
+
+    method: Method
+    k: int
+    limit: int
+    ties: Ties | None
+    workers: int = 1
+    tied: list[Array] = field(default_factory=list)
+
+    def closed(self, space: Space, y: Array, subsets: Sequence[Array], stream: Stream) -> Array:
+        """The indices (q, len(subsets)) of the outputs ``y`` (n, q); NaN for a constant one."""
+        constant, y = is_constant(y), y - y.mean(axis=0)
+        variance = np.where(constant, np.nan, y.var(axis=0, ddof=1))
+
+        def unexplained(task: tuple[Array, Array | None]) -> Array:
+            subset, order = task
+            if not len(subset):
+                return variance
+            if self.method == "knn":
+                return self._by_neighbours(space, y, subset)
+            points = space.coordinates(subset)
+            path = (
+                points[:, 0].argsort(kind="stable") if order is None else short_tour(points, order)
+            )
+            return np.asarray(((y[path] - y[np.roll(path, 1)]) ** 2).mean(axis=0) / 2)
+
+        step, found = _TOURS if self.method == "rank" else max(1, len(subsets)), []
+        for start in range(0, len(subsets), step):
+            tasks = [(u, self.draw_order(space, u, stream)) for u in subsets[start : start + step]]
+            found += parallel_map(unexplained, tasks, self.workers, "subsets")
+        return 1 - np.reshape(found, (-1, y.shape[1])).T / variance[:, None]
+
+    def draw_order(self, space: Space, subset: Array, stream: Stream) -> Array | None:
+        """The order of insertion for this subset's tour, if it needs one."""
+        if self.method == "rank" and (len(subset) > 1 or space.categories.keys() & set(subset)):
+            return stream.permutation(len(space.values))
+        return None
+
+    def _by_neighbours(self, space: Space, y: Array, subset: Array) -> Array:
+        points, k = space.coordinates(subset), self.k
+        if (self.ties or ("first" if len(y) <= self.limit else "pool")) == "first":
+            if self.ties is None and heavily_tied(points, k):
+                self.tied.append(subset)
+            return local_variances(y, nearest_by_row_order(points, k)).mean(axis=0)
+        if _has_distinct_column(points):
+            return local_variances(y, nearest(points, k)).mean(axis=0)
+        # The mean over all ways to pick k of several equal rows is the variance of them all.
+        groups = equal_rows(points)[0]
+        sizes = np.bincount(groups)
+        means = np.column_stack([np.bincount(groups, column) / sizes for column in y.T])
+        size, pooled = sizes[groups], sizes[groups] >= k
+        total = (size[pooled] / (size[pooled] - 1)) @ (y - means[groups])[pooled] ** 2
+        rest = nearest_by_row_order(points, k, np.flatnonzero(~pooled))
+        return np.asarray((total + local_variances(y, rest).sum(axis=0)) / len(y))

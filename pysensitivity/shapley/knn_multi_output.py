@@ -1,0 +1,225 @@
+"""``sobolshap_knn``."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._typing import Array, OnFailed, Rng
+from .._warn import warn
+from ..core.display import Section
+from ..core.limits import check_size
+from ..core.outputs import Outputs, is_constant
+from ..core.result import records_call
+from ..core.tables import ORIGINAL
+from ..plotting.indices import plot_indices
+from ..random.stream import Stream
+from .aggregation import contributions, shapley_from_subsets, subset_members
+from .closed_indices import Method, Ties
+from .output_plot import plot_by_output
+from .sample_analysis import SampleAnalysis
+from .subsets import check_subset_count, prefixes, read_subsets, single_and_rest, subset_labels
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class SobolShapKnn(SampleAnalysis):
+    """The result of `sobolshap_knn`."""
+
+    S: pd.DataFrame
+    Shap: pd.DataFrame | None
+    U: int | pd.DataFrame | None
+    order: int | None
+    id_cat: list[int] | None
+    return_shap: bool
+    randperm: bool
+    n_perm: int
+
+    _max_output_dims = 2
+
+    def _categorical(self) -> list[int]:
+        return self.id_cat or []
+
+    def _read(self, y: Any) -> Outputs:
+        outputs = super()._read(y)
+        count = range(1, outputs.values.shape[1] + 1)
+        if outputs.axes == [[f"ycol{k}" for k in count]]:
+            return replace(outputs, axes=[[f"Y{k}" for k in count]])
+        return outputs
+
+    def _subset_table(self, subsets: list[Array]) -> pd.DataFrame:
+        inputs = self._design.inputs
+        members = np.zeros((len(subsets), len(inputs)), dtype=int)
+        for row, u in zip(members, subsets):
+            row[u] = 1
+        return pd.DataFrame(members, [f"U{k + 1}" for k in range(len(subsets))], inputs.index)
+
+    def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
+        inputs, estimator = self._design.inputs, self._estimator()
+        d, rows = len(inputs), outputs.axes[0] if outputs.axes else ["Y1"]
+        if not self.return_shap:
+            subsets = read_subsets(self.U, inputs.names)[1]
+        elif self.randperm:
+            perms = stream.permutations(self.n_perm, d)
+            met, chains = prefixes(perms)
+            subsets = [np.sort(u) for u in met]
+        else:
+            subsets = [np.flatnonzero(row) for row in subset_members(d)[1:]]
+        closed = estimator.closed(self._space(outputs.kept), outputs.values, subsets, stream)
+        self._warn_of_ties(estimator)
+        if self.order is not None:
+            indices = closed if self.order else 1 - closed
+            return {"S": pd.DataFrame(indices, rows, inputs.index), "Shap": None}
+        U, effects = self._subset_table(subsets), None
+        if self.return_shap:
+            values = closed.copy()
+            if not self.noise:
+                values[~is_constant(outputs.values), U.to_numpy().all(axis=1).argmax()] = 1
+            if self.randperm:
+                shapley = np.array([contributions(perms, v[chains]).mean(axis=0) for v in values])
+            else:
+                shapley = shapley_from_subsets(np.pad(values, ((0, 0), (1, 0))))
+            effects = pd.DataFrame(shapley, rows, inputs.index)
+        return {"S": pd.DataFrame(closed, rows, U.index), "U": U, "Shap": effects}
+
+    def _subsets(self) -> list[Array]:
+        return [np.flatnonzero(row) for row in np.asarray(self.U)]
+
+    def extract(self) -> dict[str, pd.DataFrame]:
+        """First-order and total indices. See `pysensitivity.extract`."""
+        if not self.return_shap:
+            raise ValueError("extract needs the subsets behind Shapley effects. Leave U out.")
+        closed, inputs = np.pad(self.S.to_numpy(), ((0, 0), (1, 0))), self._design.inputs
+        subsets = [np.arange(0), *self._subsets()]
+        single, rest = single_and_rest(subsets, closed, inputs.names)
+        whole = closed[:, [np.argmax([len(u) for u in subsets])]]
+        tables = {"S": single, "T": whole - rest}
+        return {key: pd.DataFrame(v, self.S.index, inputs.index) for key, v in tables.items()}
+
+    def _headline(self) -> tuple[str, pd.DataFrame]:
+        if self.Shap is not None:
+            return "Shapley effects", self.Shap
+        if self.order is not None:
+            return ("Total indices", "First-order indices")[self.order], self.S
+        labels = subset_labels(self._subsets(), self._design.inputs.names)
+        return "Closed indices", self.S.set_axis(labels, axis=1)
+
+    def summary(self) -> pd.DataFrame:
+        """The Shapley effects, or else the indices asked for, with rows (output, input)."""
+        table = self._headline()[1]
+        columns = [pd.DataFrame({ORIGINAL: row}, table.columns) for row in table.to_numpy()]
+        return self._outputs.stack(columns)
+
+    def _report(self) -> list[Section]:
+        title, table = self._headline()
+        return [(f"{title}:", table)]
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        ylim: tuple[float, float] | None = None,
+        type_multout: Literal["lines", "points"] = "lines",
+        title: str | None = None,
+    ) -> "Axes":
+        """Draw the indices; for several outputs, as lines or points against the output."""
+        _checks.choice(type_multout, "type_multout", ("lines", "points"))
+        name, table = self._headline()
+        if len(table) > 1:
+            return plot_by_output(table, name, type_multout == "lines", ax, ylim, title)
+        return plot_indices({name: table.iloc[0].to_frame(ORIGINAL)}, ax, ylim, title=title)
+
+
+@records_call
+def sobolshap_knn(
+    model: Any = None,
+    X: Any = None,
+    id_cat: Any = None,
+    U: Any = None,
+    method: Method = "knn",
+    n_knn: int = 2,
+    return_shap: bool = False,
+    randperm: bool = False,
+    n_perm: int = 10_000,
+    rescale: bool = False,
+    n_limit: int = 2000,
+    noise: bool = False,
+    *,
+    ties: Ties | None = None,
+    rng: Rng = None,
+    on_failed: OnFailed = "raise",
+    **kwargs: Any,
+) -> SobolShapKnn:
+    """Shapley effects or Sobol' indices of one or several outputs, from one sample.
+
+    The estimator and its assumptions are those of `shapleysobol_knn`, which R recommends instead;
+    only this function takes several outputs, and only that one gives intervals. The cost is one run
+    a row.
+
+    Parameters
+    ----------
+    model : callable or object with ``predict``, optional
+        Returns one value or one row of values a run. Without it, call `tell`.
+    X : DataFrame or 2-D array
+        The sample.
+    id_cat : list, optional
+        0-based positions or names of categorical inputs. Text and categorical columns always are.
+    U, method, n_knn
+        As in `shapleysobol_knn`.
+    return_shap : bool
+        As in R, ``U`` overrules it: Shapley effects are computed exactly when ``U`` is ``None``.
+    randperm : bool
+        Average over random orders of the inputs, instead of visiting all 2**d subsets.
+    n_perm : int
+        The number of those orders.
+    rescale, n_limit, noise, ties, rng, on_failed, **kwargs
+        As in `shapleysobol_knn`.
+
+    Returns
+    -------
+    result
+        ``Shap`` and ``S``, with one row an output. ``S`` has one column an input if ``order`` is 0
+        (total) or 1 (first order), and otherwise the closed index of each row of the table ``U``.
+        Also ``X``, ``y`` and the options. See `extract`.
+
+    Notes
+    -----
+    Unlike in R, the model itself may return several outputs, ``U`` may be a list, and a numeric
+    column in ``id_cat`` is treated as categorical.
+
+    References
+    ----------
+    Broto, Bachoc and Depecker (2020), SIAM/ASA Journal on Uncertainty Quantification 8, 693-716.
+
+    Examples
+    --------
+    >>> X = ps.rnorm((3000, 2))
+    >>> ps.sobolshap_knn(lambda X: X @ [[1, 3], [2, 1]], X, n_knn=5).Shap.round(1)
+         X1   X2
+    Y1  0.2  0.8
+    Y2  0.9  0.1
+    """
+    x = SobolShapKnn(model, kwargs, rng, on_failed)
+    x._take_sample(X, method, n_knn, n_limit, noise, rescale, ties)
+    inputs = x._design.inputs
+    listed = _checks.positions([] if id_cat is None else id_cat, "id_cat", inputs.names).tolist()
+    found = [j for j, levels in inputs.levels.items() if levels.dtype.kind != "b"]
+    x.id_cat = list(dict.fromkeys(listed + found)) or None
+    x.randperm, x.n_perm = _checks.flag(randperm, "randperm"), _checks.count(n_perm, "n_perm")
+    if (_checks.flag(return_shap, "return_shap") or x.randperm) and U is not None:
+        warn("Shapley effects need U=None, so return_shap and randperm have no effect.")
+    x.return_shap, x.order, x.U, largest = U is None, None, None, len(inputs)
+    if U is not None:
+        x.order, subsets = read_subsets(U, inputs.names)
+        x.U, largest = (
+            x._subset_table(subsets) if x.order is None else x.order,
+            max(map(len, subsets)),
+        )
+    elif x.randperm:
+        check_size(x.n_perm * len(inputs), len(inputs), "Lower n_perm.", "subsets")
+    else:
+        check_subset_count(len(inputs), "Pass randperm=True, to sample the orders of the inputs.")
+    return x._run(X, largest > 1)

@@ -1,0 +1,128 @@
+"""``pme_knn``."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._typing import Array, OnFailed, Rng
+from .._warn import warn
+from ..core.outputs import Outputs
+from ..core.result import records_call
+from ..core.tables import ORIGINAL
+from ..random.stream import Stream
+from .closed_indices import Estimator, Method, Space, Ties
+from .proportional import dual, proportional_values
+from .sample_analysis import SubsampledAnalysis
+from .subsets import all_by_size, as_table, by_size, check_subset_count, masks_of
+
+
+class PmeKnn(SubsampledAnalysis):
+    """The result of `pme_knn`."""
+
+    PME: pd.DataFrame
+    VE: list[pd.Series]
+    indices: list[Array]
+    marg: bool
+    tol: float | None
+
+    _field, _title = "PME", "Proportional marginal effects"
+
+    def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
+        inputs, tol = self._design.inputs, self.tol or 0
+        subsets = all_by_size(len(inputs))
+        masks = masks_of(subsets)
+
+        def estimate(estimator: Estimator, space: Space, y: Array) -> Array:
+            # R draws one more tour of all the inputs than it uses; the last one counts.
+            closed = estimator.closed(space, y, subsets[:-1], stream)[0]
+            estimator.draw_order(space, subsets[-1], stream)
+            whole = self._with_whole(estimator, space, y, subsets[-1:], stream)
+            table = as_table(np.append(closed, whole), masks)
+            return dual(table) if self.marg else table
+
+        def effects(table: Array) -> Array:
+            return proportional_values(table, tol)
+
+        table, conf_int = self._subsample(estimate, effects, inputs.index, outputs, stream)
+        if table.min() < -tol:
+            warn(
+                f"An estimated Sobol' index is negative ({table.min():.3g}), and proportional "
+                "effects divide by it, so they can be far off. Set tol above its size to count "
+                "such inputs as having no effect, or use more rows."
+            )
+        fields = {"PME": pd.DataFrame({ORIGINAL: effects(table)}, inputs.index)}
+        return fields | {"conf_int": conf_int} | by_size(subsets, table[masks], inputs.names)
+
+
+@records_call
+def pme_knn(
+    model: Any = None,
+    X: Any = None,
+    method: Method = "knn",
+    tol: float | None = None,
+    marg: bool = True,
+    n_knn: int = 2,
+    n_limit: int = 2000,
+    noise: bool = False,
+    rescale: bool = False,
+    nboot: int | None = None,
+    boot_level: float = 0.8,
+    conf: float = 0.95,
+    parl: int | None = None,
+    *,
+    ties: Ties | None = None,
+    rng: Rng = None,
+    on_failed: OnFailed = "raise",
+    **kwargs: Any,
+) -> PmeKnn:
+    """Proportional marginal effects from one sample, by nearest neighbours or ranks.
+
+    Like Shapley effects they share the output's variance among dependent inputs, but an input that
+    the model does not use gets nothing, however correlated it is with the others. The assumptions
+    are those of `shapleysobol_knn`. The cost is one run a row, and 2**d neighbour searches.
+
+    Parameters
+    ----------
+    model, X, method
+        As in `shapleysobol_knn`.
+    tol : float, optional
+        Inputs whose index is at most this in size count as having no effect. By default only an
+        exact 0 does.
+    marg : bool
+        Whether a subset is worth its total Sobol' index, or its closed one.
+    n_knn, n_limit, noise, rescale, nboot, boot_level, conf, parl, ties, rng, on_failed, **kwargs
+        As in `shapleysobol_knn`.
+
+    Returns
+    -------
+    result
+        ``PME``; ``VE[k]``, what the subsets of k inputs are worth, whose positions are the columns
+        of ``indices[k]``; ``conf_int``, ``X``, ``y`` and the options.
+
+    Notes
+    -----
+    If all inputs but one have no effect, that one gets the whole variance; R gives it
+    ``1 / (d - 1)`` of it.
+
+    References
+    ----------
+    Herin, Il Idrissi, Chabridon and Iooss (2024), SIAM/ASA Journal on Uncertainty Quantification
+    12, 667-692.
+
+    Examples
+    --------
+    >>> X = ps.rmvnorm(1000, sigma=[[1, 0.9], [0.9, 1]])
+    >>> ps.pme_knn(X=X).tell(X[:, 0]).PME["original"].round(2).tolist()
+    [1.0, 0.0]
+    """
+    x = PmeKnn(model, kwargs, rng, on_failed)
+    x._take_sample(X, method, n_knn, n_limit, noise, rescale, ties)
+    x._take_subsampling(nboot, boot_level, conf, parl)
+    x.marg, x.tol = _checks.flag(marg, "marg"), None if tol is None else _checks.number(tol, "tol")
+    if x.tol is not None and not 0 <= x.tol < 1:
+        raise ValueError(f"tol is a share of the variance, from 0 to below 1, not {tol!r}.")
+    d = len(x._design.inputs)
+    check_subset_count(d, "Screen out some inputs first.")
+    return x._run(X, d + x.noise > 2)

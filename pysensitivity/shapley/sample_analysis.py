@@ -1,0 +1,191 @@
+"""What the nearest-neighbour methods share: a given sample as the design, and subsampling."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._typing import Array
+from .._warn import warn
+from ..core.analysis import Analysis
+from ..core.bootstrap import Replicates
+from ..core.design import ArrayDesign
+from ..core.display import Section
+from ..core.errors import OutputError
+from ..core.inputs import read_samples
+from ..core.outputs import Outputs, is_constant
+from ..core.parallel import worker_count
+from ..core.progress import progress
+from ..core.tables import ORIGINAL
+from ..plotting.indices import plot_indices
+from ..random.stream import Stream
+from .closed_indices import Estimator, Method, Space, Ties
+from .subsets import subset_labels
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class SampleAnalysis(Analysis):
+    """An analysis whose runs are the rows of the user's own sample."""
+
+    method: Method
+    n_knn: int
+    n_limit: int
+    noise: bool
+    rescale: bool
+    ties: Ties | None
+
+    _unit_name = "rows"
+
+    def _take_sample(
+        self, X: Any, method: Any, n_knn: Any, n_limit: Any, noise: Any, rescale: Any, ties: Any
+    ) -> None:
+        inputs, (values,) = read_samples({"X": X}, min_rows=3)
+        self._design = ArrayDesign(inputs, values)
+        self.method = _checks.choice(method, "method", ("knn", "rank"))
+        self.ties = _checks.choice(ties, "ties", (None, "first", "pool"))
+        self.n_knn = _checks.count(n_knn, "n_knn", 2)
+        self.n_limit = n_limit if n_limit == np.inf else _checks.count(n_limit, "n_limit", 0)
+        self.noise, self.rescale = _checks.flag(noise, "noise"), _checks.flag(rescale, "rescale")
+        if method == "rank" and (n_knn != 2 or ties is not None):
+            warn('method="rank" pairs successive rows, so n_knn and ties have no effect.')
+
+    def _run(self, X: Any, geometric: bool) -> Self:
+        """Start. ``geometric`` says whether any distance involves several inputs."""
+        self._check_rows(len(self._design))
+        space = self._space()
+        if geometric and not self.rescale:
+            space.warn_if_uneven("Divide each column by its standard deviation.")
+        # The model sees runs numbered from 0; tell and y go by the labels of the user's rows.
+        labels = X.index if isinstance(X, pd.DataFrame | pd.Series) else self.X.index
+        try:
+            self._start(self._design)
+        except Exception as error:
+            self._frame = self.X.set_axis(labels)
+            if self._received is not None:
+                vars(error)["y"] = self.y
+            raise
+        self._frame = self.X.set_axis(labels)
+        return self
+
+    @property
+    def y(self) -> pd.Series | pd.DataFrame:
+        """The latest outputs, labelled as the rows of ``X``."""
+        return super().y.set_axis(self.X.index)
+
+    def _units(self) -> Array:
+        return np.arange(len(self._design))
+
+    def _check_rows(self, n: int, what: str = "X has", error: type = ValueError) -> None:
+        least = self.n_knn + 1 if self.method == "knn" else 3
+        if n < least:
+            raise error(
+                f"{what} {n} rows, but at least {least} are needed with n_knn={self.n_knn}. "
+                "Use more rows or fewer neighbours."
+            )
+
+    def _categorical(self) -> list[int]:
+        return []
+
+    def _space(self, kept: Array | None = None) -> Space:
+        inputs, (values,) = read_samples({"X": self.X})
+        space = Space.of(inputs, values if kept is None else values[kept], self._categorical())
+        self._check_rows(len(space.values), "Failed runs leave", OutputError)
+        return space.rescaled() if self.rescale else space
+
+    def _estimator(self, workers: int = 1) -> Estimator:
+        return Estimator(self.method, self.n_knn, self.n_limit, self.ties, workers)
+
+    def _warn_of_ties(self, estimator: Estimator) -> None:
+        if estimator.tied:
+            label = subset_labels([min(estimator.tied, key=len)], self._design.inputs.names)[0]
+            warn(
+                f"Many rows are equal in {label!r}. As in R, the first {self.n_knn} of them stand "
+                'for all, so the indices stay noisy however large the sample. Pass ties="pool" '
+                'to use every row, or ties="first" to keep these numbers without this warning.'
+            )
+
+
+class SubsampledAnalysis(SampleAnalysis):
+    """One table of indices for one output, with intervals from subsamples."""
+
+    conf_int: pd.DataFrame | None
+    boot: bool
+    nboot: int | None
+    boot_level: float
+    conf: float
+    parl: int | None
+
+    _field: str  # the table of estimates
+    _title: str
+
+    def _take_subsampling(self, nboot: Any, boot_level: Any, conf: Any, parl: Any) -> None:
+        self.nboot = None if nboot is None else _checks.replicates(nboot)
+        self.boot, self.conf = bool(self.nboot), _checks.fraction(conf)
+        self.boot_level = _checks.fraction(boot_level, "boot_level")
+        self.parl = None if parl is None else worker_count(parl)
+        n = len(self._design)
+        if self.boot:
+            self._check_rows(round(n * self.boot_level), f"boot_level={boot_level} leaves")
+            if round(n * self.boot_level) == n:
+                raise ValueError(f"boot_level={boot_level} keeps all {n} rows each time. Lower it.")
+
+    def _with_whole(
+        self, estimator: Estimator, space: Space, y: Array, parts: list[Array], stream: Stream
+    ) -> Array:
+        """The closed indices of ``parts``, whose last is all inputs: 1 unless there is noise."""
+        if self.noise:
+            return estimator.closed(space, y, parts, stream)[0]
+        whole = np.nan if is_constant(y[:, 0]) else 1
+        return np.append(estimator.closed(space, y, parts[:-1], stream)[0], whole)
+
+    def _subsample(
+        self,
+        closed: Callable[[Estimator, Space, Array], Array],
+        statistic: Callable[[Array], Array],
+        index: Any,
+        outputs: Outputs,
+        stream: Stream,
+    ) -> tuple[Array, pd.DataFrame | None]:
+        """The closed indices of the sample, and R's ``conf_int`` for a statistic of them."""
+        space, y = self._space(outputs.kept), outputs.values
+        estimator = self._estimator(self.parl or 1)
+        values = closed(estimator, space, y)
+        self._warn_of_ties(estimator)
+        if not self.nboot:
+            return values, None
+        # R estimates once more for the table's first column, and tours are random.
+        original = closed(estimator, space, y) if self.method == "rank" else values
+        size, replicates = round(len(y) * self.boot_level), []
+        self._check_rows(size, "Failed runs and boot_level leave", OutputError)
+        for _ in progress(range(self.nboot), "subsamples"):
+            rows = stream.permutation(len(y), size)
+            replicates.append(statistic(closed(estimator, space.rows(rows), y[rows])))
+        warn(
+            "conf_int comes from overlapping subsamples, as in R. Its intervals tend to be too "
+            "narrow and ignore the estimator's bias; take them as a rough guide."
+        )
+        return values, Replicates(statistic(original), np.array(replicates)).table(index, self.conf)
+
+    def summary(self) -> pd.DataFrame:
+        """``conf_int`` if there is one, else the estimates in a column ``original``."""
+        table = self[self._field].set_axis([ORIGINAL], axis=1)
+        return table if self.conf_int is None else self.conf_int.copy()
+
+    def _report(self) -> list[Section]:
+        how = "nearest neighbours" if self.method == "knn" else "ranking"
+        table = self[self._field] if self.conf_int is None else self.conf_int
+        return [(f"{self._title}, by {how}:", table)]
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        ylim: tuple[float, float] | None = None,
+        title: str | None = None,
+    ) -> "Axes":
+        """Draw the estimates, with their intervals if there are any."""
+        return plot_indices({self._title: self.summary()}, ax, ylim, title=title)

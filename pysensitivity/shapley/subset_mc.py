@@ -1,0 +1,203 @@
+"""``shapleySubsetMc``."""
+
+import math
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._typing import Array, Rng
+from .._warn import warn
+from ..core.data import read_data
+from ..core.display import Section
+from ..core.progress import progress
+from ..core.result import Result, records_call
+from ..core.tables import ORIGINAL
+from ..plotting.indices import plot_indices
+from ..random.state import as_stream
+from ..random.stream import Stream
+from .aggregation import shapley_from_subsets, subset_members
+from .closed_indices import Space, heavily_tied, local_variances
+from .neighbours import nearest_by_row_order
+from .subsets import check_subset_count, subset_labels
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_BATCH = 1 << 20  # distances held at once
+
+
+class ShapleySubsetMc(Result):
+    """The result of `shapleySubsetMc`."""
+
+    shapley: pd.Series
+    cost: int
+    names: list[Hashable]
+
+    _callbacks = ()
+
+    def summary(self) -> pd.DataFrame:
+        """The effects, in a column ``original``."""
+        return self.shapley.to_frame(ORIGINAL)
+
+    def _sections(self) -> list[Section]:
+        return [("Neighbour searches:", self.cost), ("Shapley effects:", self.summary())]
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        ylim: tuple[float, float] | None = None,
+        title: str | None = None,
+    ) -> "Axes":
+        """Draw the Shapley effects."""
+        return plot_indices({"Shapley effects": self.summary()}, ax, ylim, title=title)
+
+
+@records_call
+def shapleySubsetMc(
+    X: Any,
+    Y: Any,
+    Ntot: int | None = None,
+    Ni: int = 3,
+    cat: Any = None,
+    weight: Any = None,
+    discrete: Any = None,
+    noise: bool = False,
+    *,
+    rng: Rng = None,
+) -> ShapleySubsetMc:
+    """Shapley effects from one sample, with a budget of neighbour searches.
+
+    For every subset of the inputs, it averages the output's variance among the neighbours of
+    randomly chosen rows. The rows must be independent draws; the inputs may be dependent, discrete
+    or categorical. The effects sum to 1. No model is run.
+
+    Parameters
+    ----------
+    X : DataFrame or 2-D array
+        The sample. Numeric columns should have similar spreads.
+    Y : 1-D array or Series
+        One output a row.
+    Ntot : int, optional
+        About how many searches to make in all. By default, every row for every subset.
+    Ni : int
+        The size of a neighbourhood.
+    cat : list, optional
+        0-based positions or names of categorical inputs. Text and categorical columns always are.
+    weight : list of float, optional
+        For each input of ``cat``, the squared distance between two levels; 1 by default.
+    discrete : list, optional
+        Numeric inputs whose values repeat. Ties are broken at random in subsets made only of
+        these and categorical inputs, at the price of shuffling the sample for each search.
+    noise : bool
+        Whether the output has noise, whose variance is then estimated and left out.
+    rng : int or numpy.random.Generator, optional
+        A private R stream with that seed, or a NumPy generator.
+
+    Returns
+    -------
+    result
+        ``shapley``, the number of searches ``cost``, and the inputs' ``names``.
+
+    Notes
+    -----
+    A subset whose share of ``Ntot`` exceeds the number of rows uses every row, where R stops.
+
+    References
+    ----------
+    Broto, Bachoc and Depecker (2020), SIAM/ASA Journal on Uncertainty Quantification 8, 693-716.
+
+    Examples
+    --------
+    >>> X = ps.rnorm((3000, 2))
+    >>> ps.shapleySubsetMc(X, X @ [1, 2]).shapley.round(1).tolist()
+    [0.2, 0.8]
+    """
+    Ni, noise, stream = _checks.count(Ni, "Ni", 2), _checks.flag(noise, "noise"), as_stream(rng)
+    inputs, values, outputs = read_data(X, Y, numeric=False, min_rows=Ni + 1)
+    (n, d), names = values.shape, inputs.names
+    check_subset_count(d, "Use shapleysobol_knn with n_perm.")
+    space = Space.of(inputs, values)
+    space.categories |= _category_weights(cat, weight, names)
+    repeating = _checks.positions([] if discrete is None else discrete, "discrete", names)
+    shuffled = {*repeating.tolist(), *space.categories, *inputs.levels}
+    counts = _allocate(Ntot, n, d, noise)
+    if d + noise > 2:
+        space.warn_if_uneven("Divide each column by its standard deviation.")
+    constant, y = outputs.warn_if_constant()[0], outputs.values - outputs.values.mean()
+
+    # Entry u is the variance left when the inputs outside u are fixed.
+    left, members, cost, tied = np.zeros(2**d), subset_members(d), 0, []
+    left[-1] = y.var(ddof=1)
+    for mask in progress([*range(1, 2**d - 1), *[0] * noise], "subsets"):
+        fixed = np.flatnonzero(~members[mask])
+        anchors = stream.permutation(n, counts[d - len(fixed)])
+        if not len(anchors):
+            continue
+        if shuffled.issuperset(fixed):
+            rows = _nearest_at_random(space, fixed, anchors, Ni, stream)
+        else:
+            points = space.coordinates(fixed)
+            rows = nearest_by_row_order(points, Ni, anchors)
+            tied += [fixed] * (len(fixed) == 1 and heavily_tied(points, Ni))
+        left[mask], cost = local_variances(y, rows).mean(), cost + len(anchors)
+    if tied:
+        warn(
+            f"Many rows are equal in {subset_labels(tied, names)}, and the first {Ni} of them "
+            "stand for all, which makes the effects noisy. List these inputs in discrete."
+        )
+    explained = np.nan if constant else left[-1] - left[0]
+    if explained <= 0:
+        warn("The estimated noise exceeds the output's variance, so the effects mean nothing.")
+    x = ShapleySubsetMc()
+    x.shapley = pd.Series(shapley_from_subsets(left), inputs.index, name="shapley") / explained
+    x.cost, x.names = cost, list(names)
+    return x
+
+
+def _category_weights(cat: Any, weight: Any, names: list[Hashable]) -> dict[int, float]:
+    columns = _checks.positions([] if cat is None else cat, "cat", names).tolist()
+    if weight is None:
+        return dict.fromkeys(columns, 1.0)
+    if np.size(weight) != len(columns) and not isinstance(weight, dict):
+        raise ValueError(
+            f"weight has {np.size(weight)} values for the {len(columns)} inputs of cat. "
+            "Give one for each."
+        )
+    weights = _checks.per_input(weight, "weight", [names[j] for j in columns])
+    if (weights <= 0).any():
+        raise ValueError(f"weight must be positive, not {weight!r}.")
+    return dict(zip(columns, weights.tolist()))
+
+
+def _allocate(Ntot: Any, n: int, d: int, noise: bool) -> list[int]:
+    """How many rows to search from, by the size of the subset: each size gets an equal share."""
+    if Ntot is None:
+        return [n] * d
+    total, sizes = _checks.count(Ntot, "Ntot"), max(d - 1, 1)
+    counts = [min(n, round(total / math.comb(d, size) / sizes)) for size in range(d)]
+    if 0 in counts[not noise :]:
+        warn(
+            f"Ntot={total} leaves some subsets no search, and their variance counts as 0, which "
+            f"adds error. Use Ntot={math.comb(d, d // 2) * sizes} or more."
+        )
+    return counts
+
+
+def _nearest_at_random(space: Space, fixed: Array, anchors: Array, k: int, stream: Stream) -> Array:
+    """Neighbours (m, k), ties going to the earliest in a fresh shuffle for each anchor."""
+    n, found = len(space.values), []
+    for part in np.array_split(anchors, min(len(anchors), 1 + len(anchors) * n // _BATCH)):
+        # R sums in extended precision, numbers apart from categories, and that decides the ties.
+        squares = np.zeros((2, len(part), n), dtype=np.longdouble)
+        for j in fixed:
+            gaps = space.values[:, j] - space.values[part, j, None]
+            weight = space.categories.get(j)
+            squares[int(weight is None)] += gaps**2 if weight is None else weight * (gaps != 0)
+        orders = stream.permutations(len(part), n)
+        distances = np.take_along_axis(squares.astype(float).sum(axis=0), orders, axis=1)
+        found.append(np.take_along_axis(orders, distances.argsort(kind="stable")[:, :k], axis=1))
+    return np.concatenate(found)

@@ -1,0 +1,80 @@
+"""A short closed tour through points: arbitrary insertion, then steepest-descent 2-opt.
+
+From the same order of insertion it is the tour of R's ``TSP::solve_TSP``, but it needs no matrix
+of all distances.
+"""
+
+import itertools
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+
+from .._typing import Array
+
+_LEAST_GAIN = 1e-7  # TSP's threshold
+
+
+def short_tour(points: Array, order: Array) -> Array:
+    """Row numbers of ``points`` (n, p) along a tour built by inserting them in ``order``."""
+    points = np.ascontiguousarray(points[order])
+    return order[_untangle(points, _insert(points))]
+
+
+def _insert(points: Array) -> Array:
+    """Put each point in turn into the edge where it lengthens the tour least."""
+    n = len(points)
+    # Edge i joins stops[i] to stops[i + 1]; the last stop is the first again.
+    stops, edges = np.zeros(n + 1, dtype=np.intp), np.zeros(n)
+    for new in range(1, n):
+        reach = cdist(points[new : new + 1], points[:new])[0][stops[: new + 1]]
+        at = (reach[:-1] + reach[1:] - edges[:new]).argmin()
+        stops[at + 2 : new + 2] = stops[at + 1 : new + 1]
+        edges[at + 2 : new + 1] = edges[at + 1 : new]
+        stops[at + 1], edges[at : at + 2] = new, reach[at : at + 2]
+    return stops[:n]
+
+
+def _untangle(points: Array, tour: Array) -> Array:
+    """Reverse the stretch that shortens the tour most, until none does.
+
+    A gain needs a new edge shorter than an old edge that it touches, so only points within that
+    distance of each other are tried.
+    """
+    n, tree = len(tour), KDTree(points)
+    searched, place = np.zeros(n), np.empty(n, dtype=np.intp)
+    a: Array = np.empty(0, dtype=np.intp)
+    b: Array = np.empty(0, dtype=np.intp)
+    apart: Array = np.empty(0)
+
+    def distance(u: Array, v: Array) -> Array:
+        gaps = points.take(u, axis=0) - points.take(v, axis=0)
+        return np.sqrt(np.einsum("ij,ij->i", gaps, gaps))
+
+    while True:
+        place[tour] = np.arange(n)
+        following = np.concatenate([tour[1:], tour[:1]])
+        edges = distance(tour, following)
+        edges[-1] = 0  # TSP counts no gain from removing the edge that closes the tour
+        after, before = edges[place], edges[place - 1]
+        radius = np.maximum(after, before) - _LEAST_GAIN / 4
+        stale = np.flatnonzero(radius > searched)
+        if len(stale):
+            near = tree.query_ball_point(points[stale], radius[stale], return_sorted=False)
+            u = np.repeat(stale, [len(rows) for rows in near])
+            v = np.fromiter(itertools.chain.from_iterable(near), np.intp, len(u))
+            gap = distance(u, v)
+            fresh = (u != v) & (gap >= searched[u] * (1 - 1e-12))
+            a, b, apart = (np.concatenate([x, y[fresh]]) for x, y in ((a, u), (b, v), (apart, gap)))
+            searched[stale] = radius[stale]
+        ahead, behind = apart < after[a], apart < before[a]
+        # Edges i and j give way to one between their starts and one between their ends.
+        i, j = (np.concatenate([place[x[ahead]], (place[x[behind]] - 1) % n]) for x in (a, b))
+        gains = edges[i] + edges[j] - distance(tour[i], tour[j])
+        gains -= distance(following[i], following[j])
+        best = gains.max(initial=0)
+        if best <= max(_LEAST_GAIN, 1e-14 * edges.max()):
+            return tour
+        top = gains >= best * (1 - 1e-12)
+        start, stop = divmod((np.minimum(i[top], j[top]) * n + np.maximum(i[top], j[top])).min(), n)
+        tour[start + 1 : stop + 1] = tour[start + 1 : stop + 1][::-1]

@@ -108,7 +108,7 @@ def discrepancyCriteria_cplus(design: Any, type: str | Sequence[str] = "all") ->
     >>> ps.discrepancyCriteria_cplus([[0.25], [0.75]], "L2star").round(4).to_dict()
     {'DisL2star': 0.1443}
     """
-    wanted = list(type) if np.iterable(type) and not isinstance(type, str) else [type]
+    wanted: list[Any] = list(type) if np.iterable(type) and not isinstance(type, str) else [type]
     for name in wanted or [wanted]:
         _checks.choice(name, "type", ["all", *_KERNELS])
     points = _in_unit_cube(design, 1)

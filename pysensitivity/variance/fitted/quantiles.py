@@ -1,6 +1,6 @@
 """R's ``q`` and ``q.arg``, as one quantile function an input."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,7 +16,7 @@ def read_quantiles(q: Any, q_arg: Any, names: list[Hashable]) -> list[Quantile]:
     if not isinstance(q, list | tuple | np.ndarray | Mapping):
         q = ["qunif" if q is None else q]
     entries = q_arg.values() if isinstance(q_arg, Mapping) else q_arg
-    nested = np.iterable(entries) and len(entries) > 0
+    nested = isinstance(entries, Collection) and len(entries) > 0
     if not (nested and all(e is None or isinstance(e, Mapping | list | tuple) for e in entries)):
         q_arg = [q_arg]
     laws, parameters = _for_each(q, "q", names), _for_each(q_arg, "q_arg", names)

@@ -1,5 +1,6 @@
 """``sobolrank``."""
 
+from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from ... import _checks
 from ..._typing import Array, OnFailed, Rng
+from ..._warn import warn
 from ...core.analysis import Analysis
 from ...core.bootstrap import Replicates
 from ...core.design import ArrayDesign
@@ -15,6 +17,7 @@ from ...core.inputs import read_samples
 from ...core.outputs import Outputs
 from ...core.progress import progress
 from ...core.result import records_call
+from ...designs.shuffling import shuffles
 from ...plotting.indices import plot_indices
 from ...random.stream import Stream
 
@@ -37,6 +40,18 @@ def _indices(keys: Array, y: Array, rows: Array) -> Array:
         products[:, j] = (ranked * np.roll(ranked, 1, axis=1)).mean(axis=1)
     variance = np.where(np.ptp(outputs, axis=1) > 0, centred.var(axis=1, ddof=1), np.nan)
     return products / variance[:, None]
+
+
+def _warn_if_order_matters(keys: Array, y: Array, names: list[Hashable]) -> None:
+    """Equal inputs are paired in the order of the rows, which must then say nothing of ``y``."""
+    centred, n = y - y.mean(), len(y)
+    if abs(centred[1:] @ centred[:-1] / (centred @ centred)) > max(0.1, 4 / np.sqrt(n)):
+        tied = [name for name, key in zip(names, keys) if len(np.unique(key)) < 0.9 * n]
+        if tied:
+            warn(
+                f"{tied} repeat values, and successive rows have related outputs, so those indices "
+                "are biased. Shuffle the rows."
+            )
 
 
 class SobolRank(Analysis):
@@ -65,6 +80,7 @@ class SobolRank(Analysis):
         if outputs.kept is not None:
             points = points[outputs.kept]
         y, n, keys = outputs.varying()[:, 0], len(points), points.T
+        _warn_if_order_matters(keys, y, self._design.inputs.names)
         replicates = [np.empty((0, len(keys)))]
         if self.nboot:
             # Small integers sort much faster than floats.
@@ -73,7 +89,7 @@ class SobolRank(Analysis):
             size = max(2, self.nsample * n // len(self._design))
             batch = max(1, _BATCH // n)
             for start in progress(range(0, self.nboot, batch), "bootstrap"):
-                rows = stream.permutations(min(batch, self.nboot - start), n, size)
+                rows = shuffles(stream, min(batch, self.nboot - start), n, size)
                 replicates.append(_indices(keys, y, rows))
         found = Replicates(_indices(keys, y, np.arange(n)[None])[0], np.vstack(replicates))
         return {"S": found.table(self._design.inputs.index, self.conf)}

@@ -1,6 +1,6 @@
 """Space-filling samples of inputs bound by 0 <= x_1 <= ... <= x_k <= 1."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sized
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,10 @@ def read_constraints(constraints: Any, names: list[Hashable]) -> list[list[int]]
     """Disjoint chains of input positions."""
     if constraints is None:
         return []
-    chains = list(constraints) if isinstance(constraints, list | tuple | np.ndarray) else [None]
-    if any(isinstance(c, set | str) or not np.iterable(c) or len(c) < 2 for c in chains):
+    chains: Any = (
+        list(constraints) if isinstance(constraints, list | tuple | np.ndarray) else [None]
+    )
+    if any(isinstance(c, set | str) or not isinstance(c, Sized) or len(c) < 2 for c in chains):
         raise ValueError(
             "constraints must be a list of lists of at least two inputs, such as [[0, 2], [3, 5]], "
             f"not {constraints!r}."

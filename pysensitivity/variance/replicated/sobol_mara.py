@@ -14,6 +14,7 @@ from ...core.inputs import read_samples
 from ...core.outputs import Outputs
 from ...core.result import records_call
 from ...core.tables import ORIGINAL
+from ...designs.shuffling import shuffles
 from ...plotting.indices import plot_indices
 from ...random.stream import Stream
 from .design import CodedDesign
@@ -59,8 +60,8 @@ class SobolMara(Analysis):
             if abs(y.mean()) > 3 * y.std() and shift > 0.01:
                 warn(
                     f"The output's mean is {abs(y.mean()) / y.std():.3g} times its spread, which "
-                    f"moves these indices by {shift:.2g}. Pass center=True, or call "
-                    "x.tell(x.y - x.y.mean())."
+                    f"moves these indices by {shift:.2g}. Pass center=True, or set "
+                    "x.center = True and call x.tell()."
                 )
         inputs = self._design.inputs
         rows = pd.Index(["global", *inputs.names], tupleize_cols=False)
@@ -134,5 +135,5 @@ def sobolmara(
     inputs, (sample,) = read_samples({"X1": X1})
     x.center = _checks.flag(center, "center")
     n, d = sample.shape
-    codes = np.hstack([np.tile(np.arange(n), (d, 1)), x._stream.permutations(d, n)]).T
+    codes = np.hstack([np.tile(np.arange(n), (d, 1)), shuffles(x._stream, d, n)]).T
     return x._start(CodedDesign(inputs, sample, codes))

@@ -19,6 +19,7 @@ from ...core.outputs import Outputs, is_constant
 from ...core.result import records_call
 from ...designs.fields import prime_at_least
 from ...designs.orthogonal import orthogonal_array
+from ...designs.shuffling import shuffles
 from ...plotting.indices import plot_indices
 from ...random.stream import Stream
 from .design import (
@@ -277,7 +278,7 @@ def sobolroalhs(
     d = len(inputs)
     x.order = checked_order(order, d)
     q = x._configure(inputs, N, p, tail, conf, nboot, d)
-    permutations = stream.permutations(2 * d, q)
+    permutations = shuffles(stream, 2 * d, q)
     table = cell_points(stream.uniform(d * q).reshape(d, q).T)
     return x._run(inputs, table, permutations, np.arange(d))
 
@@ -353,7 +354,7 @@ def sobolroauc(
     for k in map(len, x.constraints):
         check_size(divisions(q, k) ** k, k, "Use shorter constraints.", "simplices")
 
-    permutations = stream.permutations(2 * g, q)
+    permutations = shuffles(stream, 2 * g, q)
     # An orthogonal array keeps its columns independent even if they share a permutation.
     if (as_in_r or x.order == 2) and d + free <= 2 * g:
         permutations[g : g + free] = permutations[d : d + free].copy()

@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import pysensitivity as ps
+from pysensitivity.models.known import g_function_indices, ishigami_indices
+
+
+def ishigami(n, **options):
+    return ps.fast99(ps.ishigami_fun, 3, n, q_arg={"min": -np.pi, "max": np.pi}, **options)
+
+
+def test_closed_forms():
+    assert_allclose(
+        ps.fast99(ps.sobol_fun, 8, 10_000).summary(), g_function_indices().iloc[:, :2], 0, 0.012
+    )
+    assert_allclose(ishigami(10_000, M=8).summary(), ishigami_indices().iloc[:, :2], atol=0.01)
+
+
+@pytest.mark.parametrize("n", [993, 1001, 1009])
+def test_last_harmonic_at_the_top_frequency(n):
+    assert_allclose(ishigami(n).summary(), ishigami_indices().iloc[:, :2], atol=0.03)
+
+
+def test_warns_when_the_top_frequency_is_lost():
+    with pytest.warns(ps.SensitivityWarning, match="highest frequency"):
+        ishigami(1001, M=2, omega=[125, 1, 15])
+
+
+def test_a_huge_mean_changes_nothing():
+    x = ishigami(1000)
+    expected = x.summary()
+    assert_allclose(x.tell(x.y + 4e9).summary(), expected, atol=1e-6)
+
+
+def test_laws_in_every_form():
+    def design(q, q_arg=None):
+        return ps.fast99(None, ["a", "b"], 70, q=q, q_arg=q_arg).X
+
+    expected = design(["qnorm", "qnorm"], [{"mean": 1, "sd": 2}, {}])
+    for q, q_arg in [
+        ([stats.norm(1, 2), stats.norm()], None),
+        (stats.norm, [[1, 2], None]),
+        (stats.norm.ppf, [{"loc": 1, "scale": 2}, []]),
+        ("norm", {"b": {}, "a": {"mean": 1, "sd": 2}}),
+        ({"b": stats.norm(), "a": stats.norm(1, 2)}, None),
+    ]:
+        assert_allclose(design(q, q_arg), expected)
+
+
+def test_doubtful_frequencies_are_pointed_out():
+    with pytest.warns(ps.SensitivityWarning, match="above half"):
+        ishigami(1000, omega=[20, 1, 15])
+    assert "share a frequency" in repr(ps.fast99(ps.sobol_fun, 8, 200))
+    assert "share a frequency" not in repr(ps.fast99(ps.sobol_fun, 8, 449))
+
+
+def test_one_flat_curve():
+    x = ishigami(100)
+    with pytest.warns(ps.SensitivityWarning, match="X1"):
+        found = x.tell(x.y.where(x.y.index >= 100, 2.0)).summary()
+    assert found.isna().all(axis=1).tolist() == [True, False, False]
+
+
+def test_bars_add_up_to_the_total():
+    x = ishigami(1000)
+    heights = np.reshape([bar.get_height() for bar in x.plot().patches], (2, 3))
+    assert_allclose(heights.cumsum(axis=0).T, x.summary())
+
+
+@pytest.mark.parametrize(
+    ("n", "options", "message"),
+    [
+        (64, {}, "n=65 or more"),
+        (100, {"M": 6}, "n=145 or more"),
+        (200, {"omega": [30, 1, 2]}, "n=241 or more"),
+        (200, {"omega": [20, 1]}, "2 values for 3"),
+        (200, {"omega": [20, 1, 1.5]}, "whole number"),
+        (1000, {"q": "qnorm"}, "not a multiple of 4"),
+        (101, {"q": ["qnorm", "qunif"]}, "2 entries for 3"),
+        (101, {"q": "qnrom"}, "not known"),
+        (101, {"q_arg": {"mean": 1}}, "parameters"),
+        (101, {"q": lambda p: 0.5}, "each probability"),
+    ],
+)
+def test_bad_arguments_stop_before_any_run(n, options, message):
+    with pytest.raises(ValueError, match=message):
+        ps.fast99(lambda X: pytest.fail("the model ran"), 3, n, **options)

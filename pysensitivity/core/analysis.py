@@ -132,7 +132,9 @@ class Analysis(Result):
         stream = self._stream if rng is None else as_stream(rng)
         if y is None:
             return self._accept(self._received, on_failed, stream)
-        y = match_runs(y, len(self._design), self._rows_of_design, self._latest, self._max_output_dims)
+        y = match_runs(
+            y, len(self._design), self._rows_of_design, self._latest, self._max_output_dims
+        )
         return self._accept(y, on_failed, stream)
 
     def missing(self) -> pd.DataFrame:

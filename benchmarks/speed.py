@@ -1,0 +1,104 @@
+"""Our time and memory beside R's and the Python peers', as Markdown tables.
+
+``python -m benchmarks.speed [text]`` runs the workloads whose name contains the text.
+"""
+
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+
+import numpy as np
+
+from . import timing
+from .peers import PEERS
+from .targets import TARGETS
+
+
+def row(*cells):
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def header(*cells):
+    print()
+    row(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def has_r():
+    test = "quit(status = !requireNamespace('sensitivity', quietly = TRUE))"
+    return shutil.which("Rscript") and not subprocess.run(["Rscript", "-e", test]).returncode
+
+
+def difference(ours, theirs):
+    ours, theirs = np.array(ours), np.array(theirs)
+    if ours.shape != theirs.shape or (np.isnan(ours) != np.isnan(theirs)).any():
+        return np.inf
+    return np.nanmax(np.abs(ours - theirs)) / (np.nanmax(np.abs(theirs)) or 1)
+
+
+def beside_r(work, ours):
+    """Print the row, and say whether the answers agree."""
+    theirs, target = timing.in_r(work), TARGETS.get(work["name"], 1)
+    ratio, gap = theirs["seconds"] / ours["seconds"], difference(ours["value"], theirs["value"])
+    agree = gap <= work.get("tol", 1e-9)
+    row(
+        work["name"],
+        *(f"{side['seconds']:.3g}" for side in (theirs, ours)),
+        f"{ratio:,.0f}×" if ratio >= 20 else f"{ratio:.1f}×",
+        f"{target}×" + ("" if ratio >= target else " **missed**"),
+        *(f"{side['MB']:.0f}" for side in (theirs, ours)),
+        (f"{gap:.0e}" if gap else "0") + ("" if agree else " **differs**"),
+    )
+    return agree
+
+
+def beside_peers(measured):
+    header("Work", "Library", "Its time (s)", "Ours (s)", "Ratio", "Its memory (MB)")
+    for name in (name for name in PEERS if name in measured):
+        for peer in PEERS[name]:
+            theirs, ours = timing.in_python(name, peer), measured[name]["seconds"]
+            if theirs is None:
+                row(name, peer, "not installed: skipped", "", "", "")
+                continue
+            seconds, memory = theirs["seconds"], f"{theirs['MB']:.0f}"
+            row(name, peer, f"{seconds:.3g}", f"{ours:.3g}", f"{seconds / ours:.1f}×", memory)
+
+
+def import_times():
+    header("Statement", "Time (s)")
+    for statement in ("import pandas, scipy.stats", "import pysensitivity"):
+        times = []
+        for _ in range(7):
+            began = time.perf_counter()
+            subprocess.run([sys.executable, "-c", statement], check=True)
+            times.append(time.perf_counter() - began)
+        row(f"`{statement}`", f"{statistics.median(times):.2f}")
+
+
+def main(only=""):
+    works, with_r = timing.workloads(), has_r()
+    if unknown := (TARGETS.keys() | PEERS.keys()) - works.keys():
+        sys.exit(f"No workload is named {sorted(unknown)}.")
+    if with_r:
+        header("Work", "R (s)", "Ours (s)", "Ratio", "Target", "R (MB)", "Ours (MB)", "Difference")
+    else:
+        print("R's sensitivity package is not installed: skipped, and no answer is checked.")
+        header("Work", "Ours (s)", "Ours (MB)")
+    measured, agree = {}, True
+    for name in sorted(works, key=lambda name: (name not in TARGETS, name.lower())):
+        if only in name:
+            ours = measured[name] = timing.in_python(name)
+            if with_r:
+                agree &= beside_r(works[name], ours)
+            else:
+                row(name, f"{ours['seconds']:.3g}", f"{ours['MB']:.0f}")
+    beside_peers(measured)
+    if not only:
+        import_times()
+    sys.exit(0 if agree else "Some answers differ from R's.")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

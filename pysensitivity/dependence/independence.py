@@ -18,7 +18,7 @@ from ..random.state import as_stream
 from ..random.stream import Stream
 from . import sequential
 from .grams import Gram
-from .hsic import SensiHSIC
+from .hsic_result import SensiHSIC
 from .independence_plots import plot_paths, plot_pvalues
 from .null_laws import asymptotic_moments, permutation_moments
 from .permutations import PermutedHSIC, first_order, total_order

@@ -75,3 +75,8 @@ def warn_if_confounded(inputs: Inputs, numbers: Array) -> None:
             check_full_rank(numbers, inputs.names)
         except ValueError as error:
             warn(f"{error} As it is, each is credited with the effect of the others.")
+
+
+def same_values(a: Array, b: Array) -> bool:
+    """Whether two tables agree, up to the rounding of a saved file."""
+    return a.shape == b.shape and bool((np.abs(a - b) <= 1e-9 * np.ptp(a, axis=0)).all())

@@ -1,0 +1,268 @@
+"""From a sample and its outputs to the tables of ``sensiHSIC``."""
+
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from scipy.stats import rankdata
+
+from .._typing import Array
+from .._warn import warn
+from ..core.bootstrap import bootstrap, count_rows
+from ..core.display import Section
+from ..core.errors import OutputError
+from ..core.inputs import Inputs
+from ..core.limits import check_size
+from ..core.outputs import Outputs, is_constant
+from ..core.tables import ORIGINAL, stack_fields
+from ..plotting.indices import plot_indices
+from ..random.stream import Stream
+from . import hsic_options
+from .grams import Gram, stored
+from .hsic_estimators import hsic_fields
+from .kernels import KERNELS, column_grams, with_defaults
+from .output_kernels import OutputKernel, output_kernel
+from .sample import SampleAnalysis, as_numbers, same_values
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_FIELDS = {
+    "no": ["S", "HSICXY"],
+    "FO": ["S", "HSICXY", "FO", "denom"],
+    "TO": ["S", "HSICXY", "TO", "TO_num", "denom"],
+    "both": ["S", "HSICXY", "FO", "TO", "TO_num", "denom"],
+}
+_TITLES = {
+    "S": "R2-HSIC indices",
+    "HSICXY": "HSIC indices",
+    "FO": "First-order HSIC-ANOVA indices",
+    "TO": "Total-order HSIC-ANOVA indices",
+}
+_ROW_SUMS = 1 << 23  # held at once in the bootstrap
+
+
+class SensiHSIC(SampleAnalysis):
+    """The result of `sensiHSIC`."""
+
+    target: dict[str, Any] | None
+    cond: dict[str, Any] | None
+    estimator_type: str
+    anova: dict[str, Any]
+    save_GM: dict[str, bool]
+    kernelX: Any
+    paramX: Any
+    kernelY: Any
+    paramY: Any
+    HSICXY: pd.DataFrame
+    S: pd.DataFrame
+    FO: pd.DataFrame
+    TO: pd.DataFrame
+    TO_num: pd.DataFrame
+    denom: pd.DataFrame
+    weights: pd.Series
+
+    _max_output_dims: ClassVar[int] = 2
+
+    # The kernels as asked for, so that another tell takes its defaults from its own outputs.
+    _asked: dict[str, Any]
+    # From sensi: Gram matrices, the fields that describe them, and the outputs behind KY.
+    _given: dict[str, Any]
+    _points: Array  # what the input kernels are applied to
+    _matrices: dict[str, Array]  # the Gram matrices that have been built whole
+
+    @property
+    def y(self) -> pd.Series | pd.DataFrame:
+        """The outputs; with ``target``, their weights, as in R."""
+        y = self.y_raw
+        if self.target and self._used is not None:
+            kept = self._kept(self._used)
+            weights = np.full(len(y), np.nan)
+            weights[kept] = self._response(self._used)[:, 0]
+            return pd.Series(weights, y.index, name="y")
+        return y
+
+    @property
+    def y_raw(self) -> pd.Series | pd.DataFrame:
+        """The outputs as the model gave them, also with ``target``."""
+        return super().y
+
+    @property
+    def KX(self) -> Array:
+        """The inputs' Gram matrices (n, n, p), read-only. They are built when first read."""
+        self._check_saved("KX")
+        if "KX" not in self._matrices:
+            n, p = self._points.shape
+            check_size(n * p, n, "Use fewer rows.", "rows of Gram matrices")
+            layers = np.empty((p, n, n))
+            for layer, gram in zip(layers, self._input_grams()):
+                layer[:] = gram.full()
+            self._matrices["KX"] = layers
+        return _read_only(np.moveaxis(self._matrices["KX"], 0, 2))
+
+    @property
+    def KY(self) -> Array:
+        """The output's Gram matrix (n, n), read-only. It is built when first read."""
+        self._check_saved("KY")
+        if "KY" not in self._matrices:
+            self._matrices["KY"] = self._output_gram().full()
+        return _read_only(self._matrices["KY"].view())
+
+    def _check_saved(self, name: str) -> None:
+        if self._used is None:
+            raise self._not_told(name)
+        if not self.save_GM[name]:
+            raise AttributeError(f"{name} was not kept. Set it to True in save_GM.")
+
+    def _kept(self, outputs: Outputs) -> Array:
+        return np.ones(len(self._design), bool) if outputs.kept is None else outputs.kept
+
+    def _response(self, outputs: Outputs) -> Array:
+        """What the output kernel is applied to."""
+        if self.target is None or is_constant(outputs.values).all():
+            return outputs.values
+        return hsic_options.event_weights(outputs.values[:, 0], self.target)[:, None]
+
+    def _prepare(self, inputs: Inputs, values: Array) -> tuple[Array, Array]:
+        """The points for the input kernels, and the parameters of those."""
+        kernels, asked = self._asked["kernelX"], self._asked["paramX"]
+        free = [j for j, k in enumerate(kernels) if k.startswith("categ") or "KX" in self._given]
+        points = as_numbers(inputs, values, free, ', or give it the kernel "categ" in kernelX')
+        parameters = with_defaults(kernels, asked, points)
+        if self.anova["obj"] == "no" or "KX" in self._given:
+            return points, parameters
+        for j in (j for j, k in enumerate(kernels) if KERNELS[k].anova == "uniform"):
+            if not self.anova["is_uniform"]:
+                points[:, j] = rankdata(points[:, j]) / len(points)
+            elif points[:, j].min() < 0 or points[:, j].max() > 1:
+                raise ValueError(
+                    f"Column {inputs.names[j]!r} of X leaves [0, 1], but its ANOVA kernel is for "
+                    'a uniform input on [0, 1]. Add "is_uniform": False to anova to use its ranks.'
+                )
+        return points, parameters
+
+    def _inputs_on(self, points: Array, parameters: Any, outputs: Outputs) -> list[Gram]:
+        if "KX" in self._given:
+            return [_restricted(matrix, outputs) for matrix in self._given["KX"]]
+        return column_grams(self._asked["kernelX"], np.asarray(parameters), points)
+
+    def _output_on(self, outputs: Outputs) -> OutputKernel:
+        kernel, parameters = self._asked["kernelY"], self._asked["paramY"]
+        if "KY" in self._given:
+            return OutputKernel(_restricted(self._given["KY"], outputs), kernel, parameters)
+        y = self._response(outputs)
+        if is_constant(y).all():
+            ones = np.broadcast_to(1.0, (len(y), len(y)))
+            return OutputKernel(stored(ones), kernel, parameters)
+        return output_kernel(kernel, parameters, y)
+
+    def _input_grams(self) -> list[Gram]:
+        return self._inputs_on(self._points, self.paramX, self._outputs)
+
+    def _output_gram(self) -> Gram:
+        if "KY" in self._matrices and isinstance(self._asked["kernelY"], dict):
+            return stored(self._matrices["KY"])  # too dear to compute again
+        return self._output_on(self._outputs).gram
+
+    def _conditioning(self, y: Array) -> Array:
+        if self.cond is None or is_constant(y).all():
+            return np.ones(len(y))
+        weights = hsic_options.event_weights(y[:, 0], self.cond)
+        if not weights.any():
+            raise OutputError(
+                f"No run meets cond: the outputs go from {y.min():g} to {y.max():g}, and the "
+                f"threshold is {self.cond['c']:g}. Move it, or use more rows."
+            )
+        if weights.min() < 0 < weights.max():
+            raise OutputError(
+                'cond of type "zeroTh" weighs each run by its output, and these have both signs. '
+                "Use another type."
+            )
+        return weights / weights.mean()
+
+    def _warn_of(self, outputs: Outputs) -> None:
+        constant = is_constant(outputs.values)
+        if "KY" in self._given:
+            y = self._response(outputs)
+            if not same_values(self._given.get("y", y), y):
+                warn(
+                    "KY comes from sensi, whose outputs are not these, so the indices describe "
+                    'those outputs. To reuse only the inputs\' matrices, pass sensi={"KX": x.KX}.'
+                )
+        elif constant.all():
+            outputs.warn_if_constant()
+        elif constant.any() and isinstance(self._asked["kernelY"], list):
+            names = [name for name, flat in zip(outputs.axes[0], constant) if flat]
+            warn(f"Outputs {names} are constant, so the kernel leaves them out. Drop them.")
+
+    def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
+        if (self.target or self.cond) and outputs.values.shape[1] > 1:
+            raise OutputError(
+                f"target and cond apply to one output, but there are {outputs.values.shape[1]}. "
+                "Select the output to analyse."
+            )
+        points, parameters = self._prepare(*self._sample(outputs))
+        inputs, output = self._inputs_on(points, parameters, outputs), self._output_on(outputs)
+        weights, names = self._conditioning(outputs.values), self._design.inputs.index
+        fields: dict[str, Any] = self._tables(inputs, output.gram, weights, stream)
+        if "KY" not in self._given and is_constant(outputs.values).all():
+            fields = {name: table * np.nan for name, table in fields.items()}
+        elif (undefined := fields["S"][ORIGINAL].isna()).any():
+            warn(
+                f"The normalised indices of {list(names[undefined])} are NaN: as the kernels see "
+                "them, those inputs or the output are constant. Check the kernels' parameters, "
+                "and that several runs lie on each side of any threshold."
+            )
+        if self.cond:
+            fields["weights"] = pd.Series(weights, self.X.index[self._kept(outputs)])
+        keep = output.matrix is not None and self.save_GM["KY"]
+        return fields | {
+            "kernelX": self._given.get("kernelX", list(self._asked["kernelX"])),
+            "paramX": self._given.get("paramX", pd.Series(parameters, names)),
+            "kernelY": self._given.get("kernelY", output.kernel),
+            "paramY": self._given.get("paramY", output.parameters),
+            "_points": points,
+            "_matrices": {"KY": output.matrix} if keep else {},
+        }
+
+    def _tables(
+        self, inputs: list[Gram], output: Gram, weights: Array, stream: Stream
+    ) -> dict[str, pd.DataFrame]:
+        wanted, names = _FIELDS[self.anova["obj"]], self._design.inputs.index
+        unbiased, anova = self.estimator_type == "U-stat", self.anova["obj"] != "no"
+
+        def statistic(rows: Array) -> Array:
+            counts = np.ascontiguousarray((count_rows(rows) * weights).T)
+            fields = hsic_fields(inputs, output, counts, unbiased, anova)
+            return np.vstack([fields[name] for name in wanted]).T
+
+        n, p = len(weights), len(inputs)
+        batch = max(1, _ROW_SUMS // (n * (p + 1) * (1 + anova)))
+        table = bootstrap(statistic, n, self.nboot, stream, batch).table(None, self.conf)
+        return {
+            name: table.iloc[k * p : (k + 1) * p].set_axis([""] if name == "denom" else names)
+            for k, name in enumerate(wanted)
+        }
+
+    def summary(self) -> pd.DataFrame:
+        """Every table of indices, with rows (field, input)."""
+        wanted = _FIELDS[self.anova["obj"]]
+        return stack_fields({name.replace("_", "."): self[name] for name in wanted})
+
+    def _report(self) -> list[Section]:
+        wanted = _FIELDS[self.anova["obj"]]
+        return [(f"{title}:", self[name]) for name, title in _TITLES.items() if name in wanted]
+
+    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
+        """Draw the normalised indices and any ANOVA indices, with their intervals."""
+        shown = [name for name in _FIELDS[self.anova["obj"]] if name in ("S", "FO", "TO")]
+        return plot_indices({_TITLES[name]: self[name] for name in shown}, ax, ylim, "HSIC index")
+
+
+def _read_only(view: Array) -> Array:
+    view.flags.writeable = False
+    return view
+
+
+def _restricted(matrix: Array, outputs: Outputs) -> Gram:
+    return stored(matrix) if outputs.kept is None else stored(matrix).subset(outputs.kept)

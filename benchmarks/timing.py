@@ -55,7 +55,7 @@ def in_python(name, peer=""):
 
 
 def _median_time(setup, call):
-    """The first call loads modules that R loads with its package, so it is left out if it can be."""
+    """The first call is left out: it loads modules, as R does with its package."""
     times = []
     while len(times) <= REPEATS and sum(times) < BUDGET:
         ps.set_seed(1)

@@ -14,6 +14,7 @@ from ..inputs.marginals import as_marginal
 from ..inputs.truncated import GUMBEL, NORMAL, Truncated
 from .tilting import NormalLaw, QuadratureLaw
 
+VARIANCE_LABEL = "Perturbed variance"
 _LEFT_TRUNCATED = {"tnorm": NORMAL, "tgumbel": GUMBEL}
 
 
@@ -46,7 +47,7 @@ class Perturbation:
     def meaning(self) -> str:
         """What a delta is, as an axis label."""
         if self.kind == "VAR":
-            return "Perturbed variance"
+            return VARIANCE_LABEL
         return "Perturbed mean" if self.samedelta else "Shift of the mean, in standard deviations"
 
     def index(self, name: Hashable = "delta") -> pd.Index:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..plotting.style import MARKERS, axes, plain, series_style
+from .perturbation import VARIANCE_LABEL
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,6 +16,8 @@ def plot_curves(
     tables: list[pd.DataFrame], ax: "Axes | None", level: float, xlabel: str, ylabel: str
 ) -> "Axes":
     """One curve an input against delta. ``tables`` are the estimates and their two limits."""
+    if xlabel == VARIANCE_LABEL:  # there, 0 stands for no perturbation, not for a variance
+        tables = [table[table.index > 0] for table in tables]
     values, low, high = (table.sort_index() for table in tables)
     names = [plain(name) for name in values.columns]
     columns = 1 + (len(names) - 1) // 20

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .effects_result import Effects
 
 
+_NAMED = 20  # inputs in the legend of the 3-D plot
 LABELS = {
     "mu": "μ (mean effect)",
     "mu.star": "μ* (mean absolute effect)",
@@ -40,6 +41,8 @@ def plot_effects(
     ax.margins(0.1)
     # One trajectory has no spread, but its effects are still worth seeing.
     at, sigma = statistics[field].to_numpy(), statistics["sigma"].fillna(0).to_numpy()
+    # The sigma of a linear model is rounding noise, which must not fill the axis.
+    ax.update_datalim([(0, 1e-3 * np.abs(np.nan_to_num(at)).max())])
     if against_mu:
         ax.vlines(0, 0, 1, "0.8", linewidth=0.8, zorder=0, transform=ax.get_xaxis_transform())
     named_points(ax, at, sigma, statistics.index)
@@ -113,7 +116,8 @@ def plot3d_morris(
         raise ValueError('ax must be 3-D. Make it with figure.add_subplot(projection="3d").')
     statistics = x._one_output(y_col, y_dim3).fillna({"sigma": 0}).dropna()
     mu, mu_star, sigma = statistics.to_numpy().T
-    space: Any = axes(ax, (7, 6), projection="3d")
+    longest = max((len(plain(name)) for name in statistics.index), default=0)
+    space: Any = axes(ax, (7.5 + 0.07 * longest, 6), projection="3d")
     reach = mu_star.max(initial=0) or 1
     radius, angle = np.meshgrid([0, reach], np.linspace(0, np.pi, 40))
     surface = {"color": "0.6", "linewidth": 0, "shade": False}
@@ -122,10 +126,17 @@ def plot3d_morris(
     along, up = np.meshgrid([0, reach], [0, max(reach, sigma.max(initial=0))])
     for sign in (-1, 1):
         space.plot_surface(along, sign * along, up, alpha=opacity[1], **surface)
-    space.scatter(mu_star, mu, sigma, s=25 * size**2, color=COLOURS[0], depthshade=False)
-    # Labels cannot keep clear of each other from every angle, so only the leading ones are named.
-    for i in np.argsort(-mu_star)[:10]:
-        space.text(mu_star[i], mu[i], sigma[i], "  " + plain(statistics.index[i]), fontsize=8)
+    # Labels cannot keep clear of each other from every angle, so a legend names the points.
+    leading, others = np.split(np.argsort(-mu_star, kind="stable"), [_NAMED])
+    marks = []
+    for k, i in enumerate(leading):
+        style = {"color": COLOURS[k % len(COLOURS)], "marker": MARKERS[k % len(MARKERS)]}
+        marks += space.plot(mu_star[[i]], mu[[i]], sigma[[i]], ls="", ms=6 * size, **style)
+    names = [plain(name) for name in statistics.index[leading]]
+    if len(others):
+        marks += space.plot(mu_star[others], mu[others], sigma[others], ".", c="0.4", ms=6 * size)
+        names.append(f"{len(others)} others")
+    space.legend(marks, names, loc="upper left", bbox_to_anchor=(1.05, 1), fontsize=8)
     space.set(xlabel="μ*", ylabel="μ", zlabel="σ")
     space.set_box_aspect(None, zoom=0.88)
     return space

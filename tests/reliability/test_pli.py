@@ -184,3 +184,5 @@ def test_plots_show_the_chosen_field():
     x = ps.PLIsuperquantile_multivar(0.8, X, y, [0, 1], [-0.3, 0.3], NORMAL)
     assert_allclose(x.plot().collections[0].get_array().reshape(2, 2), x.PLI.T)
     assert x.summary().loc[(0.3, -0.3), "original"] == x.PLI.loc[0.3, -0.3]
+    x = ps.PLIquantile(0.8, X, y, [0, 0.5, 1.5], NORMAL, "VAR")
+    assert_allclose(x.plot().lines[0].get_xdata(), [0.5, 1.5])

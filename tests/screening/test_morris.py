@@ -118,3 +118,19 @@ def test_bad_arguments_stop_before_any_run(change, message):
     arguments = {"factors": ["a", "b"], "r": 3, "design": OAT} | change
     with pytest.raises(ValueError, match=message):
         ps.morris(lambda X: pytest.fail("the model ran"), **arguments)
+
+
+def test_3d_plot_names_the_leading_inputs_and_shows_all():
+    x = ps.morris(lambda X: X @ np.arange(23), 23, 2, OAT)
+    ax = ps.plot3d_morris(x, alpha=(0.5, 0.1), sphere_size=2)
+    names = [text.get_text() for text in ax.get_legend().get_texts()]
+    assert names[:2] == ["X23", "X22"] and names[-1] == "3 others"
+    drawn = np.hstack([line.get_data_3d() for line in ax.lines])
+    np.testing.assert_allclose(drawn.T, x.summary()[["mu.star", "mu", "sigma"]][::-1])
+    assert [surface.get_alpha() for surface in ax.collections] == [0.5, 0.1, 0.1]
+    assert ax.lines[0].get_markersize() == 2 * ps.plot3d_morris(x).lines[0].get_markersize()
+
+
+def test_plot_of_a_linear_model_does_not_magnify_rounding():
+    x = ps.morris(lambda X: X @ [0.1, 0.7, 1.3], 3, 5, OAT)
+    assert x.summary()["sigma"].max() < 1e-9 * x.plot().get_ylim()[1]

@@ -12,10 +12,7 @@ from ..core.result import records_call
 from ..core.tables import HIGH, LOW, ORIGINAL, normal_quantile
 from .docstrings import with_shared_entries
 from .moments import Formula, Moments, variance
-from .pick_freeze import (
-    Columns,
-    PickFreeze,
-)
+from .pick_freeze import Columns, PickFreeze
 from .radial import FirstAndTotal, radial_design
 
 

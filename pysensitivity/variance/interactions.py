@@ -15,14 +15,9 @@ from ..core.result import records_call
 from ..core.tables import HIGH, LOW, ORIGINAL, normal_quantile
 from .docstrings import with_shared_entries
 from .moments import Formula, Moments, sample_variance
-from .pick_freeze import (
-    Columns,
-    PickFreeze,
-    mixed_blocks,
-    subset_labels,
-    subsets_of_size,
-)
+from .pick_freeze import Columns, PickFreeze, mixed_blocks
 from .plots import draw_graph
+from .subsets import joined, subsets_of_size
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -78,7 +73,7 @@ class TotalInteractions(PickFreeze):
 
     def _rows(self, field: str) -> list[Hashable] | None:
         inputs = self._design.inputs
-        return None if field == "V" else subset_labels(inputs, subsets_of_size(len(inputs), 2))
+        return None if field == "V" else joined(inputs.names, subsets_of_size(len(inputs), 2))
 
     def _scale(self) -> tuple[str, tuple[float, float] | None]:
         return "Share of the variance", None

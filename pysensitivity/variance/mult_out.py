@@ -17,14 +17,11 @@ from ..core.result import records_call
 from ..random.stream import Stream
 from .docstrings import with_shared_entries
 from .moments import Formula, Moments
-from .pick_freeze import (
-    PickFreeze,
-    single_blocks,
-    subsets_of_size,
-)
+from .pick_freeze import PickFreeze, single_blocks
 from .plots import draw_curves
 from .radial import Jansen, Mauntz, PartialVariances, Saltelli, radial_design
 from .sobol_anova import Anova
+from .subsets import subsets_of_size
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,6 +1,5 @@
 """What the pick-freeze estimators share: blocks of runs that mix two samples."""
 
-import itertools
 from abc import abstractmethod
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any, Self
@@ -16,7 +15,6 @@ from ..core.bootstrap import Replicates
 from ..core.convergence import Convergence, convergence
 from ..core.design import BlockDesign
 from ..core.display import Section
-from ..core.inputs import Inputs
 from ..core.outputs import Outputs
 from ..core.tables import ORIGINAL, stack_fields
 from ..plotting.indices import plot_indices
@@ -284,10 +282,6 @@ class Bootstrapped(PickFreeze):
         return self
 
 
-def subsets_of_size(p: int, *sizes: int) -> list[tuple[int, ...]]:
-    return [subset for size in sizes for subset in itertools.combinations(range(p), size)]
-
-
 def mixed_blocks(p: int, subsets: Sequence[Sequence[int]], inside: int, outside: int) -> Array:
     """A layout row for each subset: its inputs come from sample ``inside``, others ``outside``."""
     layout = np.full((len(subsets), p), outside)
@@ -299,16 +293,3 @@ def mixed_blocks(p: int, subsets: Sequence[Sequence[int]], inside: int, outside:
 def single_blocks(p: int, inside: int, outside: int) -> Array:
     """`mixed_blocks` for each input alone."""
     return np.where(np.eye(p, dtype=bool), inside, outside)
-
-
-def subset_labels(inputs: Inputs, subsets: Sequence[Sequence[int]]) -> list[Hashable]:
-    """``a`` for one input, ``a*b`` for several."""
-    names: list[Any] = inputs.names
-    return [
-        names[subset[0]] if len(subset) == 1 else "*".join(str(names[j]) for j in subset)
-        for subset in subsets
-    ]
-
-
-def has_default_names(inputs: Inputs) -> bool:
-    return inputs.names == Inputs.unnamed(len(inputs)).names

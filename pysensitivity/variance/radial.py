@@ -16,10 +16,7 @@ from ..core.inputs import read_samples
 from ..core.result import records_call
 from .docstrings import with_shared_entries
 from .moments import Formula, sample_variance, variance
-from .pick_freeze import (
-    Bootstrapped,
-    single_blocks,
-)
+from .pick_freeze import Bootstrapped, single_blocks
 
 
 class PartialVariances(Formula):

@@ -18,13 +18,9 @@ from ..core.limits import check_size
 from ..core.result import records_call
 from .docstrings import with_shared_entries
 from .moments import Formula, sample_variance
-from .pick_freeze import (
-    Bootstrapped,
-    mixed_blocks,
-    subset_labels,
-    subsets_of_size,
-)
+from .pick_freeze import Bootstrapped, mixed_blocks
 from .radial import PartialVariances
+from .subsets import joined, subsets_of_size
 
 
 @dataclass
@@ -93,7 +89,7 @@ class Sobol(Bootstrapped):
 
     def _rows(self, field: str) -> list[Hashable]:
         inputs = self._design.inputs
-        labels = subset_labels(inputs, self._subsets(len(inputs)))
+        labels = joined(inputs.names, self._subsets(len(inputs)))
         return ["global", *labels] if field == "V" else labels
 
     def _scale(self) -> tuple[str, tuple[float, float] | None]:

@@ -18,14 +18,8 @@ from ..core.tables import ERROR, HIGH, LOW, ORIGINAL, normal_quantile
 from .docstrings import with_shared_entries
 from .janon import closed_index
 from .moments import Formula, Moments, sample_variance, variance
-from .pick_freeze import (
-    Bootstrapped,
-    Columns,
-    has_default_names,
-    mixed_blocks,
-    subset_labels,
-    subsets_of_size,
-)
+from .pick_freeze import Bootstrapped, Columns, mixed_blocks
+from .subsets import labels_of, subsets_of_size
 
 _TITLES = ("Total indices", "First order indices", "Second order closed indices")
 
@@ -66,9 +60,7 @@ class SobolEff(Bootstrapped):
             return None
         inputs = self._design.inputs
         subsets = subsets_of_size(len(inputs), max(self.order, 1))
-        if has_default_names(inputs):
-            return ["X" + "".join(str(j + 1) for j in subset) for subset in subsets]
-        return subset_labels(inputs, subsets)
+        return labels_of(inputs, subsets, "")
 
     def _asymptotic(self, moments: Moments, estimates: dict[str, Array]) -> dict[str, Columns]:
         S, n, (mean, square, _) = estimates["S"], moments.n, moments.means

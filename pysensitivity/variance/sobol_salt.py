@@ -15,13 +15,8 @@ from ..core.result import records_call
 from .docstrings import with_shared_entries
 from .janon import closed_index
 from .moments import Formula, variance
-from .pick_freeze import (
-    Bootstrapped,
-    has_default_names,
-    single_blocks,
-    subset_labels,
-    subsets_of_size,
-)
+from .pick_freeze import Bootstrapped, single_blocks
+from .subsets import labels_of, subsets_of_size
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -80,10 +75,7 @@ class SobolSalt(Bootstrapped):
         inputs = self._design.inputs
         if field != "S2":
             return None if field == "V" else inputs.names
-        pairs = subsets_of_size(len(inputs), 2)
-        if has_default_names(inputs):
-            return [f"X{i + 1}X{j + 1}" for i, j in pairs]
-        return subset_labels(inputs, pairs)
+        return labels_of(inputs, subsets_of_size(len(inputs), 2), "X")
 
     def _report(self) -> list[Section]:
         return [("Model variance:", self.V), *super()._report()]

@@ -18,7 +18,7 @@ _BATCH = 1 << 20
 
 
 @dataclass
-class Moments:
+class PathMoments:
     """Of blocks of n values less ``level``: ``mean[a]``, and the mean ``product[a, b]``."""
 
     mean: Array
@@ -49,15 +49,15 @@ class Moments:
         return self.product[block, 1] - self.product[block, 0] + shift
 
 
-Formula: TypeAlias = Callable[[Moments], Array]
+PathFormula: TypeAlias = Callable[[PathMoments], Array]
 
 
-def _covariance_ratio(m: Moments) -> Array:
+def _covariance_ratio(m: PathMoments) -> Array:
     return (m.product[0, 1] - m.mean[0] * m.mean[1]) / m.variance
 
 
 # The first-order formula of each method, and its total one if it has any.
-FORMULAS: dict[str, dict[str, Formula]] = {
+FORMULAS: dict[str, dict[str, PathFormula]] = {
     "sobol": {"S": _covariance_ratio},
     "sobol2002": {"S": _covariance_ratio, "T": lambda m: 1 / m.n - m.gain(0) / m.variance},
     "sobol2007": {"S": lambda m: m.gain(2) / m.variance, "T": lambda m: -m.gain(0) / m.variance},
@@ -70,14 +70,14 @@ FORMULAS: dict[str, dict[str, Formula]] = {
 
 
 def resampled_indices(
-    formula: Formula, blocks: Array, level: Array, nboot: int, stream: Stream
+    formula: PathFormula, blocks: Array, level: Array, nboot: int, stream: Stream
 ) -> Array:
     """Indices (1 + nboot, paths) of ``blocks`` (blocks, paths, n): as they are, then resampled."""
     n, batch = blocks.shape[-1], max(1, _BATCH // blocks.shape[-1])
     products = blocks[:, None] * blocks
 
     def weighted(weights: Array) -> Array:
-        return formula(Moments(blocks @ weights, products @ weights, level[:, None], n)).T
+        return formula(PathMoments(blocks @ weights, products @ weights, level[:, None], n)).T
 
     found = [weighted(np.full((n, 1), 1 / n))]
     for start in range(0, nboot, batch):
@@ -87,7 +87,7 @@ def resampled_indices(
 
 
 def moved_indices(
-    formula: Formula, blocks: Array, level: Array, shapes: Array, amounts: Array, center: bool
+    formula: PathFormula, blocks: Array, level: Array, shapes: Array, amounts: Array, center: bool
 ) -> Array:
     """Indices (paths, k) after each path moves by ``amounts`` (paths, k) of each of k ``shapes``.
 
@@ -99,4 +99,4 @@ def moved_indices(
     cross = blocks[:, None] @ shapes
     added = np.einsum("ank,bnk->abk", shapes, shapes)[:, :, None]
     product = (own + amounts * (cross + cross.swapaxes(0, 1)) + amounts**2 * added) / n
-    return formula(Moments(mean, product, -mean[0] if center else level[:, None], n))
+    return formula(PathMoments(mean, product, -mean[0] if center else level[:, None], n))

@@ -10,7 +10,7 @@ from ... import _checks
 from ..._typing import Array, Rng
 from ..._warn import warn
 from ...core.display import Section
-from ...core.inputs import Inputs, read_samples
+from ...core.inputs import Inputs
 from ...core.limits import check_size
 from ...core.outputs import Outputs, read_outputs
 from ...core.progress import progress
@@ -19,9 +19,10 @@ from ...core.tables import ORIGINAL, stack_fields
 from ...plotting.indices import plot_indices
 from ...random.state import as_stream, private_stream
 from ...random.stream import Stream
+from .gp_points import read_pair, read_points
 from .gp_result import ESTIMATE, IndexDraws, plot_variances
 from .kriging import Kriging, Observations, read_process
-from .path_indices import FORMULAS, Formula, moved_indices, resampled_indices
+from .path_indices import FORMULAS, PathFormula, moved_indices, resampled_indices
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -128,7 +129,7 @@ class SobolGP(Result):
     def _spread(
         self,
         kriging: Kriging,
-        formula: Formula,
+        formula: PathFormula,
         points: Array,
         blocks: Array,
         level: Array,
@@ -179,14 +180,14 @@ class SobolGP(Result):
         _checks.required(y=y, xpoint=xpoint)
         if self.model is None:
             raise ValueError("The process was not saved. Set x.model to it, and call tell again.")
-        points = _read_points(xpoint, "xpoint", self._inputs)
+        points = read_points(xpoint, "xpoint", self._inputs)
         index = xpoint.index if isinstance(xpoint, pd.DataFrame) else None
         outputs = read_outputs([y] if np.ndim(y) == 0 else y, len(points), 1, index)
         outputs.check_finite()
         updated = copy.copy(self)  # so that an error leaves this one as it was
         updated.model, updated._runs = self.model, self._runs.extended(points, outputs.values[:, 0])
         if newcandidate is not None:
-            updated._candidates = _read_points(newcandidate, "newcandidate", self._inputs)
+            updated._candidates = read_points(newcandidate, "newcandidate", self._inputs)
         elif self._candidates is not None:
             run = (self._candidates[:, None] == points).all(axis=2).any(axis=1)
             updated._candidates = self._candidates[~run]
@@ -227,39 +228,6 @@ class SobolGP(Result):
             t: found.table().rename(columns={ESTIMATE: ORIGINAL}) for t, found in kinds.items()
         }
         return plot_indices(tables, ax, ylim, "Sobol' index")
-
-
-def _columns_of(given: Inputs, name: str, wanted: Inputs) -> list[int]:
-    """Where each wanted input is among the given: by name if both have names, else by position."""
-    default = Inputs.unnamed(len(wanted)).names
-    if len(given) == len(wanted):
-        if set(given.names) == set(wanted.names):
-            return [given.names.index(label) for label in wanted.names]
-        if default in (given.names, wanted.names):
-            return list(range(len(wanted)))
-    raise ValueError(
-        f"{name} has columns {given.names}, but the process has {wanted.names}. Give the same "
-        "inputs."
-    )
-
-
-def _read_points(points: Any, name: str, inputs: Inputs) -> Array:
-    if isinstance(points, pd.Series):
-        points = points.to_frame().T
-    elif np.ndim(points) == 1:
-        points = [points]
-    given, (values,) = read_samples({name: points}, min_rows=1, numeric=True)
-    return values[:, _columns_of(given, name, inputs)]
-
-
-def _read_pair(X1: Any, X2: Any, model: Any, d: int) -> tuple[Inputs, list[Array]]:
-    given, samples = read_samples({"X1": X1, "X2": X2}, numeric=True)
-    names = getattr(model, "feature_names_in_", None)
-    fitted = Inputs.unnamed(d) if names is None else Inputs.named(names.tolist(), "The process")
-    if names is None and len(given) == d:
-        return given, samples
-    columns = _columns_of(given, "X1", fitted)
-    return fitted, [sample[:, columns] for sample in samples]
 
 
 @records_call
@@ -348,7 +316,7 @@ def sobolGP(
     x.model, x._runs, x._rng = model, read_process(model), private_stream(rng)
     x.type = _checks.choice(type, "type", ("SK", "UK"))
     x.method = _checks.choice(MCmethod, "MCmethod", FORMULAS)
-    x._inputs, x._samples = _read_pair(X1, X2, model, x._runs.X.shape[1])
+    x._inputs, x._samples = read_pair(X1, X2, model, x._runs.X.shape[1])
     x.nsim, x.nboot = _checks.count(nsim, "nsim", 2), _checks.count(nboot, "nboot", 0)
     x.conf, x.max_iter = _checks.fraction(conf), _checks.count(max_iter, "max_iter", 2)
     x.sequential, x.center = _checks.flag(sequential, "sequential"), _checks.flag(center, "center")
@@ -360,7 +328,7 @@ def sobolGP(
         )
     if candidate is None and (x.sequential or x.sequential_tot):
         raise ValueError("A sequential design needs points to choose from. Give candidate.")
-    x._candidates = None if candidate is None else _read_points(candidate, "candidate", x._inputs)
+    x._candidates = None if candidate is None else read_points(candidate, "candidate", x._inputs)
     n = len(x._samples[0])
     pivots = (3 if MCmethod == "sobol2007" else 2) * n + len(x._runs.y)
     if x.nsim > pivots:

@@ -1,8 +1,7 @@
 """Replicated designs: two samples that take the same values of each input, in other orders."""
 
-import itertools
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -41,10 +40,6 @@ def relabelled(levels: Array, permutations: Array) -> Array:
     return np.take_along_axis(permutations.T, levels, axis=0)
 
 
-def subsets_of(d: int, order: int) -> list[tuple[int, ...]]:
-    return list(itertools.combinations(range(d), order))
-
-
 def partners(first: Array, second: Array, subsets: Sequence[Sequence[int]]) -> Array:
     """For each row of ``first`` and each subset, the row of ``second`` with the same codes there.
 
@@ -60,21 +55,6 @@ def partners(first: Array, second: Array, subsets: Sequence[Sequence[int]]) -> A
         order = np.argsort(small, axis=1, kind="stable")
         row[order[0]] = order[1]
     return result.T
-
-
-def has_default_names(inputs: Inputs) -> bool:
-    return inputs.names == Inputs.unnamed(len(inputs)).names
-
-
-def labels_of(inputs: Inputs, subsets: Sequence[Sequence[int]], glue: str) -> list[Hashable]:
-    """``a`` and ``a*b``; for unnamed inputs R's labels, with ``glue`` between the numbers."""
-    if has_default_names(inputs):
-        return ["X" + glue.join(str(j + 1) for j in subset) for subset in subsets]
-    return joined(inputs.names, subsets)
-
-
-def joined(names: Sequence[Hashable], subsets: Sequence[Sequence[int]]) -> list[Hashable]:
-    return [names[s[0]] if len(s) == 1 else "*".join(str(names[j]) for j in s) for s in subsets]
 
 
 def checked_order(order: Any, d: int, what: str = "inputs") -> int:

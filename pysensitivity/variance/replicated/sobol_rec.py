@@ -2,101 +2,51 @@
 
 import itertools
 import operator
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from ... import _checks
 from ..._typing import Array, OnFailed, Rng
-from ...core.analysis import Analysis
 from ...core.display import Section
-from ...core.evaluation import evaluate
 from ...core.inputs import Inputs
 from ...core.limits import check_size
-from ...core.outputs import Outputs, is_constant, read_outputs
-from ...core.progress import progress
+from ...core.outputs import Outputs, is_constant
 from ...core.result import records_call
 from ...core.tables import ORIGINAL
 from ...designs.fields import prime_at_least
 from ...plotting.indices import plot_indices
-from ...random.state import drawing_from
 from ...random.stream import Stream
-from .design import (
-    TITLES,
-    CodedDesign,
-    checked_order,
-    labels_of,
-    nearest_levels,
-    partners,
-    subsets_of,
-    warn_if_resized,
-)
+from ..subsets import labels_of, subsets_of_size
+from .design import TITLES, checked_order, nearest_levels, partners, warn_if_resized
 from .nested import nested_arrays, nested_hypercubes
 from .reference import reference_varies
+from .steps import Stepwise
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class SobolRec(Analysis):
+class SobolRec(Stepwise):
     """The result of `sobolrec`."""
 
     factors: Any
-    layers: Array
     order: int
     precision: tuple[float, int]
     method: str | None
     V: list[float]
     S: list[pd.DataFrame]
     N: int
-    stop_crit: bool
-    steps: int = 0
-
-    _design: CodedDesign
-    _step = 1  # the step that `ask` and `tell` are at
-    # One entry a step: its outputs, then running sums, extremes and changes of the indices.
-    _history: list[dict[str, Any]]
-
-    def _rows(self, step: int) -> Array:
-        """The rows of X in a step: those of the first design, then those of the second."""
-        first = np.arange(self.layers[step - 1], self.layers[step])
-        return np.r_[first, first + self.layers[-1]]
-
-    def _step_design(self) -> CodedDesign:
-        design = self._design
-        return CodedDesign(design.inputs, design.table, design.codes[self._rows(self._step)])
-
-    def _labels(self, step: int) -> pd.Index:
-        rows = self._rows(step)
-        return pd.Index(rows) if self._frame is None else self._frame.index[rows]
 
     def _subsets(self) -> list[tuple[int, ...]]:
-        return subsets_of(len(self._design.inputs), self.order)
-
-    @property
-    def block(self) -> pd.DataFrame:
-        """The rows of ``X`` in the step last asked for."""
-        if self._frame is None:
-            return self._step_design().frame().set_axis(self._labels(self._step))
-        return self._frame.iloc[self._rows(self._step)].copy()
+        return subsets_of_size(len(self._design.inputs), self.order)
 
     @property
     def RP(self) -> Array:
         """For each row of the first half of ``block`` and each index, its partner in the second."""
         first, second = np.split(self._step_design().codes, 2)
         return partners(first, second, self._subsets())
-
-    @property
-    def y(self) -> pd.Series:
-        """The outputs of the latest step, labelled by their rows of ``X``."""
-        return super().y.set_axis(self._labels(self.steps or self._step))
-
-    @property
-    def y_out(self) -> list[pd.Series]:
-        """The outputs of every step."""
-        told = enumerate(self._history, 1)
-        return [pd.Series(past["y"], self._labels(k), name="y", copy=True) for k, past in told]
 
     @property
     def conv(self) -> Array:
@@ -106,87 +56,14 @@ class SobolRec(Analysis):
             changes[:, step] = past["change"]
         return changes
 
-    def _checked_step(self, index: Any) -> int:
-        last = len(self.layers) - 1
-        if _checks.count(index, "index, which counts the steps from 1,") > last:
-            raise ValueError(
-                f"There is no step {index}: the design has {last}. For more, call sobolrec again "
-                "with other layers."
-            )
-        return int(index)
-
-    def ask(self, index: int | None = None) -> pd.DataFrame:
-        """The points of step ``index``, counted from 1; by default, the first that is not told."""
-        self._step = self._checked_step(self.steps + 1 if index is None else index)
-        return self.block
-
-    def tell(  # type: ignore[override]
-        self, y: Any = None, index: int | None = None, *, on_failed: OnFailed | None = None
-    ) -> Self:
-        """Update the estimates with the outputs of a step; by default, the one last asked for.
-
-        Steps are told in order, and the latest may be told again. Without ``y``, the model is run
-        on the step. Without ``index``, ``y`` may also cover all of ``X``, for every step at once.
-        """
-        self._check_on_failed(on_failed or "raise")
-        if index is None and len(self.layers) > 2 and np.shape(y)[:1] == (len(self._design),):
-            return self._tell_every_step(y)
-        step = self._step if index is None else self._checked_step(index)
-        if step not in (self.steps, self.steps + 1):
-            raise ValueError(
-                f"Step {step} cannot be told now: {self.steps} steps are done, and they go in "
-                f"order. Tell step {self.steps + 1} with index={self.steps + 1}."
-            )
-        self._step = step
-        if y is None and step == self.steps:
-            y = self._history[-1]["y"]
-        elif y is None and self.model is None:
-            raise ValueError("No outputs are given. Run the model on ask(x) and call tell(x, y).")
-        self._accept(self._run_step() if y is None else y, "raise", self._stream)
-        return self._checked_for_constants()
-
-    def _tell_every_step(self, y: Any) -> Self:
-        index = None if self._frame is None else self._frame.index
-        outputs = read_outputs(y, len(self._design), 1, index)
-        outputs.check_finite("Rerun them and call tell again.")
-        for step in range(1, len(self.layers)):
-            self._step = step
-            self._accept(outputs.values[self._rows(step)], "raise", self._stream)
-        return self._checked_for_constants()
-
-    def _run_step(self) -> Any:
-        with drawing_from(self._rng):
-            y = evaluate(self.model, self._step_design(), self._kwargs, f"step {self._step}")
-        # The model saw the block's rows numbered from 0, not by their place in X.
-        size = len(self._rows(self._step))
-        if isinstance(y, pd.Series | pd.DataFrame) and set(y.index) == set(range(size)):
-            return y.sort_index().to_numpy()
-        return y
-
-    def _start(self, design: CodedDesign) -> Self:  # type: ignore[override]
-        self._design, self._history = design, []
-        self._check_on_failed(self._on_failed)
-        if self.model is None:
-            return self
-        for step in progress(range(1, len(self.layers)), "steps"):
-            self._step = step
-            if self._accept(self._run_step(), "raise", self._stream).stop_crit:
-                break
-        return self._checked_for_constants()
-
-    def _read(self, y: Any) -> Outputs:
-        labels = self._labels(self._step)
-        return read_outputs(y, len(labels), 1, labels)
-
     def _warn_of(self, outputs: Outputs) -> None:
         """One small step may be constant by chance, so the warning waits for the last."""
 
-    def _checked_for_constants(self) -> Self:
+    def _after_steps(self) -> None:
         extremes = self._history[-1]["extremes"]
         every = extremes.reshape(-1, 1)
         Outputs(every, []).warn_if_constant()
         reference_varies(extremes[:, 0], every)
-        return self
 
     def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
         step, y = self._step, outputs.values[:, 0]
@@ -324,7 +201,7 @@ def sobolrec(
         ``S`` and ``V``, lists of the indices and the output's variance after each step; ``steps``,
         ``N`` and ``stop_crit``; ``conv``, the changes; ``layers``, 0 and the size after each step;
         ``X``, all that could be run; ``block``, ``RP`` and ``y`` for the current step; ``y_out``,
-        the outputs of every step.
+        the outputs of every step. ``write_design(path, missing=True)`` writes the next step.
 
     Notes
     -----

@@ -24,16 +24,8 @@ from ...designs.shuffling import shuffles
 from ...plotting.indices import plot_indices
 from ...random.stream import Stream
 from ..janon import janon_features, janon_indices, standardised
-from .design import (
-    CodedDesign,
-    cell_points,
-    labels_of,
-    nearest_levels,
-    partners,
-    relabelled,
-    subsets_of,
-    warn_if_resized,
-)
+from ..subsets import labels_of, subsets_of_size
+from .design import CodedDesign, cell_points, nearest_levels, partners, relabelled, warn_if_resized
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -62,7 +54,7 @@ class SobolRep(Analysis):
     def RP(self) -> Array:
         """Each row's partner in the second design, for each input and then each pair."""
         codes, d = self._design.codes, len(self._design.inputs)
-        subsets = subsets_of(d, 1) + subsets_of(d, 2)
+        subsets = subsets_of_size(d, 1) + subsets_of_size(d, 2)
         return partners(codes[: self.N], codes[self.N : 2 * self.N], subsets)
 
     def _closed(self, y: Array, frozen: Array, stream: Stream) -> Array:
@@ -94,7 +86,7 @@ class SobolRep(Analysis):
         inputs = self._design.inputs
         first, second, *others = standardised(outputs.varying().reshape(-1, self.N))
         single, closed = self._repeated(first, second, stream)
-        pairs = subsets_of(len(inputs), 2)
+        pairs = subsets_of_size(len(inputs), 2)
         found = {"S": single, "S2": closed - single[:, pairs].sum(axis=2)}
         if self.total:
             found["T"] = 1 - self._closed(second, np.array(others), stream)

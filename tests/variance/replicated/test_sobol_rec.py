@@ -143,3 +143,46 @@ def test_ask_refuses_other_results():
 def test_bad_arguments_stop_before_any_run(arguments, message):
     with pytest.raises(ValueError, match=message):
         ps.sobolrec(lambda X: pytest.fail("the model ran"), *arguments)
+
+
+def simulated(points):
+    return points.assign(y=ishigami(points)).iloc[::-1]
+
+
+def test_steps_go_out_and_come_back_as_files(tmp_path):
+    x, path = small(None), tmp_path / "runs.csv"
+    for step in range(1, 5):
+        x.write_design(path, missing=True)
+        simulated(pd.read_csv(path, index_col="run")).to_csv(path)
+        assert x.tell(path).steps == step
+        x.save(tmp_path / "x.zip")
+        x = ps.load(tmp_path / "x.zip")
+    assert_frame_equal(x.summary(), small(ishigami).summary())
+    assert x.missing().empty
+
+
+def test_failed_runs_keep_their_numbers_in_the_design():
+    x = small(None)
+    block = x.tell(ishigami(x.ask())).ask()
+    with pytest.raises(ps.OutputError, match="rows 78 of X"):
+        x.tell(np.where(block.index == 78, np.nan, ishigami(block)))
+    assert_frame_equal(x.missing(), x.X.loc[[78]].rename_axis("run"))
+    assert x.tell(simulated(x.missing())).steps == 2
+    assert_frame_equal(x.summary(), small(ishigami).S[1])
+
+
+def test_a_numbered_table_may_hold_several_steps_or_correct_one():
+    x = small(None)
+    table = simulated(pd.concat([x.ask(k) for k in (1, 2, 3)]).rename_axis("run"))
+    with pytest.raises(ps.OutputError, match="rows 7 of X"):
+        x.tell(table.drop(index=7))
+    assert x.steps == 0 and x.tell(table.loc[[7]].assign(y=99)).steps == 3
+    assert_frame_equal(x.tell(table.loc[[7]]).summary(), small(ishigami).S[2])
+    with pytest.raises(ps.OutputError, match="72 of the 144 runs"):
+        x.tell(x.missing().assign(y=np.nan))
+
+
+def test_a_crash_in_a_later_step_loses_nothing():
+    with pytest.raises(ZeroDivisionError) as caught:
+        small(lambda X: ishigami(X) * (1 / (len(X) != 48)))
+    assert_frame_equal(caught.value.analysis.summary(), small(ishigami).S[1])

@@ -1,0 +1,171 @@
+"""The estimator of the replication procedure, from two designs that share their values."""
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import pandas as pd
+
+from ... import _checks
+from ..._typing import Array
+from ...core.analysis import Analysis
+from ...core.bootstrap import bootstrap_means
+from ...core.display import Section
+from ...core.errors import OutputError
+from ...core.inputs import Inputs
+from ...core.limits import check_size
+from ...core.outputs import Outputs, is_constant
+from ...designs.fields import prime_at_least
+from ...designs.orthogonal import orthogonal_array
+from ...plotting.indices import plot_indices
+from ...random.stream import Stream
+from ..subsets import labels_of, subsets_of_size
+from .design import (
+    TITLES,
+    CodedDesign,
+    nearest_levels,
+    partners,
+    relabelled,
+    warn_if_resized,
+)
+from .reference import reference_varies
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def _features(first: Array, paired: Array) -> Array:
+    """Row-wise terms of the variances, from outputs (n, p) and their partners (n, k, p)."""
+    products = np.einsum("np,nkp->nk", first, paired)
+    return np.column_stack(
+        [(first**2).sum(axis=1), products, first, paired.reshape(len(first), -1)]
+    )
+
+
+def _variances(means: Array, n: int, k: int, p: int) -> Array:
+    """The total variance and k closed ones, each summed over the outputs (Gamboa et al. 2014).
+
+    If runs are missing, ``means`` ends with the share of rows that each term was seen in.
+    """
+    square, products, first, paired, seen = np.split(means, np.cumsum([1, k, p, k * p]), axis=1)
+    paired, count = paired.reshape(-1, k, p), np.full((1, 1), n)
+    if seen.size:
+        in_first, in_paired, in_both = np.split(seen, [1, 1 + k], axis=1)
+        square, first, count = square / in_first, first / in_first, n * in_first
+        products, paired = products / in_both, paired / in_paired[:, :, None]
+    total = (square - (first**2).sum(axis=1, keepdims=True)) * count / (count - 1)
+    total[total <= 1e-13 * square] = np.nan  # a resample that repeats one value
+    return np.hstack([total, products - np.einsum("bp,bkp->bk", first, paired)])
+
+
+def _levels(q: int, d: int) -> Array:
+    """An orthogonal array with up to q + 1 columns."""
+    array = orthogonal_array(q, np.arange(min(d, q)))
+    return array if d <= q else np.column_stack([array, np.tile(np.arange(q), q)])
+
+
+class SobolRoaLhs(Analysis):
+    """The result of `sobolroalhs`."""
+
+    factors: Any
+    N: int
+    p: int
+    order: int
+    tail: bool
+    conf: float
+    nboot: int
+    OA: Array | None
+    V: pd.DataFrame
+    S: pd.DataFrame
+
+    _design: CodedDesign
+    _max_output_dims = 2
+    _unit_name = "runs"
+    _min_units = 4
+
+    def _groups(self) -> list[list[int]]:
+        """The inputs that each index is about."""
+        return [[j] for j in range(len(self._design.inputs))]
+
+    def _labels(self) -> tuple[list[Hashable], list[Hashable]]:
+        """The rows of S, and those of V after the first."""
+        inputs = self._design.inputs
+        rows = labels_of(inputs, subsets_of_size(len(inputs), self.order), "X")
+        return rows, rows
+
+    def _configure(
+        self, inputs: Inputs, N: Any, p: Any, tail: Any, conf: Any, nboot: Any, groups: int
+    ) -> int:
+        """Check and set the options, and return the number of levels."""
+        self.factors = inputs.columns or len(inputs)
+        self.N, self.p = _checks.count(N, "N", 2), _checks.count(p, "p")
+        self.tail = _checks.flag(tail, "tail")
+        self.nboot, self.conf = _checks.replicates(nboot), _checks.fraction(conf)
+        check_size(2 * self.N, len(inputs), "Use a smaller N.")
+        if self.order == 1:
+            self.OA = None
+            return self.N
+        least = prime_at_least(groups - 1)
+        q = max(nearest_levels(self.N, self.tail, powers=False), least)
+        check_size(q * q, groups * (groups - 1) // 2, "Use fewer inputs or a smaller N.", "rows")
+        warn_if_resized("N", self.N, q, least)
+        self.N, self.OA = q * q, _levels(q, groups) + 1
+        return q
+
+    def _run(self, inputs: Inputs, table: Array, permutations: Array, group_of: Array) -> Self:
+        """Start from one permutation of the levels for each group, in each of the two designs."""
+        halves = np.split(permutations, 2)
+        codes = [half.T if self.OA is None else relabelled(self.OA - 1, half) for half in halves]
+        return self._start(CodedDesign(inputs, table, np.vstack(codes)[:, group_of]))
+
+    @property
+    def RP(self) -> Array:
+        """For each row of the first design and each index, its partner in the second."""
+        codes = self._design.codes[:, [group[0] for group in self._groups()]]
+        return partners(
+            codes[: self.N], codes[self.N :], subsets_of_size(codes.shape[1], self.order)
+        )
+
+    def _units(self) -> Array:
+        return np.arange(2 * self.N)
+
+    def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
+        n, p, pairing = self.N, outputs.values.shape[1], self.RP
+        if p != self.p:
+            raise OutputError(
+                f"Each run has {p} outputs, but p={self.p}. Select the outputs to analyse, or set "
+                f"x.p = {p} to aggregate them all, and call tell again."
+            )
+        kept = np.ones(2 * n, dtype=bool) if outputs.kept is None else outputs.kept
+        reference = outputs.values[: np.count_nonzero(kept[:n])]
+        y = np.zeros((2 * n, p))
+        if reference_varies(reference, outputs.values):
+            y[kept] = (outputs.values - reference.mean(axis=0)) * ~is_constant(outputs.values)
+        features = _features(y[:n], y[n:][pairing])
+        if not kept.all():
+            seen = kept[n:][pairing]
+            features = np.column_stack([features, kept[:n], seen, seen & kept[:n, None]])
+        variances = bootstrap_means(features, self.nboot, stream).map(
+            lambda means: _variances(means, n, pairing.shape[1], p)
+        )
+        rows, variance_rows = (pd.Index(r, tupleize_cols=False) for r in self._labels())
+        return {
+            "V": variances.table(variance_rows.insert(0, "global"), self.conf),
+            "S": variances.map(lambda v: v[:, 1:] / v[:, :1]).table(rows, self.conf),
+        }
+
+    def _warn_of(self, outputs: Outputs) -> None:
+        # A constant among several outputs adds nothing to the aggregate, and does no harm.
+        if is_constant(outputs.values).all():
+            outputs.warn_if_constant()
+
+    def summary(self) -> pd.DataFrame:
+        """The table ``S``."""
+        return self.S.copy()
+
+    def _report(self) -> list[Section]:
+        return [("Model variance:", float(self.V.iloc[0, 0])), (f"{TITLES[self.order]}:", self.S)]
+
+    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
+        """Draw the indices with their intervals."""
+        return plot_indices({TITLES[self.order]: self.S}, ax, ylim, "Sobol' index")

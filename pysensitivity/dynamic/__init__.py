@@ -1,8 +1,9 @@
 """Sobol' indices for dependent time-series inputs."""
 
 from .arx import ARXModel
+from .fitting.fit_dynamic import fitDynamic
 from .process import GaussianProcess
 from .sobol_dynamic import sobolDynamic
 from .var import VARProcess
 
-__all__ = ["ARXModel", "GaussianProcess", "VARProcess", "sobolDynamic"]
+__all__ = ["ARXModel", "GaussianProcess", "VARProcess", "fitDynamic", "sobolDynamic"]

@@ -9,6 +9,8 @@ from .. import _checks
 from .._typing import Array
 from .process import Process, check_labels, own_labels, read_names
 
+STATIONARY_BELOW = 1 - 1e-8  # rounding can put an exact unit root just inside the circle
+
 
 def companion(coefs: Array) -> Array:
     """The matrix of the VAR(1) that stacks the lags of ``coefs`` (order, p, p), latest first."""
@@ -79,7 +81,7 @@ class VARProcess(Process):
             raise TypeError(
                 f"Expected the result of statsmodels' VAR(data).fit(), not {type(result).__name__}."
             )
-        if result.trend not in ("c", "n") or getattr(result, "k_exog_user", 0):
+        if result.trend not in ("c", "n") or getattr(result, "k_exog_user", False):
             raise ValueError(
                 "A VAR with a trend or exogenous variables is not stationary. Refit it with "
                 'trend="c" or trend="n", and no exog.'
@@ -99,8 +101,7 @@ class VARProcess(Process):
         return spectral_radius(self.coefs)
 
     def _check_stationary(self) -> None:
-        # Rounding can put an exact unit root just inside the circle.
-        if self.spectral_radius > 1 - 1e-8:
+        if self.spectral_radius > STATIONARY_BELOW:
             raise ValueError(
                 f"The VAR is not stationary: its spectral radius is {self.spectral_radius:.6g}, "
                 "and must be below 1. Check coefs, or describe a non-stationary process by its "

@@ -1,0 +1,1 @@
+"""From a table of measurements to an input process and a linear model."""

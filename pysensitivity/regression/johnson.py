@@ -1,0 +1,97 @@
+"""``johnson``."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._typing import Array, Rng
+from ..core.result import records_call
+from ..random.state import as_stream
+from .linear import solvable
+from .result import RegressionMeasure
+from .sample import RegressionSample
+from .src import logistic_slopes
+
+
+class JohnsonWeights(RegressionMeasure):
+    """The result of `johnson`."""
+
+    johnson: pd.DataFrame
+
+    def _names(self) -> tuple[str, str]:
+        return "johnson", "Johnson indices"
+
+
+def _relative_weights(sample: RegressionSample, rows: Array) -> Array:
+    roots, known = solvable(sample.roots(rows))
+    triangles, fitted = roots[:, :-1, :-1], roots[:, :-1, -1:]
+    if sample.logistic:
+        found = [logistic_slopes(sample, resample) for resample in rows]
+        fitted = (
+            triangles @ np.array([scaled * np.sqrt(abs(r2)) for scaled, r2 in found])[..., None]
+        )
+    # The nearest uncorrelated variables are u @ vt, and the inputs are those times the loadings.
+    u, lengths, vt = np.linalg.svd(triangles)
+    v = vt.swapaxes(1, 2)
+    loadings, coefficients = v * lengths[:, None] @ vt, v @ u.swapaxes(1, 2) @ fitted
+    return np.where(known, (loadings**2 @ coefficients**2)[..., 0], np.nan)
+
+
+@records_call
+def johnson(
+    X: Any,
+    y: Any,
+    rank: bool = False,
+    logistic: bool = False,
+    nboot: int = 0,
+    conf: float = 0.95,
+    *,
+    rng: Rng = None,
+) -> JohnsonWeights:
+    """Johnson's relative weights: shares of R² for correlated inputs, at any number of inputs.
+
+    The output is regressed on the uncorrelated variables nearest to the inputs, and each one's
+    share goes to the inputs by their squared correlations with it. The shares sum to R². They are
+    close to those of `lmg`, and equal for two inputs of a linear model. No model is run.
+
+    Parameters
+    ----------
+    X : DataFrame or 2-D array
+        The inputs, one row an observation: numbers or booleans, none constant or collinear.
+    y : 1-D array or Series
+        The output. With ``logistic``: 0 and 1, booleans, or a Categorical of two levels.
+    rank : bool
+        Work on the ranks of ``X`` and ``y``, for a relation that is monotonic but not linear.
+    logistic : bool
+        Share the R² of a logistic regression, one minus the deviance over the null deviance, by
+        the weights of its log-odds. It excludes ``rank``.
+    nboot : int
+        Bootstrap replicates.
+    conf : float
+        Confidence level of the basic bootstrap intervals.
+    rng : int or numpy.random.Generator, optional
+        A private R stream with that seed, or a NumPy generator.
+
+    Returns
+    -------
+    result
+        ``johnson``, the table of shares; ``X``, ``y``, ``summary()`` and ``plot()``.
+
+    References
+    ----------
+    Johnson (2000), Multivariate Behavioral Research 35, 1-19.
+
+    Examples
+    --------
+    >>> X = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
+    >>> ps.johnson(X, X @ [3, -4]).johnson["original"].round(6).tolist()
+    [0.36, 0.64]
+    """
+    sample = RegressionSample(X, y, rank, logistic, max_iter=100)
+    x = JohnsonWeights(sample, nboot, conf)
+    with sample.fitting():
+        found = sample.bootstrap(partial(_relative_weights, sample), x.nboot, as_stream(rng))
+    x.johnson = found.table(sample.inputs.index, x.conf)
+    return x

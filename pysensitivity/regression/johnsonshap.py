@@ -1,0 +1,163 @@
+"""``johnsonshap``."""
+
+import copy
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._typing import Array, OnFailed, Rng
+from .._warn import warn
+from ..core.analysis import Analysis
+from ..core.data import check_full_rank
+from ..core.design import ArrayDesign
+from ..core.display import Section
+from ..core.inputs import read_samples
+from ..core.outputs import Outputs
+from ..core.result import records_call
+from ..core.tables import HIGH, LOW, ORIGINAL
+from ..plotting.indices import plot_indices
+from ..random.stream import Stream
+from ..variance.replicated.sobol_rep import SobolRep, sobolrep
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_TITLE = "Johnson-Shapley indices"
+_DISTORTION = 0.1  # error in the design's covariances, on the scale of correlations, that warns
+
+
+class JohnsonShapley(Analysis):
+    """The result of `johnsonshap`."""
+
+    X1: pd.DataFrame
+    N: int
+    nboot: int
+    conf: float
+    standardize: bool
+    Wstar: pd.DataFrame
+    sobrepZ: SobolRep
+    johnsonshap: pd.DataFrame
+
+    def _warn_of(self, outputs: Outputs) -> None:
+        """``sobrepZ`` warns when it is told."""
+
+    def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
+        sobol = copy.copy(self.sobrepZ)._accept(outputs, "raise", stream)
+        d = len(self.Wstar)
+        pairs = np.zeros((d, d))
+        pairs[np.triu_indices(d, 1)] = sobol.S2[ORIGINAL]
+        # A Shapley effect up to second order: the main effect and half of each interaction.
+        halves = (pairs + pairs.T).sum(axis=1) / 2
+        table = pd.DataFrame(np.nan, self.Wstar.index, sobol.S.columns)
+        for column in table.columns.intersection([ORIGINAL, LOW, HIGH]):
+            table[column] = self.Wstar.to_numpy() ** 2 @ (sobol.S[column].to_numpy() + halves)
+        return {"sobrepZ": sobol, "johnsonshap": table}
+
+    def summary(self) -> pd.DataFrame:
+        """The table ``johnsonshap``."""
+        return self.johnsonshap.copy()
+
+    def _report(self) -> list[Section]:
+        return [(f"{_TITLE}:", self.johnsonshap)]
+
+    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
+        """Draw the indices and any intervals, and return the Axes."""
+        return plot_indices({"johnsonshap": self.johnsonshap}, ax, ylim, title=_TITLE)
+
+
+def _warn_if_distorted(sample: Array, Z: Array, W: Array) -> None:
+    """The design draws the columns of Z independently, which is right only if they are centred."""
+    spread = sample.std(axis=0)
+    implied = (W * Z.var(axis=0)) @ W / np.outer(spread, spread)
+    if np.abs(implied - np.corrcoef(sample.T)).max() > _DISTORTION:
+        warn(
+            "X1 is not centred, so the design does not have its variances and correlations, and "
+            "the indices, which are R's, describe other inputs. Use standardize=True."
+        )
+
+
+@records_call
+def johnsonshap(
+    model: Any = None,
+    X1: Any = None,
+    N: int | None = None,
+    nboot: int = 0,
+    conf: float = 0.95,
+    *,
+    standardize: bool = False,
+    rng: Rng = None,
+    on_failed: OnFailed = "raise",
+    **kwargs: Any,
+) -> JohnsonShapley:
+    """Johnson-Shapley indices: approximate Shapley effects of correlated inputs, in ``2 * N`` runs.
+
+    The inputs are written as combinations of orthogonal variables Z. `sobolrep` estimates the
+    effects of Z, which go back to the inputs by Johnson's weights. Z is taken to be independent, as
+    it is for centred Gaussian inputs, and interactions of three or more are left out.
+
+    Parameters
+    ----------
+    model : callable or object with ``predict``, optional
+        Returns one value a run. Without it, run ``x.X`` and call `tell`.
+    X1 : DataFrame or 2-D array
+        A sample of at least two numeric inputs. It gives their law; the model runs on new points,
+        which may lie outside its range.
+    N : int
+        The size of each of the two designs, rounded as by `sobolrep` to the square of a prime.
+    nboot : int
+        Bootstrap replicates.
+    conf : float
+        Confidence level.
+    standardize : bool
+        Centre and scale ``X1`` before finding Z, so that origins and units do not matter. The
+        default gives R's numbers, and warns if the design then misses the covariances of ``X1``.
+    rng : int or numpy.random.Generator, optional
+        A private R stream with that seed, or a NumPy generator.
+    on_failed : {"raise"}
+        Failed runs cannot be dropped.
+    **kwargs
+        Passed to the model.
+
+    Returns
+    -------
+    result
+        ``johnsonshap``, the table of indices; ``sobrepZ``, the analysis of Z; ``Wstar``, whose
+        squares share each column's Z among the rows' inputs; ``N``, ``X`` and ``y``.
+
+    Notes
+    -----
+    As in R, the limits combine those of the first-order indices of Z and take the interactions as
+    known. ``bias`` and ``std. error`` are not estimated: they are NaN, where R prints 0.
+
+    References
+    ----------
+    Iooss and Clouvel (2023), 54èmes Journées de Statistique, Brussels.
+
+    Examples
+    --------
+    >>> X1 = ps.rmvnorm(2000, [0, 0, 0], [[1, 0.8, 0], [0.8, 1, 0], [0, 0, 1]], rng=1)
+    >>> x = ps.johnsonshap(lambda X: X[:, 0], X1, 53**2, rng=2)
+    >>> x.johnsonshap["original"].round(1).abs().tolist()
+    [0.7, 0.3, 0.0]
+    """
+    x = JohnsonShapley(model, kwargs, rng, on_failed)
+    _checks.required(X1=X1, N=N)
+    x.standardize = _checks.flag(standardize, "standardize")
+    inputs, (sample,) = read_samples({"X1": X1}, numeric=True)
+    if len(inputs) < 2:
+        raise ValueError("X1 has 1 column, and a lone input has all the variance. Give at least 2.")
+    check_full_rank(sample, inputs.names, "X1")
+    origin, unit = (sample.mean(axis=0), sample.std(axis=0)) if x.standardize else (0, 1)
+    u, lengths, vt = np.linalg.svd((sample - origin) / unit, full_matrices=False)
+    Z, W = u @ vt, vt.T * lengths @ vt
+    x.sobrepZ = sobolrep(factors=len(inputs), N=N, conf=conf, nboot=nboot, rng=x._rng)
+    if not x.standardize:
+        _warn_if_distorted(sample, Z, W)
+    x.X1, x.N, x.nboot, x.conf = inputs.frame(sample), x.sobrepZ.N, x.sobrepZ.nboot, x.sobrepZ.conf
+    x.Wstar = pd.DataFrame(W / np.linalg.norm(W, axis=0), inputs.index, x.sobrepZ.X.columns)
+    levels, grid = x.sobrepZ.X.to_numpy(), np.linspace(0, 1, len(Z))
+    points = np.column_stack([np.interp(p, grid, np.sort(z)) for p, z in zip(levels.T, Z.T)])
+    x.sobrepZ.X = points
+    return x._start(ArrayDesign(inputs, origin + unit * (points @ W)))

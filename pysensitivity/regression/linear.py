@@ -1,0 +1,81 @@
+"""Least squares from the triangular root of one correlation matrix, the output's column last.
+
+Working on the root keeps the digits that squaring loses with nearly collinear inputs or a nearly
+exact fit. Every function takes a stack of roots, one a resample.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._typing import Array
+
+ALIASED = 1e-7  # a column with less of its spread left is a combination of the earlier ones
+EXACT = 1e-12  # a fit that leaves less of the output's spread is exact
+
+
+def correlation_roots(tables: Array) -> Array:
+    """Upper triangles R (b, k, k) with R'R the correlations of ``tables`` (b, n, k).
+
+    A constant column becomes a column of zeros.
+    """
+    centred = tables - tables[:, :1]  # exactly 0 in a constant column, unlike the mean's residue
+    centred -= centred.mean(axis=1, keepdims=True)
+    roots = np.asarray(np.linalg.qr(centred, mode="r"))
+    lengths = np.linalg.norm(roots, axis=1, keepdims=True)
+    return roots / np.where(lengths > 0, lengths, 1)
+
+
+def solvable(roots: Array) -> tuple[Array, Array]:
+    """Roots that can be inverted, and which inputs (b, d) have a coefficient in each.
+
+    A resample can miss the few rows in which an input varies, or which tell two inputs apart.
+    """
+    identity, constant = np.eye(roots.shape[-1]), ~roots.any(axis=1)
+    if constant.any():
+        # Made orthogonal to all the others, such a column leaves their coefficients alone.
+        padded = np.concatenate([roots, identity * constant[:, None]], axis=1)
+        roots = np.asarray(np.linalg.qr(padded, mode="r"))
+    pivots = np.abs(np.diagonal(roots, axis1=1, axis2=2)[:, :-1])
+    lost = (pivots < ALIASED).any(axis=1) | constant[:, -1]
+    return np.where(lost[:, None, None], identity, roots), ~(constant[:, :-1] | lost[:, None])
+
+
+def slopes(roots: Array) -> Array:
+    """The coefficients (b, d) of the standardised regression."""
+    return np.linalg.solve(roots[:, :-1, :-1], roots[:, :-1, -1:])[..., 0]
+
+
+def inflation(triangles: Array) -> Array:
+    """Variance inflation factors (b, d), from roots of the inputs alone."""
+    return np.sum(np.linalg.inv(triangles) ** 2, axis=-1)
+
+
+def unexplained_by_subset(roots: Array, widths: Sequence[int]) -> Array:
+    """1 - R² (b, 2**d) of every subset, as a bit mask. Input j has ``widths[j]`` columns."""
+    # Each input in turn doubles the roots of what remains: without it, and given it.
+    remaining = np.moveaxis(roots, 0, -1)[..., None]
+    for width in widths:
+        without = given = remaining
+        for step in range(width):
+            without = _drop_first(without)
+            aliased = np.abs(given[0, 0]) < ALIASED
+            if aliased.any():
+                given = np.where(aliased, _drop_first(given) if step else without, given[1:, 1:])
+            else:
+                given = given[1:, 1:]
+        remaining = np.concatenate([without, given], axis=-1)
+    left = remaining[0, 0] ** 2
+    return left / left[:, :1]
+
+
+def _drop_first(roots: Array) -> Array:
+    """Roots (k, k, ...) without their first column, made triangular again by Givens rotations."""
+    rest = roots[:, 1:].copy()
+    for i in range(len(rest) - 1):
+        upper, lower = rest[i, i:], rest[i + 1, i:]
+        length = np.hypot(upper[0], lower[0])
+        empty = length == 0
+        cos, sin = (upper[0] + empty) / (length + empty), lower[0] / (length + empty)
+        rest[i, i:], rest[i + 1, i:] = cos * upper + sin * lower, cos * lower - sin * upper
+    return rest[:-1]

@@ -1,0 +1,98 @@
+"""``lmg``."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import comb
+
+from .._typing import Array, Rng
+from ..core.result import records_call
+from ..random.state import as_stream
+from ..shapley.aggregation import shapley_from_subsets
+from .decomposition import R2Decomposition, SubsetRegressions
+from .sample import RegressionSample
+
+
+class LmgShares(R2Decomposition):
+    """The result of `lmg`."""
+
+    lmg: pd.DataFrame
+    w: Array
+
+    def _names(self) -> tuple[str, str]:
+        return "lmg", self._title("LMG")
+
+
+def lmg_shares(left: Array) -> Array:
+    return shapley_from_subsets(-left)
+
+
+@records_call
+def lmg(
+    X: Any,
+    y: Any,
+    logistic: bool = False,
+    rank: bool = False,
+    nboot: int = 0,
+    conf: float = 0.95,
+    max_iter: int = 1000,
+    parl: int | None = None,
+    *,
+    rng: Rng = None,
+) -> LmgShares:
+    """LMG shares of R²: what each input adds to a regression, averaged over all orders of entry.
+
+    These are the Shapley values of R². They sum to R² and none is negative; an input without an
+    effect still gets a share if it is correlated with one that has. No model is run. For d inputs,
+    time and memory grow as ``2**d``, and a logistic model takes that many fits a replicate.
+
+    Parameters
+    ----------
+    X : DataFrame or 2-D array
+        The inputs, one row an observation: numbers, booleans or pandas categoricals, none constant
+        or collinear.
+    y : 1-D array or Series
+        The output. With ``logistic``: 0 and 1, booleans, or a Categorical of two levels.
+    logistic : bool
+        Use logistic regressions, whose R² is one minus the deviance over the null deviance.
+    rank : bool
+        Work on the ranks of ``X``. As in R, ``y`` is left as it is: pass its ranks to use them.
+        It excludes ``logistic`` and categorical inputs.
+    nboot : int
+        Bootstrap replicates.
+    conf : float
+        Confidence level of the basic bootstrap intervals.
+    max_iter : int
+        The most steps that a logistic regression may take.
+    parl : int, optional
+        Threads that share the logistic regressions, or the resamples of a linear model.
+    rng : int or numpy.random.Generator, optional
+        A private R stream with that seed, or a NumPy generator.
+
+    Returns
+    -------
+    result
+        ``lmg``, the shares; ``conf_int``, their bootstrap table or None; ``R2s`` and ``indices``,
+        whose item k has the R² and the 0-based members of the subsets of k inputs; ``w``, the
+        weight of each size; ``X``, ``y``, ``summary()`` and ``plot()``.
+
+    References
+    ----------
+    Grömping (2006), Journal of Statistical Software 17, 1-27.
+
+    Examples
+    --------
+    >>> Z = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
+    >>> X = Z @ [[1, 0.8], [0, 0.6]]  # a correlation of 0.8
+    >>> ps.lmg(X, X[:, 0]).lmg["original"].round(6).tolist()
+    [0.68, 0.32]
+    """
+    sample = RegressionSample(X, y, rank, logistic, max_iter, parl, categories=True, rank_y=False)
+    x, stream, d = LmgShares(sample, nboot, conf), as_stream(rng), len(sample.inputs)
+    with sample.fitting():
+        subsets = SubsetRegressions(sample)
+        found = subsets.bootstrap(lmg_shares, x.nboot, stream)
+    x._keep(subsets, found, parl)
+    x.w = 1 / comb(d - 1, np.arange(d))
+    return x

@@ -1,0 +1,142 @@
+"""``pcc``."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from .. import _checks
+from .._typing import Array, Rng
+from .._warn import warn
+from ..core.bootstrap import Replicates
+from ..core.result import records_call
+from ..random.state import as_stream
+from ..random.stream import Stream
+from .linear import EXACT, inflation, slopes, solvable
+from .result import RegressionMeasure
+from .sample import RegressionSample
+
+
+class PartialCorrelations(RegressionMeasure):
+    """The result of `pcc`."""
+
+    semi: bool
+    PCC: pd.DataFrame
+    PRCC: pd.DataFrame
+    SPCC: pd.DataFrame
+    SPRCC: pd.DataFrame
+
+    _span = (-1, 1)
+    _ylabel = "Correlation"
+
+    def _names(self) -> tuple[str, str]:
+        name = f"{'S' * self.semi}P{'R' * self.rank}CC"
+        kind = f"{'Semi-' * self.semi}Partial{' Rank' * self.rank}"
+        return name, f"{kind} Correlation Coefficients ({name})"
+
+
+def partial_correlations(
+    sample: RegressionSample, semi: bool, nboot: int, stream: Stream
+) -> Replicates:
+    found = sample.bootstrap(partial(_correlations, sample, semi), nboot, stream)
+    undefined = sample.inputs.index[np.isnan(found.original)].tolist()
+    if undefined and np.ptp(sample.table[:, -1]):
+        warn(
+            f"The other inputs fit y exactly without {undefined}, so those partial correlations "
+            "are 0/0 and given as NaN. pcc with semi=True is defined there."
+        )
+    return found
+
+
+def _correlations(sample: RegressionSample, semi: bool, rows: Array) -> Array:
+    roots, known = solvable(sample.roots(rows))
+    if sample.logistic and not semi:
+        return np.where(known, [_logistic(sample, *pair) for pair in zip(rows, roots)], np.nan)
+    found = slopes(roots) / np.sqrt(inflation(roots[:, :-1, :-1]))
+    if not semi:
+        # The spread that the other inputs leave: what this one adds, and what none explains.
+        left = np.hypot(found, roots[:, -1:, -1])
+        found /= np.where(left > EXACT, left, np.nan)
+    return np.where(known, found, np.nan)
+
+
+def _logistic(sample: RegressionSample, rows: Array, root: Array) -> Array:
+    X, y = sample.table[rows, :-1], sample.table[rows, -1]
+    d, spread, inverse = X.shape[1], X.std(axis=0), np.linalg.inv(root[:-1, :-1])
+    # Column j is in proportion to the residuals of input j on the others.
+    own = (X - X.mean(axis=0)) / np.where(spread > 0, spread, 1) @ inverse @ inverse.T
+    fits = [sample.fit(rows, np.arange(d) != j) for j in range(d)]
+    left = np.column_stack([y - expit(fit.log_odds) if fit.left else y * np.nan for fit in fits])
+    return (own * left).mean(axis=0) / (own.std(axis=0) * left.std(axis=0))
+
+
+@records_call
+def pcc(
+    X: Any,
+    y: Any,
+    rank: bool = False,
+    semi: bool = False,
+    logistic: bool = False,
+    nboot: int = 0,
+    conf: float = 0.95,
+    *,
+    rng: Rng = None,
+) -> PartialCorrelations:
+    """Partial correlations of each input with the output, given the other inputs.
+
+    They measure how linear the remaining relation is, not how large: in an exactly linear model
+    all are 1 or -1. A squared semi-partial correlation is the R² lost by dropping that input.
+    No model is run.
+
+    Parameters
+    ----------
+    X : DataFrame or 2-D array
+        The inputs, one row an observation: numbers or booleans, none constant or collinear.
+    y : 1-D array or Series
+        The output. With ``logistic``: 0 and 1, booleans, or a Categorical of two levels.
+    rank : bool
+        Work on the ranks of ``X`` and ``y``, for a relation that is monotonic but not linear.
+    semi : bool
+        Remove the other inputs' effect from the input only, not from ``y``.
+    logistic : bool
+        Remove their effect from ``y`` by a logistic regression; semi-partial correlations need
+        none, so they stay the same. It excludes ``rank``.
+    nboot : int
+        Bootstrap replicates.
+    conf : float
+        Confidence level of the basic bootstrap intervals.
+    rng : int or numpy.random.Generator, optional
+        A private R stream with that seed, or a NumPy generator.
+
+    Returns
+    -------
+    result
+        ``PCC``; or ``PRCC`` with ``rank``, ``SPCC`` with ``semi``, ``SPRCC`` with both. Also ``X``,
+        ``y``, ``summary()`` and ``plot()``.
+
+    Notes
+    -----
+    If the other inputs fit ``y`` exactly, R correlates rounding errors. Here that partial
+    correlation is NaN, with a warning.
+
+    References
+    ----------
+    Clouvel, Iooss, Chabridon, Il Idrissi and Robin (2025), Socio-Environmental Systems Modelling
+    7, 18681.
+
+    Examples
+    --------
+    >>> X = ps.runif((200, 3), rng=1)
+    >>> y = np.exp(4 * X[:, 0] - 2 * X[:, 1]) + ps.rnorm(200, sd=0.1, rng=2)
+    >>> ps.pcc(X, y, rank=True).PRCC["original"].idxmin()
+    'X2'
+    """
+    sample = RegressionSample(X, y, rank, logistic)
+    x = PartialCorrelations(sample, nboot, conf)
+    x.semi = _checks.flag(semi, "semi")
+    with sample.fitting():
+        found = partial_correlations(sample, x.semi, x.nboot, as_stream(rng))
+    setattr(x, x._names()[0], found.table(sample.inputs.index, x.conf))
+    return x

@@ -1,0 +1,166 @@
+"""A checked sample, ready for regressions on it and on its resamples."""
+
+import contextlib
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._typing import Array
+from .._warn import warn
+from ..core.bootstrap import Replicates, bootstrap
+from ..core.data import check_full_rank, check_varying, read_data
+from ..core.parallel import worker_count
+from ..random.stream import Stream
+from .linear import correlation_roots
+from .logistic import LogisticFit, LogisticFitter
+
+_BATCH = 1 << 20  # numbers worked on at once
+
+
+class RegressionSample:
+    """The arguments that all the regression measures share.
+
+    ``table`` holds the regressors and then the output. An input has ``widths[j]`` columns in it:
+    one, or with ``categories`` one for each level but the first. ``rank_y`` says whether ``rank``
+    applies to the output too.
+    """
+
+    def __init__(
+        self,
+        X: Any,
+        y: Any,
+        rank: bool,
+        logistic: bool,
+        max_iter: int = 25,
+        parl: int | None = None,
+        *,
+        categories: bool = False,
+        rank_y: bool = True,
+    ) -> None:
+        self.logistic = _checks.flag(logistic, "logistic")
+        self.fitter = LogisticFitter(_checks.count(max_iter, "max_iter"))
+        self.workers = worker_count(parl)
+        X = pd.DataFrame(X) if isinstance(X, dict | pd.Series) else X
+        coded, levels = _code_categories(X) if categories else (X, {})
+        self.inputs, values, outputs = read_data(coded, _code_classes(y) if logistic else y)
+        response = outputs.values[:, 0]
+        if self.logistic and not 0 <= response.min() <= response.max() <= 1 + 1e-12:
+            raise ValueError(
+                f"logistic=True needs y of 0 and 1, but it runs from {response.min():g} to "
+                f"{response.max():g}. Give a condition, such as y > threshold."
+            )
+        self.rank = self._can_rank(_checks.flag(rank, "rank"), bool(levels))
+        check_varying(values, self.inputs.names)
+        index = X.index if isinstance(X, pd.DataFrame) else None
+        self.X = X.copy() if levels else self.inputs.frame(values, index)
+        self.y = pd.Series(response, index, name="y")
+        if self.rank:
+            values = pd.DataFrame(values).rank().to_numpy()
+            if rank_y:
+                response = self.y.rank().to_numpy()
+            else:
+                self.X = self.inputs.frame(values.copy(), index)
+        columns, names, self.widths = _regressors(values, self.inputs.names, levels)
+        columns = _rescaled(columns)
+        check_full_rank(columns, names)
+        if outputs.warn_if_constant()[0]:
+            response = np.zeros(len(response))
+        if self.logistic:
+            columns = (columns - columns.mean(axis=0)) / columns.std(axis=0)
+        self.table = np.column_stack([columns, response if self.logistic else _rescaled(response)])
+        self.all_rows = np.arange(len(values))[None]
+
+    def _can_rank(self, rank: bool, categorical: bool) -> bool:
+        if rank and (self.logistic or categorical):
+            cause = "logistic=True" if self.logistic else "categorical inputs"
+            warn(f"Ranks cannot be used with {cause}, so rank=False is used. Leave rank out.")
+            return False
+        return rank
+
+    def roots(self, rows: Array) -> Array:
+        """The root of the correlation matrix of each resample in ``rows`` (b, n)."""
+        return correlation_roots(np.take(self.table.T, rows, axis=1).transpose(1, 2, 0))
+
+    def fit(self, rows: Array, columns: Any = slice(None)) -> LogisticFit:
+        """The logistic regression on some of the regressors, in one resample."""
+        table = self.table[rows]
+        return self.fitter.fit(table[:, :-1][:, columns], table[:, -1])
+
+    def fitting(self) -> contextlib.AbstractContextManager[None]:
+        """The context in which to call `fit`."""
+        return self.fitter.reporting() if self.logistic else contextlib.nullcontext()
+
+    def bootstrap(
+        self, statistic: Callable[[Array], Array], nboot: int, stream: Stream, size: int = 0
+    ) -> Replicates:
+        """``size`` is how many numbers the statistic holds for one resample, if that is many."""
+        batch = 1 if self.logistic else max(1, _BATCH // max(self.table.size, size))
+        return bootstrap(statistic, len(self.table), nboot, stream, batch)
+
+
+def _rescaled(values: Array) -> Array:
+    """Each column times a power of two, which is exact, so that no square overflows."""
+    return np.ldexp(values, -np.frexp(np.abs(values).max(axis=0))[1])
+
+
+def _codes(column: pd.Series) -> pd.Series:
+    return column.cat.codes.where(column.notna())
+
+
+def _code_categories(X: Any) -> tuple[Any, dict[int, pd.Index]]:
+    """``X`` with its categorical columns as codes, and their levels by position."""
+    if not isinstance(X, pd.DataFrame):
+        return X, {}
+    coded, levels = X.copy(), {}
+    for j, (name, column) in enumerate(X.items()):
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            column = column.cat.remove_unused_categories()
+            levels[j] = column.cat.categories
+            coded.isetitem(j, _codes(column))
+        elif pd.api.types.infer_dtype(column) == "string":
+            raise ValueError(
+                f"Column {name!r} holds text. Convert it to numbers, or mark it as categorical "
+                'with .astype("category").'
+            )
+    return coded, levels
+
+
+def _code_classes(y: Any) -> Any:
+    """A categorical ``y`` as 0 for its first level and 1 for its second."""
+    if isinstance(y, pd.DataFrame) and y.shape[1] == 1:
+        y = y.iloc[:, 0]
+    if not isinstance(getattr(y, "dtype", None), pd.CategoricalDtype):
+        return y
+    classes = pd.Series(y).cat.remove_unused_categories()
+    if len(classes.cat.categories) > 2:
+        raise ValueError(
+            f"logistic=True needs two classes, but y has {len(classes.cat.categories)}. Give a "
+            f"condition, such as y == {classes.cat.categories.tolist()[0]!r}."
+        )
+    return _codes(classes) if isinstance(y, pd.Series) else _codes(classes).to_numpy()
+
+
+def _regressors(
+    values: Array, names: list[Hashable], levels: dict[int, pd.Index]
+) -> tuple[Array, list[Hashable], list[int]]:
+    """The regressors, their names, and how many each input has."""
+    blocks: list[Array] = []
+    labels: list[Hashable] = []
+    widths = [len(levels[j]) - 1 if j in levels else 1 for j in range(len(names))]
+    if levels and sum(widths) >= len(values):
+        most = max(levels, key=lambda j: widths[j])
+        raise ValueError(
+            f"X has {len(values)} rows for {sum(widths) + 1} coefficients: column {names[most]!r} "
+            f"has {widths[most] + 1} levels. Merge levels, drop the column, or give more rows."
+        )
+    for j, name in enumerate(names):
+        if j in levels:
+            blocks.append(values[:, [j]] == np.arange(1, len(levels[j])))
+            labels += [f"{name}={level}" for level in levels[j][1:]]
+        else:
+            blocks.append(values[:, [j]])
+            labels.append(name)
+    return np.hstack(blocks, dtype=float), labels, widths

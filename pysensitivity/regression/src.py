@@ -1,0 +1,106 @@
+"""``src``."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._typing import Array, Rng
+from ..core.result import records_call
+from ..random.state import as_stream
+from .linear import slopes, solvable
+from .result import RegressionMeasure
+from .sample import RegressionSample
+
+
+class StandardizedCoefficients(RegressionMeasure):
+    """The result of `src`."""
+
+    SRC: pd.DataFrame
+    SRRC: pd.DataFrame
+
+    _span = (-1, 1)
+    _ylabel = "Coefficient"
+
+    def _names(self) -> tuple[str, str]:
+        if self.rank:
+            return "SRRC", "Standardized Rank Regression Coefficients (SRRC)"
+        return "SRC", "Standardized Regression Coefficients (SRC)"
+
+
+def standardized_coefficients(sample: RegressionSample, rows: Array) -> Array:
+    """The SRC (b, d) in each resample of ``rows``."""
+    roots, known = solvable(sample.roots(rows))
+    if not sample.logistic:
+        return np.where(known, slopes(roots), np.nan)
+    found = [logistic_slopes(sample, resample) for resample in rows]
+    return np.where(known, [scaled * r2 for scaled, r2 in found], np.nan)
+
+
+def logistic_slopes(sample: RegressionSample, rows: Array) -> tuple[Array, float]:
+    """The standardised coefficients of the fitted log-odds in one resample, and the fit's R²."""
+    fit = sample.fit(rows)
+    return fit.slopes * sample.table[rows, :-1].std(axis=0) / fit.log_odds.std(), 1 - fit.left
+
+
+@records_call
+def src(
+    X: Any,
+    y: Any,
+    rank: bool = False,
+    logistic: bool = False,
+    nboot: int = 0,
+    conf: float = 0.95,
+    *,
+    rng: Rng = None,
+) -> StandardizedCoefficients:
+    """Standardized regression coefficients: each slope times sd(input) / sd(output).
+
+    For a linear model of independent inputs, their squares are the first-order Sobol' indices.
+    With correlated inputs use `lmg`, `pmvd` or `johnson`. No model is run.
+
+    Parameters
+    ----------
+    X : DataFrame or 2-D array
+        The inputs, one row an observation: numbers or booleans, none constant or collinear.
+    y : 1-D array or Series
+        The output. With ``logistic``: 0 and 1, booleans, or a Categorical of two levels.
+    rank : bool
+        Work on the ranks of ``X`` and ``y``, for a relation that is monotonic but not linear.
+    logistic : bool
+        Use a logistic regression. It excludes ``rank``.
+    nboot : int
+        Bootstrap replicates.
+    conf : float
+        Confidence level of the basic bootstrap intervals.
+    rng : int or numpy.random.Generator, optional
+        A private R stream with that seed, or a NumPy generator.
+
+    Returns
+    -------
+    result
+        ``SRC``, or ``SRRC`` with ``rank``; ``X``, ``y``, ``summary()`` and ``plot()``.
+
+    Notes
+    -----
+    As in R, the logistic coefficient is the slope times sd(input) * R² / sd(log-odds).
+
+    References
+    ----------
+    Clouvel, Iooss, Chabridon, Il Idrissi and Robin (2025), Socio-Environmental Systems Modelling
+    7, 18681.
+
+    Examples
+    --------
+    >>> X = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
+    >>> ps.src(X, X @ [3, -4]).SRC["original"].round(6).tolist()
+    [0.6, -0.8]
+    """
+    sample = RegressionSample(X, y, rank, logistic)
+    x = StandardizedCoefficients(sample, nboot, conf)
+    with sample.fitting():
+        statistic = partial(standardized_coefficients, sample)
+        found = sample.bootstrap(statistic, x.nboot, as_stream(rng))
+    setattr(x, x._names()[0], found.table(sample.inputs.index, x.conf))
+    return x

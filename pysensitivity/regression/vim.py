@@ -1,0 +1,194 @@
+"""``VIM``."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from .._typing import Array, Rng
+from .._warn import warn
+from ..core.bootstrap import Replicates
+from ..core.display import Section
+from ..core.parallel import parallel_map
+from ..core.result import records_call
+from ..core.tables import BIAS, ERROR, HIGH, LOW, ORIGINAL, sample_sd, stack_fields
+from ..plotting.indices import plot_indices
+from ..random.state import as_stream
+from .decomposition import SubsetRegressions
+from .linear import inflation
+from .lmg import lmg_shares
+from .pcc import partial_correlations
+from .pmvd import pmvd_shares
+from .result import RegressionResult
+from .sample import RegressionSample
+from .src import standardized_coefficients
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_TITLES = {
+    "SRC2": "Squared Standardized Regression Coefficients",
+    "PCC2": "Squared Partial Correlation Coefficients",
+    "LMG": "Lindeman, Merenda and Gold indices",
+    "PMVD": "Proportional Marginal Variance Decomposition indices",
+}
+
+
+class ImportanceMeasures(RegressionResult):
+    """The result of `VIM`."""
+
+    max_iter: int
+    parl: int | None
+    R2: float
+    Q2: float
+    VIF: pd.Series
+    SRC2: pd.DataFrame
+    PCC2: pd.DataFrame
+    LMG: pd.DataFrame
+    PMVD: pd.DataFrame
+
+    def summary(self) -> pd.DataFrame:
+        """``SRC2``, ``PCC2``, ``LMG`` and ``PMVD`` as one table, with rows (field, input)."""
+        return stack_fields({name: self[name] for name in _TITLES})
+
+    def _sections(self) -> list[Section]:
+        model = "logistic" if self.logistic else "linear"
+        return [
+            (f"Determination coefficient of the {model} model (R2):", self.R2),
+            (f"Predictivity coefficient of the {model} model (Q2):", self.Q2),
+            ("Variance Inflation Factors (VIF):", self.VIF),
+            *((f"{title} ({name}):", self[name]) for name, title in _TITLES.items()),
+        ]
+
+    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
+        """Draw the LMG and PMVD shares side by side, and return the Axes."""
+        tables = {"LMG": self.LMG, "PMVD": self.PMVD}
+        return plot_indices(tables, ax, ylim, "Share of the output's variation")
+
+
+def _predictivity(sample: RegressionSample) -> float:
+    """One minus the mean squared leave-one-out error over the output's variance."""
+    centred = sample.table - sample.table.mean(axis=0)
+    basis, y, n = np.linalg.qr(centred[:, :-1])[0], centred[:, -1], len(centred)
+    free = 1 - 1 / n - np.sum(basis**2, axis=1)
+    if not y.any():
+        return np.nan
+    if free.min() < 1e-10:
+        warn(
+            f"Without row position {free.argmin()} a coefficient cannot be estimated, so Q2 is "
+            "given as NaN. Add rows, or drop the input that varies only there."
+        )
+        return np.nan
+    if sample.logistic:
+        errors = parallel_map(partial(_left_out_error, sample), range(n), sample.workers, "Q2")
+    else:
+        errors = (y - basis @ (basis.T @ y)) / free
+    return float(1 - np.mean(np.square(errors)) / y.var(ddof=1))
+
+
+def _left_out_error(sample: RegressionSample, row: int) -> float:
+    others = np.delete(sample.all_rows[0], row)
+    x, y, rest = sample.table[row, :-1], sample.table[row, -1], sample.table[others, -1]
+    if not np.ptp(rest):  # the row is alone in its class
+        return y - rest[0]
+    fit = sample.fit(others)
+    return y - expit(fit.intercept + x @ fit.slopes)
+
+
+def _inflation(sample: RegressionSample) -> Array:
+    X = sample.table[:, :-1]
+    weights = sample.fit(sample.all_rows[0]).weights if sample.logistic else np.ones(len(X))
+    if np.isnan(weights).any():
+        return np.full(X.shape[1], np.nan)
+    weighted = np.sqrt(weights)[:, None] * (X - weights @ X / weights.sum())
+    return inflation(np.asarray(np.linalg.qr(weighted / np.linalg.norm(weighted, axis=0), "r")))
+
+
+def _squared(found: Replicates, index: pd.Index, conf: float) -> pd.DataFrame:
+    """The table of the squares. Each interval holds the squares of the coefficient's interval."""
+    table, squares = found.table(index, conf), found.map(np.square)
+    table[ORIGINAL] = squares.original
+    if len(found.values):
+        low, high = table[LOW].to_numpy(), table[HIGH].to_numpy()
+        table[BIAS] = squares.values.mean(axis=0) - squares.original
+        table[ERROR] = sample_sd(squares.values)
+        table[LOW], table[HIGH] = np.clip(0, low, high) ** 2, np.maximum(low**2, high**2)
+    return table
+
+
+@records_call
+def VIM(
+    X: Any,
+    y: Any,
+    logistic: bool = False,
+    nboot: int = 0,
+    conf: float = 0.95,
+    max_iter: int = 1000,
+    parl: int | None = None,
+    *,
+    rng: Rng = None,
+) -> ImportanceMeasures:
+    """A regression's fit, collinearity and variance-based importance measures, in one report.
+
+    No model is run. The cost is that of `lmg` and `pmvd`; a logistic model adds one fit a row.
+
+    Parameters
+    ----------
+    X : DataFrame or 2-D array
+        The inputs, one row an observation: numbers or booleans, none constant or collinear.
+    y : 1-D array or Series
+        The output. With ``logistic``: 0 and 1, booleans, or a Categorical of two levels.
+    logistic : bool
+        Use logistic regressions, whose R² is one minus the deviance over the null deviance.
+    nboot : int
+        Bootstrap replicates.
+    conf : float
+        Confidence level of the basic bootstrap intervals.
+    max_iter : int
+        The most steps that a logistic regression may take.
+    parl : int, optional
+        Threads that share the logistic regressions, or the resamples of a linear model.
+    rng : int or numpy.random.Generator, optional
+        A private R stream with that seed, or a NumPy generator.
+
+    Returns
+    -------
+    result
+        ``R2``; ``Q2``, one minus the mean squared leave-one-out error over the variance of ``y``;
+        ``VIF``, the variance inflation factors; the tables ``SRC2`` and ``PCC2`` (the squares of
+        `src` and `pcc`), ``LMG`` and ``PMVD``; ``X``, ``y``, ``summary()`` and ``plot()``.
+
+    Notes
+    -----
+    R squares every cell of the bootstrap tables of ``SRC2`` and ``PCC2``. Here the bias and standard
+    error are those of the squares, and an interval holds the squares of all the values in the
+    coefficient's. That is R's interval wherever the coefficient's is above 0.
+
+    References
+    ----------
+    Clouvel, Iooss, Chabridon, Il Idrissi and Robin (2025), Socio-Environmental Systems Modelling
+    7, 18681.
+
+    Examples
+    --------
+    >>> Z = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
+    >>> X = Z @ [[1, 0.8], [0, 0.6]]  # a correlation of 0.8
+    >>> ps.VIM(X, X.sum(axis=1)).VIF.round(3).tolist()
+    [2.778, 2.778]
+    """
+    sample = RegressionSample(X, y, False, logistic, max_iter, parl)
+    x, stream, index = ImportanceMeasures(sample, nboot, conf), as_stream(rng), sample.inputs.index
+    x.max_iter, x.parl = sample.fitter.max_iter, parl
+    with sample.fitting():
+        subsets = SubsetRegressions(sample)
+        stream.permutation(len(sample.y))  # R shuffles the rows before leaving each out
+        x.R2, x.Q2 = float(1 - subsets.left[-1]), _predictivity(sample)
+        x.VIF = pd.Series(_inflation(sample), index, name="VIF")
+        slopes = sample.bootstrap(partial(standardized_coefficients, sample), x.nboot, stream)
+        x.SRC2 = _squared(slopes, index, x.conf)
+        x.PCC2 = _squared(partial_correlations(sample, False, x.nboot, stream), index, x.conf)
+        x.LMG = subsets.bootstrap(lmg_shares, x.nboot, stream).table(index, x.conf)
+        x.PMVD = subsets.bootstrap(pmvd_shares, x.nboot, stream).table(index, x.conf)
+    return x

@@ -7,6 +7,7 @@ from .pli_quantile import (
     PLIsuperquantile,
     PLIsuperquantile_multivar,
 )
+from .qosa import qosa
 
 __all__ = [
     "PLI",
@@ -14,4 +15,5 @@ __all__ = [
     "PLIquantile_multivar",
     "PLIsuperquantile",
     "PLIsuperquantile_multivar",
+    "qosa",
 ]

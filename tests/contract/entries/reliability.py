@@ -1,5 +1,5 @@
 import pysensitivity as ps
-from tests.contract.registry import FromData
+from tests.contract.registry import FromData, WithModel, uniform_sample
 
 
 def perturbed(function, **fixed):
@@ -10,7 +10,17 @@ def perturbed(function, **fixed):
     return build
 
 
+def qosa(model, names, **kw):
+    return ps.qosa(model, uniform_sample(24, names, 1), alpha=0.5, nsample=20, center=True, **kw)
+
+
+def qosa_from_data(X, y, **kw):
+    return ps.qosa(None, X, type="mean", nsample=20, **kw).tell(y)
+
+
 ENTRIES = [
+    WithModel("qosa", qosa),
+    FromData("qosa from data", qosa_from_data, random=True),
     FromData("PLIquantile", perturbed(ps.PLIquantile, nboot=10), random=True),
     FromData("PLIsuperquantile", perturbed(ps.PLIsuperquantile)),
 ]

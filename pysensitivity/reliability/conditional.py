@@ -1,0 +1,81 @@
+"""Kernel estimates of the output's law given one input, and the indices made from them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._typing import Array
+from ..core.outputs import is_constant
+from ..core.progress import progress
+from ..dependence.bandwidths import _pilot, _psi
+from ..random.stream import Stream
+from ..random.weighted import weighted_indices
+
+
+def diagonal_bandwidths(x: Array, y: Array) -> Array:
+    """The plug-in bandwidths of a product kernel (Wand and Jones 1994), as in R's package ks."""
+    points = np.column_stack([x - x.mean(), y - y.mean()])
+    n, spreads = len(points), points.std(axis=0, ddof=1)
+    points /= spreads
+    square = (points[:, 0] @ points[:, 1] / (n - 1)) ** 2
+    # The even functionals of order 8, for a normal law with the sample's correlation.
+    moments = [105, 15 + 90 * square, 9 + 72 * square + 24 * square**2]
+    eighth = np.zeros(9)
+    eighth[::2] = np.r_[moments, moments[1::-1]] / (64 * math.pi * (1 - square) ** 4.5)
+    sixth = _psi(points, 6, _pilot(eighth, n))
+    # ks 1.14 reads these seven from a longer list, in which they stand in this order.
+    along_x, _, mixed, _, along_y = _psi(points, 4, _pilot(sixth[[0, 1, 1, 2, 1, 2, 2]], n))
+    size = (4 * math.pi * n * (np.sqrt(along_x * along_y) + mixed)) ** (-1 / 6)
+    return spreads * size * (along_y / along_x) ** np.array([1 / 8, -1 / 8])
+
+
+@dataclass
+class ContrastIndices:
+    """Indices of the quantile of level ``alpha``, or of the mean if that is None."""
+
+    alpha: float | None
+    nsample: int
+    center: bool
+    stream: Stream
+
+    def __call__(self, X: Array, y: Array, fit: Array, test: Array) -> Array:
+        """One index an input. The laws come from the rows ``fit``, and are judged on ``test``."""
+        indices = np.full(X.shape[1], np.nan)
+        if min(len(fit), len(test)) < 2 or is_constant(y[fit]) or is_constant(y[test]):
+            return indices
+        for j, x in enumerate(X.T):
+            if is_constant(x[fit]):
+                continue
+            if 1 - np.corrcoef(x[fit], y[fit])[0, 1] ** 2 < 1e-13:
+                indices[j] = 1  # the input decides the output, and there is no density to estimate
+                continue
+            given = self._conditional(x[fit], y[fit], x[test])
+            reached = np.isfinite(given)
+            if reached.sum() > 1:
+                indices[j] = self._index(y[fit], y[test][reached], given[reached])
+        return indices
+
+    def _conditional(self, x: Array, y: Array, at: Array) -> Array:
+        """The quantile or mean of draws of y given x = at; NaN where no x is within reach."""
+        across, along = diagonal_bandwidths(x, y)
+        values = np.full(len(at), np.nan)
+        for k in progress(range(len(at)), "conditional laws"):
+            weights = np.exp(-0.5 * ((at[k] - x) / across) ** 2)
+            if weights.max() > 0:
+                draws = y[weighted_indices(weights, self.nsample, True, self.stream)]
+                draws += along * self.stream.normal(self.nsample)
+                values[k] = draws.mean() if self.alpha is None else np.quantile(draws, self.alpha)
+        return values
+
+    def _index(self, fitted: Array, y: Array, given: Array) -> float:
+        if self.alpha is None:
+            return float(given.var() / y.var())
+        overall = np.quantile(fitted, self.alpha)
+        return 1 - self._loss(y, given, self.alpha) / self._loss(y, overall, self.alpha)
+
+    def _loss(self, y: Array, quantile: Array, alpha: float) -> float:
+        # Centred, this is the pinball loss over 1 - alpha (Fort et al. 2016). Maume-Deschamps and
+        # Niang (2018) leave out the quantile, whose term has mean 0 if the quantile is exact.
+        size = y - quantile if self.center else y
+        return np.mean(size * ((y > quantile) / (1 - alpha) - 1))

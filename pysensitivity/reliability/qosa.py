@@ -1,0 +1,222 @@
+"""``qosa``."""
+
+import math
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._typing import Array, OnFailed, Rng
+from .._warn import warn
+from ..core.bootstrap import bootstrap
+from ..core.data import check_varying
+from ..core.display import Section
+from ..core.errors import OutputError
+from ..core.inputs import Inputs, read_samples
+from ..core.outputs import Outputs, is_constant
+from ..core.result import records_call
+from ..core.tables import ORIGINAL
+from ..dependence.sample import SampleAnalysis, warn_if_confounded
+from ..plotting.indices import plot_indices
+from ..random.stream import Stream
+from .conditional import ContrastIndices
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_LEAST = 4  # rows in each sample
+_ALPHA, _SPLIT = 0.1, 2 / 3
+_REMEDY = "Pass center=True, or set x.center = True and call x.tell()."
+
+
+class Qosa(SampleAnalysis):
+    """The result of `qosa`."""
+
+    type: str
+    alpha: float
+    nsample: int
+    center: bool
+    S: pd.DataFrame
+
+    _n1: int
+
+    @property
+    def X1(self) -> pd.DataFrame:
+        """The rows of ``X`` from which the conditional laws are estimated."""
+        return self.X.iloc[: self._n1]
+
+    @property
+    def X2(self) -> pd.DataFrame:
+        """The rows of ``X`` at which they are evaluated."""
+        return self.X.iloc[self._n1 :]
+
+    def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
+        X, y = self._sample(outputs)[1], outputs.values[:, 0]
+        n1 = self._n1 if outputs.kept is None else int(outputs.kept[: self._n1].sum())
+        if min(n1, len(y) - n1) < _LEAST:
+            raise OutputError(
+                f"Failed runs leave {n1} rows of X1 and {len(y) - n1} of X2, but each needs "
+                f"{_LEAST}. Rerun them and call tell again."
+            )
+        alpha = self.alpha if self.type == "quantile" else None
+        indices = ContrastIndices(alpha, self.nsample, self.center, stream)
+
+        def statistic(rows: Array) -> Array:
+            # As in R, a row of X2 counts once however often it is drawn.
+            return indices(X, y, rows[rows < n1], pd.unique(rows[rows >= n1]))[None]
+
+        replicates = bootstrap(statistic, len(y), self.nboot, stream, 1)
+        S = replicates.table(self._design.inputs.index, self.conf)
+        if not is_constant(y):
+            self._warn_of_doubts(S[ORIGINAL], y[:n1], y[n1:])
+        return {"S": S}
+
+    def _warn_of_doubts(self, indices: pd.Series, fit: Array, test: Array) -> None:
+        if not np.isfinite(indices).all():
+            warn(
+                f"The indices of {list(indices.index[~np.isfinite(indices)])} are undefined: the "
+                "output does not vary enough in X1 or in X2, or X2 lies far from X1. Use more "
+                "rows, drawn from one law and in random order."
+            )
+        elif self.type == "quantile" and not self.center:
+            level = np.quantile(fit, self.alpha)
+            if (ratio := abs(fit.mean()) / fit.std()) > 3:
+                warn(
+                    f"The output's mean is {ratio:.3g} times its standard deviation. This "
+                    f"estimator does not centre it, so its indices can be far off. {_REMEDY}"
+                )
+            elif np.count_nonzero(fit == level) > max(3, 0.02 * len(fit)):
+                warn(
+                    f"Many outputs equal their quantile, {level:g}. This estimator takes them to "
+                    f"be continuous, so its indices can be far off. {_REMEDY}"
+                )
+
+    @property
+    def _title(self) -> str:
+        if self.type == "mean":
+            return "First order Sobol indices"
+        return f"First order quantile-oriented indices, alpha = {self.alpha:g}"
+
+    def summary(self) -> pd.DataFrame:
+        """The table ``S``."""
+        return self.S.copy()
+
+    def _report(self) -> list[Section]:
+        return [(self._title, self.S)]
+
+    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
+        """Draw the indices, with their intervals."""
+        return plot_indices({self._title: self.S}, ax, ylim)
+
+
+def _read_design(X1: Any, X2: Any, split: float) -> tuple[Inputs, Array, int, pd.DataFrame | None]:
+    """The inputs, all the rows, how many are X1's, and a table with their labels, if distinct."""
+    given = {"X1": X1} if X2 is None else {"X1": X1, "X2": X2}
+    inputs, samples = read_samples(given, same_rows=False, min_rows=_LEAST, numeric=True)
+    values = np.concatenate(samples)
+    n1 = math.floor(split * len(values)) if X2 is None else len(samples[0])
+    if min(n1, len(values) - n1) < _LEAST:
+        raise ValueError(
+            f"split_sample={split:g} cuts the {len(values)} rows into {n1} and {len(values) - n1}, "
+            f"but each part needs {_LEAST}. Give more rows, or split them more evenly."
+        )
+    check_varying(values[:n1], inputs.names, "X1")
+    warn_if_confounded(inputs, values)
+    if all(isinstance(sample, pd.DataFrame | pd.Series) for sample in given.values()):
+        index = X1.index if X2 is None else X1.index.append(X2.index)
+        if X2 is None or index.is_unique:
+            return inputs, values, n1, pd.DataFrame(index=index)
+    return inputs, values, n1, None
+
+
+@records_call
+def qosa(
+    model: Any = None,
+    X1: Any = None,
+    X2: Any = None,
+    type: Literal["quantile", "mean"] = "quantile",
+    alpha: float = _ALPHA,
+    split_sample: float = _SPLIT,
+    nsample: int = 10000,
+    nboot: int = 0,
+    conf: float = 0.95,
+    *,
+    center: bool = False,
+    rng: Rng = None,
+    on_failed: OnFailed = "raise",
+    **kwargs: Any,
+) -> Qosa:
+    """Quantile-oriented indices: how much knowing one input helps to predict a quantile.
+
+    An index is the share of the pinball loss that is saved when the output's quantile is replaced
+    by its quantile given the input. Inputs and output should be continuous; the inputs may depend
+    on each other. The conditional laws are kernel estimates. The cost is one run a row.
+
+    Parameters
+    ----------
+    model : callable or object with ``predict``, optional
+        Returns one value a run. Without it, call `tell` with the outputs of ``X1``, then ``X2``.
+    X1 : DataFrame or 2-D array
+        A random sample of the inputs, from which the conditional laws are estimated.
+    X2 : DataFrame or 2-D array, optional
+        An independent sample, of any size, at which they are evaluated. By default, the last rows
+        of ``X1``, which must then be in random order.
+    type : {"quantile", "mean"}
+        ``"mean"`` gives first-order Sobol' indices, which the smoothing makes too small.
+    alpha : float
+        The quantile's level.
+    split_sample : float
+        Without ``X2``, the share of the rows that stays in ``X1``.
+    nsample : int
+        Draws from each conditional law, for each input and each row of ``X2``.
+    nboot : int
+        Bootstrap replicates. Each repeats the whole estimation.
+    conf : float
+        Confidence level.
+    center : bool
+        Measure each output from the quantile it is compared with, so that adding a constant to the
+        output changes nothing. The default gives R's numbers, which worsen as the output moves away
+        from 0, and warns when its mean is over three standard deviations.
+    rng : int or numpy.random.Generator, optional
+        A private R stream with that seed, or a NumPy generator.
+    on_failed : {"raise", "drop"}
+        Whether NaN or inf is an error, or drops that row.
+    **kwargs
+        Passed to the model.
+
+    Returns
+    -------
+    result
+        ``S``, the table of indices; ``X1`` and ``X2``; ``X``, the two stacked; and ``y``.
+
+    Notes
+    -----
+    The bandwidths equal those of R's package ks 1.14. As in R, a row of ``X2`` that is out of the
+    kernel's reach is left out, and the bootstrap's intervals are only a guide. Unlike R's, this
+    function takes a single input, and gives 1 if the output is a linear function of an input.
+
+    References
+    ----------
+    Fort, Klein and Rachdi (2016), Communications in Statistics - Theory and Methods 45, 4349-4364.
+    Maume-Deschamps and Niang (2018), Statistics and Probability Letters 134, 122-127.
+
+    Examples
+    --------
+    >>> X = ps.rnorm((600, 2), rng=1)
+    >>> x = ps.qosa(lambda X: X @ [1, 3], X, alpha=0.9, nsample=500, center=True, rng=2)
+    >>> x.S["original"].idxmax()
+    'X2'
+    """
+    x = Qosa(model, kwargs, rng, on_failed)
+    x.type = _checks.choice(type, "type", ("quantile", "mean"))
+    x.alpha, x.center = _checks.fraction(alpha, "alpha"), _checks.flag(center, "center")
+    x.nsample = _checks.count(nsample, "nsample")
+    x.nboot, x.conf = _checks.replicates(nboot), _checks.fraction(conf)
+    split = _checks.fraction(split_sample, "split_sample")
+    if type == "mean" and (x.alpha != _ALPHA or x.center):
+        warn('alpha and center have no effect with type="mean". Leave them out.')
+    if X2 is not None and split != _SPLIT:
+        warn("split_sample has no effect when X2 is given. Leave one of them out.")
+    inputs, values, x._n1, labelled = _read_design(X1, X2, split)
+    return x._start_on(labelled, inputs, values)

@@ -1,3 +1,12 @@
 """Derivative-based measures."""
 
-__all__: list[str] = []
+from .chaos import PoincareChaosSqCoef, squaredIntEstim
+from .poincare_constant import PoincareConstant
+from .poincare_optimal import PoincareOptimal
+
+__all__ = [
+    "PoincareChaosSqCoef",
+    "PoincareConstant",
+    "PoincareOptimal",
+    "squaredIntEstim",
+]

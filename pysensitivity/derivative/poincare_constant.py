@@ -1,0 +1,146 @@
+"""Poincaré constants from formulas."""
+
+import inspect
+import re
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from .. import _checks
+from .._warn import warn
+from ..inputs.marginals import as_marginal
+from .laws import interval, is_function, vectorised
+from .transport import CutLaw, LawFunctions, median_constant, transport_constant
+
+_DEFAULTS = {"qfct": "qnorm", "pfct": "pnorm"}
+
+
+def _family(law: Any, prefix: str) -> Any:
+    """``"norm"`` from ``"dnorm.trunc"``; anything but a name as it is."""
+    if not isinstance(law, str):
+        return law
+    return re.sub(r"[._]trunc$", "", law).removeprefix(prefix)
+
+
+def _from_law(dfct: Any, others: dict[str, Any], parameters: dict[str, Any]) -> LawFunctions:
+    family = _family(dfct, "d")
+    for name, other in others.items():
+        if other not in (None, _DEFAULTS[name]) and _family(other, name[0]) != family:
+            raise ValueError(
+                f"dfct is {dfct!r} but {name} is {other!r}. Give the same law, or leave {name} out."
+            )
+    law = as_marginal(family, parameters, "dfct")
+    return LawFunctions(law.pdf, law.cdf, law.ppf, law.sf, law.isf)
+
+
+def _from_functions(
+    given: dict[str, Any], needed: list[str], bounds: dict[str, float], kwargs: dict[str, Any]
+) -> LawFunctions:
+    found = {}
+    for name in needed:
+        function = given[name]
+        if not is_function(function):
+            raise TypeError(
+                f"dfct is a function, so {name} must be one too, not {function!r}. Or give the "
+                "law as dfct, by its name or from scipy.stats."
+            )
+        try:
+            takes_bounds = {"min", "max"} <= set(inspect.signature(function).parameters)
+        except ValueError:  # compiled functions have no signature
+            takes_bounds = False
+        found[name] = vectorised(function, name, kwargs | bounds if takes_bounds else kwargs)
+    return LawFunctions(found["dfct"], found.get("pfct"), found.get("qfct"))
+
+
+def PoincareConstant(
+    dfct: Any = "dnorm",
+    qfct: Any = "qnorm",
+    pfct: Any = "pnorm",
+    logconcave: bool = False,
+    transport: Literal["logistic", "double_exp"] = "logistic",
+    optimize_interval: Sequence[float] = (-100, 100),
+    truncated: bool = False,
+    min: float = 0,
+    max: float = 1,
+    **kwargs: Any,
+) -> float:
+    """Compute a C such that ``Var f(X) <= C E[f'(X)^2]`` for every smooth f.
+
+    C times the mean squared derivative of a model, over the output's variance, bounds that input's
+    total Sobol' index from above. The law may be unbounded, but its tails must be no heavier than
+    exponential. `PoincareOptimal` gives the smallest C on a bounded interval. No model is run.
+
+    Parameters
+    ----------
+    dfct : str, scipy.stats distribution or callable
+        The law, by R's name (``"dexp"``, ``"dgumbel.trunc"``) or from ``scipy.stats``. Or its
+        density, as a function of an array.
+    qfct, pfct : str or callable, optional
+        The quantile and distribution functions. If ``dfct`` is a law, they follow from it. If it
+        is a function, the transports need ``pfct``, and ``logconcave`` needs ``qfct``, and
+        ``pfct`` to truncate.
+    logconcave : bool
+        Whether to use the formula for a log-concave law: one over the squared density at the
+        median. It is a case of ``transport="double_exp"``, and warns if given the other.
+    transport : {"logistic", "double_exp"}
+        The constant is four times the square of the largest ``F (1 - F) / f``, or of the largest
+        ``min(F, 1 - F) / f``. The first is the smaller.
+    optimize_interval : pair of float
+        Where that largest value is sought. A larger one seen outside gives a warning.
+    truncated : bool
+        Whether the law is cut to ``min`` and ``max``.
+    min, max : float
+        The bounds, which may be infinite; for ``"dunif"``, its parameters. Functions with
+        arguments of these names receive them.
+    **kwargs
+        The law's parameters, by R's names, or keywords for the functions.
+
+    Notes
+    -----
+    R stops at a local maximum, located to about 1e-4. Here the whole interval is searched and the
+    peak refined, so the constant can be larger in the fifth digit, or by more where R misses the
+    peak. It is returned and not printed.
+
+    References
+    ----------
+    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11.
+    Lamboni, Iooss, Popelin and Gamboa (2013), Mathematics and Computers in Simulation 87.
+
+    Examples
+    --------
+    >>> round(ps.PoincareConstant("dnorm", sd=2), 4)  # pi / 2 times the variance
+    6.2832
+    >>> round(ps.PoincareConstant("dexp", logconcave=True, transport="double_exp", rate=2), 4)
+    1.0
+    """
+    logconcave = _checks.flag(logconcave, "logconcave")
+    truncated = _checks.flag(truncated, "truncated")
+    logistic = _checks.choice(transport, "transport", ("logistic", "double_exp")) == "logistic"
+    if np.shape(optimize_interval) != (2,):
+        raise ValueError(f"optimize_interval must be two numbers, not {optimize_interval!r}.")
+    ends = sorted(_checks.finite_array(optimize_interval, "optimize_interval").tolist())
+    start, stop = interval(ends[0], ends[1], "optimize_interval")
+    bounds = dict(zip(("min", "max"), interval(min, max)))
+    if _family(dfct, "d") == "unif":
+        kwargs = kwargs | bounds
+    elif not truncated:
+        if (min, max) != (0, 1):
+            raise ValueError("min and max cut the law only with truncated=True. Add that.")
+        bounds = {}
+    others = {"qfct": qfct, "pfct": pfct}
+    if is_function(dfct):
+        needed = ["dfct", *["qfct"] * logconcave, *["pfct"] * (truncated or not logconcave)]
+        functions = _from_functions({"dfct": dfct, **others}, needed, bounds, kwargs)
+    else:
+        functions = _from_law(dfct, others, kwargs)
+    if logconcave and logistic:
+        warn(
+            "logconcave=True gives the constant of the double exponential transport, not the "
+            'logistic one. Add transport="double_exp", or use logconcave=False for a smaller one.'
+        )
+    with np.errstate(all="ignore"):
+        law = CutLaw(functions, bounds.get("min", -np.inf), bounds.get("max", np.inf))
+        if logconcave:
+            return median_constant(law)
+        return transport_constant(law, logistic, start, stop)

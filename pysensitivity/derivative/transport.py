@@ -1,0 +1,159 @@
+"""Poincaré constants by transport from the double exponential or the logistic law.
+
+Roustant, Barthe and Iooss (2017): the constant is 4 sup(ratio)^2, where the ratio is
+min(F, 1 - F) / f for the first law and F (1 - F) / f for the second.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .._typing import Array
+from .._warn import warn
+
+Function = Callable[[Array], Array]
+
+_GRID = np.linspace(0, 1, 401)
+_TINY = 1e-280
+_MARGIN = 1.001  # a ratio larger by less than this is not worth a warning
+
+
+class LawFunctions(NamedTuple):
+    """Without ``sf`` and ``isf``, the upper tail is known only as one minus ``cdf``."""
+
+    pdf: Function
+    cdf: Function | None
+    ppf: Function | None
+    sf: Function | None = None
+    isf: Function | None = None
+
+
+class CutLaw:
+    """A law on an interval, which may be the whole line."""
+
+    def __init__(self, law: LawFunctions, low: float, high: float) -> None:
+        self.law, self.low, self.high = law, low, high
+        ends = np.array([low, high])
+        self.below, self.above = np.array([0.0, 1.0]), np.array([1.0, 0.0])
+        if (cut := np.isfinite(ends)).any():
+            self.below[cut], self.above[cut] = self._whole_tails(ends[cut])
+        self.mass = min(self.below[1], self.above[0]) - (
+            self.below[0] if self.below[1] < self.above[0] else self.above[1]
+        )
+        # One minus the distribution function has few digits left below this.
+        self.floor = _TINY if law.sf else 1e-8
+        if not self.mass > self.floor:
+            raise ValueError(
+                f"The law has too little probability between min={low:g} and max={high:g} to "
+                "compute with. Check its parameters, or widen the interval."
+            )
+
+    def _whole_tails(self, x: Array) -> tuple[Array, Array]:
+        assert self.law.cdf
+        below = self.law.cdf(x)
+        return below, self.law.sf(x) if self.law.sf else 1 - below
+
+    def pdf(self, x: Array) -> Array:
+        return self.law.pdf(x) / self.mass
+
+    def tails(self, x: Array) -> tuple[Array, Array]:
+        """The probabilities below and above ``x``, each from the side that keeps its digits."""
+        below, above = self._whole_tails(x)
+        left = self.above[0] - above if self.below[0] > 0.5 else below - self.below[0]
+        right = self.below[1] - below if self.above[1] > 0.5 else above - self.above[1]
+        return left / self.mass, right / self.mass
+
+    def ppf(self, p: Array) -> Array:
+        if self.law.isf and self.below[0] > 0.5:
+            return self.law.isf(self.above[0] - p * self.mass)
+        assert self.law.ppf
+        return self.law.ppf(self.below[0] + p * self.mass)
+
+
+def median_constant(law: CutLaw) -> float:
+    """For a log-concave law, the double exponential ratio peaks at the median."""
+    p = np.arange(1, 100) / 100
+    density = law.pdf(law.ppf(p))
+    ratio, median = np.minimum(p, 1 - p) / density, len(p) // 2
+    if not 0 < ratio[median] < np.inf:
+        raise ValueError(f"The density at the median is {density[median]}. Check dfct and qfct.")
+    if ratio.max() > _MARGIN * ratio[median]:
+        warn("The law is not log-concave, so this constant may be too small. Use logconcave=False.")
+    return float(density[median] ** -2)
+
+
+def _bulk(law: CutLaw, low: float, high: float) -> tuple[Array, Array, Array]:
+    """A grid on the part of the interval that has probability on both sides, and its tails."""
+    for _ in range(150):
+        x = np.minimum(low + (high - low) * _GRID, high)
+        below, above = law.tails(x)
+        (inside,) = np.nonzero((above > law.floor / law.mass) | (below < 0.5))
+        (started,) = np.nonzero(below > _TINY)
+        if not (len(inside) and len(started)):
+            break
+        first, last = max(started[0] - 1, 0), min(inside[-1] + 1, len(x) - 1)
+        if last - first > len(x) // 4:
+            return x, below, above
+        low, high = x[first], x[last]
+    raise ValueError(
+        "The law has no probability in optimize_interval. Set that to the range of the input."
+    )
+
+
+def _check_density(x: Array, density: Array, below: Array) -> None:
+    gained = np.diff(below)
+    cells = gained > 1e-7
+    if cells.sum() >= 10:
+        factor = np.median((np.diff(x) * (density[:-1] + density[1:]) / 2)[cells] / gained[cells])
+        if not 0.98 < factor < 1.02:
+            raise ValueError(
+                f"dfct is about {factor:.3g} times the derivative of pfct. Give both for the same "
+                "law, with the density's normalising constant."
+            )
+
+
+def transport_constant(law: CutLaw, logistic: bool, start: float, stop: float) -> float:
+    """From the largest ratio between ``start`` and ``stop``, on finer and finer grids."""
+
+    def ratio(density: Array, below: Array, above: Array) -> Array:
+        spread = below * above if logistic else np.minimum(below, above)
+        known = (below > _TINY) & ((above > law.floor / law.mass) | (below < 0.5))
+        return np.where(known, spread / density, 0)
+
+    start, stop = max(start, law.low), min(stop, law.high)
+    x, below, above = _bulk(law, start, max(start, stop))
+    density = law.pdf(x)
+    if law.law.sf is None:
+        _check_density(x, density, below)
+    steps = (x[-1] - x[0]) * 2.0 ** np.arange(-12, 30, 0.5)
+    outside = np.r_[
+        (start - steps)[: len(steps) * int(below[0] > _TINY)],
+        (stop + steps)[: len(steps) * int(above[-1] > law.floor / law.mass)],
+    ]
+    outside = outside[(outside > law.low) & (outside < law.high)]
+    values, largest = ratio(density, below, above), 0.0
+    for zoom in range(5):
+        best = int(values.argmax())
+        if not 0 < values[best] < np.inf or (density < 0).any():
+            raise ValueError(
+                f"The density is {density[best]:.6g} at {x[best]:.6g}, so no finite constant can "
+                "be found. It must be positive on one interval, which optimize_interval covers."
+            )
+        largest = max(largest, values[best])
+        around = [max(best - 1, 0), min(best + 1, len(x) - 1)]
+        if zoom == 4 or values[around].min() > (1 - 1e-10) * largest:
+            break
+        x = np.linspace(*x[around], len(_GRID))
+        density = law.pdf(x)
+        values = ratio(density, *law.tails(x))
+    if len(outside):
+        beyond = ratio(law.pdf(outside), *law.tails(outside))
+        larger = outside[np.isfinite(beyond) & (beyond > _MARGIN * largest)]
+        if len(larger):
+            warn(
+                f"The constant is too small for the whole law: the ratio to maximise is larger at "
+                f"{larger[0]:.6g}, outside optimize_interval. Widen that. A law with a tail "
+                "heavier than the exponential has no finite constant until it is truncated."
+            )
+    return float(4 * largest**2)

@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: test demo lint crossval bench coverage
+.PHONY: test demo lint crossval bench coverage docs wheel oldest
 
 test: $(VENV)/.has-test
 	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto
@@ -25,6 +25,22 @@ bench: $(VENV)/.has-bench
 
 coverage: $(VENV)/.has-package
 	$(BIN)/python -m benchmarks.intervals
+
+docs: $(VENV)/.has-docs
+	$(BIN)/python -m tools.render_vignettes
+	$(BIN)/mkdocs build --strict
+
+wheel:
+	rm -rf build dist
+	$(PYTHON) -m venv build/venv
+	build/venv/bin/python -m pip wheel -q --no-deps -w dist .
+	build/venv/bin/python -m pip install -q dist/*.whl
+	cd build/venv && MPLBACKEND=Agg bin/python -I "$(CURDIR)/tools/examples.py" "$(CURDIR)/README.md"
+
+oldest:
+	mkdir -p build
+	$(PYTHON) tools/oldest.py > build/oldest.txt
+	PIP_CONSTRAINT=build/oldest.txt $(MAKE) test VENV=build/oldest
 
 $(VENV)/.has-package: setup.cfg
 	$(PYTHON) -m venv $(VENV)

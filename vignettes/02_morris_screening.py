@@ -1,0 +1,123 @@
+# %% [markdown]
+# # Morris screening
+#
+# The Morris method sorts many inputs with few runs. This vignette follows Auclair's note
+# *La méthode de Morris et ses extensions* (2013).
+#
+# **Reproduced exactly:** nothing; the note gives neither a seed nor the model of its figures.
+# **In kind:** its Figure 1 (ten trajectories in three dimensions) and Figure 2 (σ against μ).
+
+# %%
+import itertools
+
+import matplotlib.pyplot as plt
+import numpy as np
+from scipy.spatial.distance import cdist
+
+import pysensitivity as ps
+
+OAT = {"type": "oat", "levels": 6, "grid.jump": 3}
+
+
+def paths(x):
+    """The design as (trajectory, point, input)."""
+    return x.X.to_numpy().reshape(x.r, -1, x.X.shape[1])
+
+
+def draw(ax, x, title):
+    shown = 3 if ax.name == "3d" else 2
+    for path in paths(x):
+        ax.plot(*path.T[:shown], "o-", color="#0072B2", alpha=0.6, markersize=3)
+    ax.set(title=title, xlabel="X1", ylabel="X2")
+
+
+# %% [markdown]
+# ## Figure 1: trajectories
+#
+# A trajectory moves one input at a time, so its `p + 1` runs give `p` effects.
+
+# %%
+x = ps.morris(factors=3, r=10, design=OAT, rng=1)
+figure = plt.figure(figsize=(9, 4), layout="constrained")
+space = figure.add_subplot(121, projection="3d", zlabel="X3")
+space.set_box_aspect(None, zoom=0.85)
+draw(space, x, "(a) Ten trajectories")
+draw(figure.add_subplot(122, aspect=1), x, "(b) Their projection")
+
+assert ((np.diff(paths(x), axis=1) != 0).sum(axis=2) == 1).all()
+
+# %% [markdown]
+# ## Figure 2: σ against μ
+#
+# Each input of this model acts in one way. An input with a small μ and a large σ has effects of
+# both signs, which cancel in μ. That is why inputs are ranked by μ*, the mean absolute effect.
+
+# %%
+NAMES = ["rising", "falling", "curved", "not monotonic", "paired 1", "paired 2", "idle"]
+
+
+def model(X):
+    a, b, c, d, e, f, _ = X.to_numpy().T
+    return 6 * a - 4 * b + 3 * c**3 + 12 * (d - 0.5) ** 2 + 4 * e * f + 2 * e
+
+
+x = ps.morris(model, NAMES, r=100, design=OAT, rng=1)
+print(x.summary().round(2))
+x.plot(against="mu")
+
+table = x.summary()
+assert np.allclose(table.loc[["rising", "falling", "idle"], "mu"], [6, -4, 0])
+assert abs(table.at["not monotonic", "mu"]) < table.at["not monotonic", "mu.star"] / 4
+
+# %% [markdown]
+# ## Designs that spread better
+#
+# `r=(10, 200)` keeps ten of 200 candidates, at no cost in runs. The default choice is R's;
+# `selection="campolongo"` maximises the spread that the note describes. A simplex design (Pujol
+# 2009) has no grid, so its points stay distinct when inputs are dropped, and can feed a metamodel.
+
+# %%
+FINE = {"type": "oat", "levels": 21, "grid.jump": 5}
+SIMPLEX = {"type": "simplex", "scale.factor": 0.25}
+designs = {
+    "Random": ps.morris(factors=3, r=10, design=FINE, rng=2),
+    "R's selection": ps.morris(factors=3, r=(10, 200), design=FINE, rng=2),
+    "Campolongo's": ps.morris(factors=3, r=(10, 200), design=FINE, selection="campolongo", rng=2),
+    "Simplexes": ps.morris(factors=3, r=10, design=SIMPLEX, rng=2),
+}
+
+
+def spread(x):
+    return np.linalg.norm([cdist(a, b).sum() for a, b in itertools.combinations(paths(x), 2)])
+
+
+_, panels = plt.subplots(1, 4, figsize=(11, 3.2), layout="constrained", sharex=True, sharey=True)
+for ax, (name, design) in zip(panels, designs.items()):
+    draw(ax, design, f"{name}: spread {spread(design):.0f}")
+
+assert max(designs, key=lambda name: spread(designs[name])) == "Campolongo's"
+
+# %% [markdown]
+# ## Stability
+#
+# The note advises checking the indices against the number of trajectories, the levels and the jump.
+# Changes with `r` are sampling error. Changes with the grid do not go away: they show curvature at
+# the scale of a step.
+
+# %%
+study = ps.morrisStability(model, NAMES, r=[10, 20, 40, 80], levels=[4, 6, 8], rng=1)
+study.plot()
+
+ranks = study.summary()["rank"].groupby("input", sort=False).agg(["min", "max"])
+print(ranks)
+assert (ranks.loc["idle"] == len(NAMES)).all()
+
+# %% [markdown]
+# For one grid, `confint()` gives the sampling error with no new runs.
+
+# %%
+intervals = x.confint().loc["mu"]
+print(intervals.round(2))
+
+# The mean effect of "paired 1" is 4 E[f] + 2.
+assert intervals.at["paired 1", "min. c.i."] < 4 < intervals.at["paired 1", "max. c.i."]

@@ -101,8 +101,8 @@ def fitDynamic(
     Notes
     -----
     R's package has no counterpart. The VAR's coefficients are those of ``ar.ols``; its noise
-    covariance divides by the residual degrees of freedom, as statsmodels does. The indices leave
-    out the output's residual, and their intervals the error of the fit.
+    covariance is that of the centred residuals, divided by their degrees of freedom. The indices
+    leave out the output's residual, and their intervals the error of the fit.
 
     References
     ----------
@@ -164,7 +164,7 @@ def _regress(fit: DynamicFit, steps: Array, lag0: bool) -> list[str]:
 
     fit.nobs = len(rows)
     cautions = _check_roots(spectral_radius(coefs), spectral_radius(ar.reshape(-1, 1, 1)), fit.nobs)
-    fit.process = VARProcess(coefs, noise.T @ noise / (fit.nobs - order * p), names=names)
+    fit.process = VARProcess(coefs, np.cov(noise.T, ddof=order * p), names=names)
     fit.model = ARXModel(ar, exog if lag0 else np.vstack([np.zeros(p), exog]), names=names)
     fit.residuals = pd.DataFrame(np.hstack([noise, errors]), series.index[rows], series.columns)
     fit._correlations, pairs = regression.autocorrelations(fit.residuals, steps[rows], order)

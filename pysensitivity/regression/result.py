@@ -47,6 +47,15 @@ class RegressionMeasure(RegressionResult):
     def _names(self) -> tuple[str, str]:
         """The measure's short name and its title."""
 
+    if not TYPE_CHECKING:  # so that type checkers still catch misspelt fields
+
+        def __getattr__(self, name: str) -> None:
+            if name in self._declared_fields() and name.isupper() and vars(self):
+                raise AttributeError(
+                    f"{name} is not computed with the options of this call. Use {self._names()[0]}."
+                )
+            raise AttributeError(f"{type(self).__name__} has no field {name!r}.")
+
     def summary(self) -> pd.DataFrame:
         """The estimates, with the bootstrap's columns if there are any."""
         return self[self._names()[0]].copy()

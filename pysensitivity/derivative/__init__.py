@@ -3,10 +3,13 @@
 from .chaos import PoincareChaosSqCoef, squaredIntEstim
 from .poincare_constant import PoincareConstant
 from .poincare_optimal import PoincareOptimal
+from .support_indices import scatterplot, support
 
 __all__ = [
     "PoincareChaosSqCoef",
     "PoincareConstant",
     "PoincareOptimal",
+    "scatterplot",
     "squaredIntEstim",
+    "support",
 ]

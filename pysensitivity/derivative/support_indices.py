@@ -1,0 +1,304 @@
+"""Support index functions: where in its range each input matters."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._typing import Array, OnFailed
+from .._warn import warn
+from ..core.design import BlockDesign
+from ..core.display import Section
+from ..core.errors import OutputError
+from ..core.evaluation import check_model, evaluate
+from ..core.inputs import Inputs, read_samples
+from ..core.outputs import is_constant, read_outputs
+from ..core.progress import progress
+from ..core.result import Result, records_call
+from .given import by_name, read_gradient, read_values
+from .smoothing import SplineRegression, distinct_sites
+from .support_plots import Abscissa, Margin, plot_derivatives, plot_functions
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class SupportIndices(Result):
+    """The result of `support`."""
+
+    main: pd.DataFrame
+    total: pd.DataFrame
+    DGSM: pd.Series
+    X: pd.DataFrame
+    Xnew: pd.DataFrame
+    fX: pd.Series | None
+    gradfX: pd.DataFrame
+
+    _callbacks = ()
+
+    def summary(self) -> pd.DataFrame:
+        """Each input's mean squared derivative, and its share of their sum."""
+        return pd.DataFrame({"DGSM": self.DGSM, "normalized": self.DGSM / self.DGSM.sum()})
+
+    def _sections(self) -> list[Section]:
+        return [
+            ("Sample size:", len(self.X)),
+            ("Derivative-based measures:", self.summary()),
+            ("", f"The support index functions at {len(self.Xnew)} points are in main and total."),
+        ]
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        i: Any = None,
+        xprob: bool = False,
+        p: Any = None,
+        p_arg: Any = None,
+        ylim: tuple[float, float] | None = None,
+        col: Any = None,
+        lty: Any = (1, 2, 3),
+        lwd: Any = (2, 2, 1),
+        cex: float = 1,
+    ) -> "Axes":
+        """Draw the total and first-order functions and the DGSM, over the sum of the DGSM.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Several inputs share it, a colour each. By default each has a panel of a new figure,
+            and the first is returned.
+        i, xprob, p, p_arg : optional
+            The inputs and their scale, as in `scatterplot`.
+        ylim : pair of float, optional
+            The default runs from 0 to the largest total of any input.
+        col, lty, lwd : optional
+            Colour, dashes and width of the three lines: matplotlib's values, or R's numbers.
+        cex : float
+            The relative size of the legend.
+        """
+        abscissa = Abscissa(self, i, xprob, p, p_arg)
+        return plot_functions(self, abscissa, ax, ylim, col, lty, lwd, cex)
+
+
+def _check_sites(points: Array, inputs: Inputs) -> None:
+    for name, column in zip(inputs.names, points.T):
+        # A few points settle it for a continuous input, without sorting them all.
+        if all(len(distinct_sites(part)[0]) < 4 for part in (column[:16], column)):
+            raise ValueError(
+                f"Column {name!r} of X has fewer than 4 distinct values, too few for a spline. "
+                "Drop it, or give a larger sample."
+            )
+
+
+def _moved(points: Array, h: Array, inputs: Inputs) -> Array:
+    moved = points + h
+    stuck = np.flatnonzero((moved == points).any(axis=0))
+    if len(stuck):
+        raise ValueError(
+            f"h={h[stuck[0]]:g} does not move {inputs.names[stuck[0]]!r}, to machine precision. "
+            "Use a larger h, which may be one value for each input."
+        )
+    return moved
+
+
+def _run(model: Any, design: BlockDesign, kwargs: dict[str, Any], on_failed: OnFailed) -> Array:
+    """The outputs, with one row a block of the design."""
+    y = evaluate(model, design, kwargs)
+    try:
+        outputs = read_outputs(y, len(design))
+        if on_failed == "raise":
+            outputs.check_finite('Repair the model, or drop their points with on_failed="drop".')
+        blocks = outputs.values.reshape(-1, design.n)
+        kept = np.isfinite(blocks).all(axis=0)
+        if not kept.all():
+            outputs_left = design.samples[0][kept]
+            if len(outputs_left) < 4:
+                raise OutputError(f"Failed runs leave {kept.sum()} points, too few for a spline.")
+            _check_sites(outputs_left, design.inputs)
+            warn(
+                f"Dropped {np.sum(~kept)} of {design.n} points because {outputs.failed().sum()} "
+                "runs failed. If failures depend on the inputs, the estimates are biased."
+            )
+    except ValueError as error:
+        vars(error).update(y=y, X=design.frame())
+        error.add_note("The outputs are in this error's .y, and their points in its .X.")
+        raise
+    return blocks
+
+
+def _read_new_points(Xnew: Any, inputs: Inputs) -> pd.DataFrame:
+    _, (points,) = read_samples({"Xnew": by_name(Xnew, "Xnew", inputs)}, min_rows=1, numeric=True)
+    if points.shape[1] != len(inputs):
+        raise ValueError(
+            f"Xnew has {points.shape[1]} columns and X has {len(inputs)}. Give both the same."
+        )
+    return inputs.frame(points, Xnew.index if isinstance(Xnew, pd.DataFrame) else None)
+
+
+def _functions(points: Array, gradient: Array, new: Array) -> tuple[Array, Array]:
+    """Fruth et al. (2019): E[derivative | input]^2 and E[derivative^2 | input]."""
+    main, total = np.empty(new.shape), np.empty(new.shape)
+    for j in progress(range(points.shape[1]), "support"):
+        regression = SplineRegression(points[:, j])
+        main[:, j] = regression.predict(gradient[:, j], new[:, j]) ** 2
+        total[:, j] = regression.predict(gradient[:, j] ** 2, new[:, j])
+    return main, total
+
+
+@records_call
+def support(
+    model: Any = None,
+    X: ArrayLike | None = None,
+    Xnew: ArrayLike | None = None,
+    fX: ArrayLike | None = None,
+    gradfX: ArrayLike | None = None,
+    h: float | Sequence[float] | Mapping[Any, float] = 1e-6,
+    *,
+    on_failed: OnFailed = "raise",
+    **kwargs: Any,
+) -> SupportIndices:
+    """Estimate how much each input matters at each point of its range.
+
+    Given the input's value, the first-order function is the squared mean of its partial
+    derivative, and the total function is the mean of the squared derivative. They differ where
+    the input interacts with others. Both are smoothing splines. The model is taken to be smooth
+    and free of noise, and the inputs to be independent. The cost is ``n * (d + 1)`` runs for n
+    points and d inputs, less those that ``fX`` and ``gradfX`` save.
+
+    Parameters
+    ----------
+    model : callable or object with ``predict``, optional
+        Returns one value a run. It may be left out if ``gradfX`` is given.
+    X : 2-D array or DataFrame
+        A random sample of the inputs.
+    Xnew : 2-D array or DataFrame, optional
+        Where to evaluate the functions, each at its own column. The default is ``X``.
+    fX, gradfX : array, optional
+        The outputs at ``X``, and the partial derivatives shaped as ``X``, if they are known.
+    h : float, sequence, or dict by name
+        The step of the finite differences, in the inputs' units. It can leave an input's range.
+    on_failed : {"raise", "drop"}
+        Whether NaN or inf from the model is an error, or drops that point of ``X``.
+    **kwargs
+        Passed to the model.
+
+    Returns
+    -------
+    result
+        ``main`` and ``total``, with one row a point of ``Xnew``; ``DGSM``, the mean squared
+        derivatives; and ``X``, ``Xnew``, ``fX``, ``gradfX``. See also `scatterplot`.
+
+    Notes
+    -----
+    R fails if ``gradfX`` is given, and leaves the model's keywords out of the shifted runs.
+
+    References
+    ----------
+    Fruth, Roustant and Kuhnt (2019), Reliability Engineering and System Safety 187.
+
+    Examples
+    --------
+    >>> x = ps.support(lambda X: X[:, 0] ** 2 + 3 * X[:, 1], ps.runif((200, 2)), [[0.5, 0.5]])
+    >>> x.total.round(3).to_numpy()
+    array([[1., 9.]])
+    """
+    check_model(model, kwargs)
+    _checks.choice(on_failed, "on_failed", ("raise", "drop"))
+    inputs, (points,) = read_samples({"X": X}, min_rows=4, numeric=True)
+    _check_sites(points, inputs)
+    d, index = len(inputs), X.index if isinstance(X, pd.DataFrame) else pd.RangeIndex(len(points))
+    new = inputs.frame(points.copy(), index) if Xnew is None else _read_new_points(Xnew, inputs)
+    h_each = _checks.per_input(h, "h", inputs.names)
+    y = None if fX is None else read_values(fX, "fX", X)
+    if gradfX is not None:
+        gradient, moved = read_gradient(gradfX, "gradfX", X, inputs), points
+    elif model is None:
+        raise TypeError("support needs derivatives. Give a model, or gradfX.")
+    else:
+        moved = _moved(points, h_each, inputs)
+    layout = np.eye(d + 1, d, -1)[int(y is not None) : d + 1 if gradfX is None else 1]
+    flat = False
+    if model is not None and len(layout):
+        runs = _run(model, BlockDesign(inputs, [points, moved], layout), kwargs, on_failed)
+        runs = runs if y is None else np.vstack([y, runs])
+        kept = np.isfinite(runs).all(axis=0)
+        runs, steps, points, index = (
+            runs[:, kept],
+            (moved - points)[kept],
+            points[kept],
+            index[kept],
+        )
+        y, flat = runs[0], gradfX is None and is_constant(runs.ravel())
+        gradient = (runs[1:] - y).T / steps if gradfX is None else gradient[kept]
+    main, total = _functions(points, gradient, new.to_numpy())
+    measures = np.mean(gradient**2, axis=0)
+    if flat or not gradient.any():
+        warn(
+            "The output is constant around every point, up to rounding, so the indices are given "
+            "as NaN. Check that the model uses its inputs, and that h is not too small."
+        )
+        main[:] = total[:] = measures[:] = np.nan
+    x = SupportIndices()
+    x.main, x.total = (pd.DataFrame(table, new.index, inputs.index) for table in (main, total))
+    x.DGSM, x.X, x.Xnew = pd.Series(measures, inputs.index), inputs.frame(points, index), new
+    x.fX = None if y is None else pd.Series(y, index, copy=True)
+    x.gradfX = pd.DataFrame(gradient, index, inputs.index)
+    return x
+
+
+def scatterplot(
+    x: SupportIndices,
+    i: Any = None,
+    xprob: bool = False,
+    p: Any = None,
+    p_arg: Any = None,
+    cex: float = 1,
+    cex_lab: float = 1,
+    *,
+    type: Margin | None = None,
+    bins: int | None = None,
+    ax: "Axes | None" = None,
+    **kwargs: Any,
+) -> "Axes":
+    """Draw each partial derivative against its input: the points that `support` smooths.
+
+    As in R, the derivatives are divided by the sum of the DGSM. The first Axes is returned.
+
+    Parameters
+    ----------
+    x : result of `support`
+    i : position, name, or a list of them, optional
+        The inputs, a panel each. Positions start at 0. The default is all.
+    xprob : bool
+        Whether to put the inputs on the probability scale.
+    p : str, scipy.stats distribution, callable, or a list with one for each input, optional
+        The distribution functions for that, such as ``"punif"``. The default is the sample's.
+    p_arg : dict, or a list with one for each input, optional
+        Their parameters.
+    cex, cex_lab : float
+        The relative sizes of the tick labels and of the axis labels.
+    type : {"density", "histogram", "boxplot", "violin", "densigram"}, optional
+        How the input's sample is drawn above the panel: by default as a density, and not at all
+        on the probability scale.
+    bins : int, optional
+        Of a histogram; 30 by default.
+    ax : Axes, optional
+        For one input.
+    **kwargs
+        Passed to ``Axes.scatter``.
+
+    Examples
+    --------
+    >>> x = ps.support(ps.ishigami_fun, ps.runif((200, 3), -np.pi, np.pi))
+    >>> ps.scatterplot(x, "X3", type="histogram", bins=10).get_xlabel()
+    'X3'
+    """
+    if not isinstance(x, SupportIndices):
+        raise TypeError(f"scatterplot needs a result of support, not {x.__class__.__name__}.")
+    return plot_derivatives(
+        x, Abscissa(x, i, xprob, p, p_arg), ax, cex, cex_lab, type, bins, kwargs
+    )

@@ -1,5 +1,8 @@
 """R's ``sensitivity`` package for Python. The names exported here are the whole public API."""
 
+import types
+import typing
+
 from .core import *
 from .dependence import *
 from .derivative import *
@@ -23,3 +26,12 @@ from .variance.fitted import *
 from .variance.replicated import *
 
 __version__ = "0.1.0"
+
+if not typing.TYPE_CHECKING:  # type checkers follow the imports above by themselves
+    # Without the subpackages: `from pysensitivity import *` must not hide Python's io and random.
+    __all__ = sorted(
+        name
+        for name, value in globals().items()
+        if not name.startswith("_") and not isinstance(value, types.ModuleType)
+    )
+    del types, typing

@@ -130,7 +130,10 @@ class SobolShapKnn(SampleAnalysis):
         name, table = self._headline()
         if len(table) > 1:
             return plot_by_output(table, name, type_multout == "lines", ax, ylim, title)
-        return plot_indices({name: table.iloc[0].to_frame(ORIGINAL)}, ax, ylim, title=title)
+        ax = plot_indices({name: table.iloc[0].to_frame(ORIGINAL)}, ax, ylim, title=title)
+        if self.Shap is None and self.order is None:
+            ax.set_xlabel("Subset of the inputs")
+        return ax
 
 
 @records_call

@@ -1,12 +1,12 @@
 """Logistic regressions, stopped where R's ``glm`` stops them."""
 
 import contextlib
-import warnings
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import entr
+from scipy.special import entr, expit, logit
 
 from .._typing import Array
 from .._warn import warn
@@ -34,34 +34,34 @@ class LogisticFitter:
 
     def fit(self, X: Array, y: Array) -> LogisticFit:
         """Regress ``y`` on the columns of ``X``. A constant ``y`` gives NaN."""
-        from statsmodels.genmod.families import Binomial
-        from statsmodels.genmod.generalized_linear_model import GLM
-
         if y.min() == y.max():
             return LogisticFit(np.nan, np.full(X.shape[1], np.nan), y * np.nan, np.nan, y * np.nan)
-        design = np.column_stack([np.ones(len(y)), X])
-        model = GLM(y, design, Binomial(), hasconst=True)
-        found = model.fit(maxiter=self.max_iter, atol=_TOLERANCE / 10, rtol=_TOLERANCE)
-        log_odds = design @ found.params
-        moved = np.abs(log_odds - design @ found.fit_history["params"][-2]).max()
-        separated = bool((np.sign(log_odds) == 2 * y - 1).all())
-        if separated or (found.converged and moved > _DRIFT):
-            self._outcomes.append("separated")
-        else:
-            self._outcomes.append("converged" if found.converged else "stopped")
-        null = 2 * (len(y) * _entropy(y.mean()) - _entropy(y).sum())
-        left = 0.0 if separated else found.fit_history["deviance"][-1] / null
-        return LogisticFit(found.params[0], found.params[1:], log_odds, left, model.weights)
+        design, saturated = np.column_stack([np.ones(len(y)), X]), _entropy(y).sum()
+        start = logit((y + 0.5) / 2)
+
+        def deviance_at(log_odds: Array) -> float:
+            return 2 * (np.logaddexp(0, log_odds).sum() - y @ log_odds - saturated)
+
+        log_odds, deviance, outcome = start, deviance_at(start), "stopped"
+        with np.errstate(over="ignore"):
+            for params in itertools.islice(_newton_steps(design, y, start), self.max_iter):
+                before, log_odds = log_odds, design @ params
+                previous, deviance = deviance, deviance_at(log_odds)
+                if abs(previous - deviance) < _TOLERANCE * (deviance + 0.1):
+                    drifting = np.abs(log_odds - before).max() > _DRIFT
+                    outcome = "separated" if drifting else "converged"
+                    break
+        if (np.sign(log_odds) == 2 * y - 1).all():
+            outcome, deviance = "separated", 0.0
+        left = deviance / (2 * (len(y) * _entropy(y.mean()) - saturated))
+        # Steps that overshoot can stall at a fit worse than the intercept's alone.
+        self._outcomes.append("stopped" if left > 1 + 1e-6 else outcome)
+        return LogisticFit(params[0], params[1:], log_odds, left, expit(before) * expit(-before))
 
     @contextlib.contextmanager
     def reporting(self) -> Iterator[None]:
-        """Replace the warnings of all the fits inside by one of each kind."""
-        from statsmodels.tools.sm_exceptions import ModelWarning
-
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ModelWarning)
-            warnings.simplefilter("ignore", RuntimeWarning)
-            yield
+        """Warn once of each trouble that the fits inside meet."""
+        yield
         share = f"of {len(self._outcomes)} logistic regressions"
         if count := self._outcomes.count("separated"):
             warn(
@@ -74,6 +74,27 @@ class LogisticFitter:
                 f"{count} {share} did not converge in {self.max_iter} steps, so the indices are "
                 "inexact. Raise max_iter, where the function has it, or add rows."
             )
+
+
+def _newton_steps(design: Array, y: Array, start: Array) -> Iterator[Array]:
+    """Successive coefficients, from the log-odds ``start``.
+
+    statsmodels' ``GLM.fit`` takes the same steps, but its checks and diagnostics cost more than
+    the fit, and its warnings cannot be silenced for one thread.
+    """
+    from statsmodels.discrete.discrete_model import Logit
+
+    model, p = Logit(y, design, check_rank=False, hasconst=True), expit(start)
+    weighted = design.T * (p * (1 - p))
+    params = _solve(weighted @ design, weighted @ start + (y - p) @ design)
+    while True:
+        yield params
+        params = params - _solve(model.hessian(params), model.score(params))
+
+
+def _solve(matrix: Array, vector: Array) -> Array:
+    # In a resample the matrix can be singular.
+    return np.linalg.lstsq(matrix, vector, rcond=1e-15)[0]
 
 
 def _entropy(p: Array) -> Array:

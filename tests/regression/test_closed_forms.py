@@ -102,7 +102,7 @@ def test_one_input():
 def test_every_subset_has_the_r2_of_its_own_fit():
     kind = pd.Categorical(ps.sample(list("abcd"), 60, True), list("zabcd"))
     X = pd.DataFrame({"u": ps.rnorm(60), "kind": kind, "v": ps.rnorm(60), "on": ps.runif(60) > 0.5})
-    y = X["u"] + X["kind"].cat.codes**2 + ps.rnorm(60)
+    y = X["u"] + X["kind"].cat.codes ** 2 + ps.rnorm(60)
     x = ps.lmg(X, y)
     for found, members in zip(x.R2s[1:], x.indices[1:], strict=True):
         fits = [r2(pd.get_dummies(X.iloc[:, u]).to_numpy(float), y) for u in members.T]

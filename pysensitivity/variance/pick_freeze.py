@@ -17,11 +17,11 @@ from ..core.design import BlockDesign
 from ..core.display import Section
 from ..core.outputs import Outputs
 from ..core.tables import ORIGINAL, stack_fields
-from ..plotting.indices import plot_indices
 from ..plotting.style import plain
 from ..random.stream import Stream
 from .intervals import jackknife_columns
 from .moments import Formula, Moments
+from .plots import draw_indices
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -255,9 +255,9 @@ class PickFreeze(Analysis):
         for name in fields:
             tables[titles[name]], output = self._one_output(name, y_col, y_dim3)
         ylabel, span = self._scale()
-        ax = plot_indices(tables, ax, ylim, ylabel, span=span)
+        ax = draw_indices(tables, len(self._design.inputs), ax, ylim, ylabel, span)
         if output is not None:
-            ax.set_title(plain(output))
+            ax.set_title(". ".join(filter(None, [plain(output), ax.get_title()])))
         return ax
 
     def _one_output(self, field: str, y_col: Any, y_dim3: Any) -> tuple[pd.DataFrame, Hashable]:

@@ -1,12 +1,14 @@
-"""The drawings of ``plotFG`` and ``plotMultOut``."""
+"""Drawings of Sobol' indices: side by side, as a graph, and along the outputs."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from .._typing import Array
+from ..core.tables import ORIGINAL
+from ..plotting.indices import plot_indices
 from ..plotting.style import COLOURS, axes, label_categories, plain, series_style
 
 if TYPE_CHECKING:
@@ -14,6 +16,30 @@ if TYPE_CHECKING:
 
 _WIDEST = 12  # points
 _ROUNDING = 1e-14
+_READABLE, _LARGEST = 100, 40  # rows
+
+
+def draw_indices(
+    tables: Mapping[str, pd.DataFrame],
+    p: int,
+    ax: "Axes | None",
+    ylim: tuple[float, float] | None,
+    ylabel: str = "Sobol' index",
+    span: tuple[float, float] | None = (0, 1),
+) -> "Axes":
+    """The indices of p inputs or of their subsets; of too many subsets, only the largest."""
+    estimates, title = next(iter(tables.values()))[ORIGINAL].to_numpy(), None
+    if len(estimates) > max(p, _READABLE):
+        shown = np.sort(np.argsort(-estimates, kind="stable")[:_LARGEST])
+        tables = {name: table.iloc[shown] for name, table in tables.items()}
+        title = f"The {_LARGEST} largest of {len(estimates)}"
+    return plot_indices(tables, ax, ylim, ylabel, title, span)
+
+
+def _arcs(ends: Array) -> Array:
+    """Curves between points (k, 2, 2) of the unit circle, bent inwards to miss those between."""
+    t, start, stop = np.linspace(0, 1, 25)[:, None], ends[:, :1], ends[:, 1:]
+    return (1 - t) ** 2 * start + 0.7 * t * (1 - t) * (start + stop) + t**2 * stop
 
 
 def draw_graph(
@@ -25,7 +51,7 @@ def draw_graph(
 
     p, texts = len(names), [plain(name) for name in names]
     # Names point outwards once there are too many to lie level. The circle's radius is 2 inches.
-    turned, room = p > 12, 0.2 + 0.045 * max(map(len, texts))
+    turned, room = p > 12, 0.2 + 0.055 * max(map(len, texts))
     reach = np.array([1 + room, 1 + (room if turned else 0.2)])
     ax = axes(ax, (4 * reach[0] + 1.8, 4 * reach[1] + 0.3))
     angles = np.pi / 2 - 2 * np.pi * (np.arange(p) + 0.5) / p
@@ -34,7 +60,9 @@ def draw_graph(
     if shown.any():
         largest, pairs = weights[shown].max(), np.transpose(np.triu_indices(p, 1))[shown]
         widths = _WIDEST * weights[shown] / largest
-        edges = LineCollection(list(points[pairs]), linewidths=widths, color=COLOURS[0], alpha=0.7)
+        edges = LineCollection(
+            list(_arcs(points[pairs])), linewidths=widths, color=COLOURS[0], alpha=0.7
+        )
         ax.add_collection(edges)
         shares = (1, 0.5, 0.1)
         keys = [Line2D([], [], lw=_WIDEST * s, color=COLOURS[0], alpha=0.7) for s in shares]

@@ -104,12 +104,19 @@ def test_the_graph_has_an_edge_for_each_interaction():
     x = ps.sobolTIIlo(lambda X: X[:, 0] * (X[:, 1] + 2 * X[:, 3]) + X[:, 2], *samples(100, 4))
     ax = ps.plotFG(x)
     (edges,), points = ax.collections, ax.lines[0].get_xydata()
-    assert_allclose(edges.get_segments(), points[[[0, 1], [0, 3]]])
+    assert_allclose(np.array(edges.get_segments())[:, [0, -1]], points[[[0, 1], [0, 3]]])
     widths, tii = np.array(edges.get_linewidths()), x.tii_scaled["original"].iloc[[0, 2]]
     assert_allclose(widths / widths.max(), tii / tii.max())
     assert not ps.plotFG(x.tell(x.X.sum(axis=1))).collections
     with pytest.raises(TypeError, match="sobolTIIlo"):
         ps.plotFG(ps.sobol(polynomial, *samples(9)))
+
+
+def test_of_too_many_pairs_only_the_largest_are_drawn():
+    ax = ps.sobolTIIlo(lambda X: X[:, 17] * X[:, 19], *samples(30, 20)).plot()
+    labels = [label.get_text() for label in ax.get_xticklabels()]
+    assert ax.get_title() == "The 40 largest of 190" and len(labels) == 40
+    assert labels[np.argmax(ax.lines[0].get_ydata())] == "X18*X20"
 
 
 @pytest.mark.parametrize("method", ["sobol", "sobol2002", "sobol2007", "soboljansen", "sobolmara"])

@@ -17,8 +17,8 @@ from ...core.limits import check_size
 from ...core.outputs import Outputs, is_constant
 from ...designs.fields import prime_at_least
 from ...designs.orthogonal import orthogonal_array
-from ...plotting.indices import plot_indices
 from ...random.stream import Stream
+from ..plots import draw_indices
 from ..subsets import labels_of, subsets_of_size
 from .design import (
     TITLES,
@@ -168,4 +168,4 @@ class SobolRoaLhs(Analysis):
 
     def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
         """Draw the indices with their intervals."""
-        return plot_indices({TITLES[self.order]: self.S}, ax, ylim, "Sobol' index")
+        return draw_indices({TITLES[self.order]: self.S}, len(self._design.inputs), ax, ylim)

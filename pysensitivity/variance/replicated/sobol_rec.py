@@ -16,8 +16,8 @@ from ...core.outputs import Outputs, is_constant
 from ...core.result import records_call
 from ...core.tables import ORIGINAL
 from ...designs.fields import prime_at_least
-from ...plotting.indices import plot_indices
 from ...random.stream import Stream
+from ..plots import draw_indices
 from ..subsets import labels_of, subsets_of_size
 from .design import TITLES, checked_order, nearest_levels, partners, warn_if_resized
 from .nested import nested_arrays, nested_hypercubes
@@ -119,7 +119,7 @@ class SobolRec(Stepwise):
 
     def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
         """Draw the indices after the latest step."""
-        return plot_indices({TITLES[self.order]: self.S[-1]}, ax, ylim, "Sobol' index")
+        return draw_indices({TITLES[self.order]: self.S[-1]}, len(self._design.inputs), ax, ylim)
 
 
 def _read_precision(precision: Any) -> tuple[float, int]:

@@ -21,9 +21,9 @@ from ...core.tables import stack_fields
 from ...designs.fields import prime_at_least
 from ...designs.orthogonal import orthogonal_array
 from ...designs.shuffling import shuffles
-from ...plotting.indices import plot_indices
 from ...random.stream import Stream
 from ..janon import janon_features, janon_indices, standardised
+from ..plots import draw_indices
 from ..subsets import labels_of, subsets_of_size
 from .design import CodedDesign, cell_points, nearest_levels, partners, relabelled, warn_if_resized
 
@@ -117,7 +117,7 @@ class SobolRep(Analysis):
         if _checks.choice(choice, "choice", (1, 2, 3)) == 3 and not self.total:
             raise ValueError("choice=3 draws the total indices. Call sobolrep with total=True.")
         name = list(_TITLES)[int(choice) - 1]
-        return plot_indices({_TITLES[name]: self[name]}, ax, ylim, "Sobol' index")
+        return draw_indices({_TITLES[name]: self[name]}, len(self._design.inputs), ax, ylim)
 
 
 def _draw_design(inputs: Inputs, q: int, total: bool, stream: Stream) -> CodedDesign:

@@ -30,7 +30,7 @@ def _cell_means(density: Density, edges: Array, weights: list[Density]) -> Array
         from scipy.integrate import quad
 
         means[k, cell], error, *_ = quad(integrand, 0, 1, (k, cell), 1, 0, 1e-9)
-        if not error <= 1e-4 * means[k, cell]:
+        if not error <= 1e-4 * means[k, cell] < np.inf:
             raise ValueError(
                 f"The density cannot be integrated near {edges[cell]:.6g}. Check it there, or "
                 "move min and max."

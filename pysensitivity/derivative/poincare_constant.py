@@ -99,7 +99,7 @@ def PoincareConstant(
     Notes
     -----
     R stops at a local maximum, located to about 1e-4. Here the whole interval is searched and the
-    peak refined, so the constant can be larger in the fifth digit, or by more where R misses the
+    peak refined, so the constant can be larger in the fourth digit, or by more where R misses the
     peak. It is returned and not printed.
 
     References

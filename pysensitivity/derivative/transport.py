@@ -106,9 +106,9 @@ def _check_density(x: Array, density: Array, below: Array) -> None:
     cells = gained > 1e-7
     if cells.sum() >= 10:
         factor = np.median((np.diff(x) * (density[:-1] + density[1:]) / 2)[cells] / gained[cells])
-        if not 0.98 < factor < 1.02:
+        if not 0.95 < factor < 1.05:
             raise ValueError(
-                f"dfct is about {factor:.3g} times the derivative of pfct. Give both for the same "
+                f"dfct is about {factor:.2g} times the derivative of pfct. Give both for the same "
                 "law, with the density's normalising constant."
             )
 

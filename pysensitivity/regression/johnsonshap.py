@@ -18,6 +18,7 @@ from ..core.outputs import Outputs
 from ..core.result import records_call
 from ..core.tables import HIGH, LOW, ORIGINAL
 from ..plotting.indices import plot_indices
+from ..random.state import drawing_from
 from ..random.stream import Stream
 from ..variance.replicated.sobol_rep import SobolRep, sobolrep
 
@@ -152,7 +153,8 @@ def johnsonshap(
     origin, unit = (sample.mean(axis=0), sample.std(axis=0)) if x.standardize else (0, 1)
     u, lengths, vt = np.linalg.svd((sample - origin) / unit, full_matrices=False)
     Z, W = u @ vt, vt.T * lengths @ vt
-    x.sobrepZ = sobolrep(factors=len(inputs), N=N, conf=conf, nboot=nboot, rng=x._rng)
+    with drawing_from(x._rng):
+        x.sobrepZ = sobolrep(factors=len(inputs), N=N, conf=conf, nboot=nboot)
     if not x.standardize:
         _warn_if_distorted(sample, Z, W)
     x.X1, x.N, x.nboot, x.conf = inputs.frame(sample), x.sobrepZ.N, x.sobrepZ.nboot, x.sobrepZ.conf

@@ -31,7 +31,7 @@ def solvable(roots: Array) -> tuple[Array, Array]:
 
     A resample can miss the few rows in which an input varies, or which tell two inputs apart.
     """
-    identity, constant = np.eye(roots.shape[-1]), ~roots.any(axis=1)
+    identity, constant = np.eye(roots.shape[-1]), np.abs(roots).max(axis=1) == 0
     if constant.any():
         # Made orthogonal to all the others, such a column leaves their coefficients alone.
         padded = np.concatenate([roots, identity * constant[:, None]], axis=1)

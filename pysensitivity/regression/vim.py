@@ -162,9 +162,9 @@ def VIM(
 
     Notes
     -----
-    R squares every cell of the bootstrap tables of ``SRC2`` and ``PCC2``. Here the bias and standard
-    error are those of the squares, and an interval holds the squares of all the values in the
-    coefficient's. That is R's interval wherever the coefficient's is above 0.
+    R squares every cell of the bootstrap tables of ``SRC2`` and ``PCC2``. Here the bias and
+    standard error are those of the squares, and an interval holds the squares of all the values in
+    the coefficient's. That is R's interval wherever the coefficient's is above 0.
 
     References
     ----------

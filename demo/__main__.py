@@ -2,9 +2,9 @@ from pathlib import Path
 
 import matplotlib
 
-from . import beside_r
+from . import beam, beside_r, building
 
-STUDIES = [beside_r]
+STUDIES = [beside_r, building, beam]
 
 
 def main(folder=Path("demo-output")):

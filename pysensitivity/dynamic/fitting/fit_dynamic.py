@@ -17,8 +17,9 @@ from .cycles import standardise
 from .measurements import Measurements, read_measurements
 from .result import DynamicFit
 
-_NEAR_UNIT = 0.99
-_UNIT_ROOT_REACH = 15  # n (1 - radius) of a random walk is below this 19 times in 20
+# A short table underestimates a unit root: n (1 - radius) is up to 21 (Dickey and Fuller, 1%).
+_UNIT_ROOT_REACH = 21
+_NEAR_UNIT = (0.9, 0.99)  # the radius that warns, in the shortest and the longest tables
 
 
 @records_call
@@ -185,7 +186,7 @@ def _check_roots(inputs: float, output: float, n: int) -> list[str]:
                 f"The fit is not stationary: the {subject} has spectral radius {radius:.4f}, and "
                 f"the indices need it below 1. {remedy}"
             )
-    near = min(_NEAR_UNIT, 1 - _UNIT_ROOT_REACH / n)
+    near = np.clip(1 - _UNIT_ROOT_REACH / n, *_NEAR_UNIT)
     if inputs > near:
         return [
             f"The inputs' VAR is near a unit root (spectral radius {inputs:.4f}, from {n} rows). A "

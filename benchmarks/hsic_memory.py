@@ -23,6 +23,7 @@ STUDIES = {
     "asymptotic test": ({}, {"test_method": "Asymptotic"}),
     "Gamma test": ({}, {"test_method": "Gamma"}),
     "100 permutations": ({}, {"test_method": "Permutation", "B": 100}),
+    "one total-order permutation": (ANOVA, {"test_method": "Tot_Permutation", "B": 1}),
 }
 
 

@@ -13,7 +13,7 @@ from ..core.inputs import Inputs, read_samples
 from ..core.result import records_call
 from . import hsic_options
 from .hsic_result import SensiHSIC
-from .kernels import KERNELS
+from .kernels import KERNELS, warn_if_indefinite
 from .sample import same_values, warn_if_confounded
 
 
@@ -33,6 +33,11 @@ def _borrow(sensi: Any, x: SensiHSIC, values: Array) -> dict[str, Any]:
     outputs = sensi._outputs
     saved = {key: sensi[key] for key, kept in sensi.save_GM.items() if kept}
     given = hsic_options.read_matrices(saved, *values.shape)
+    named = "KX" in saved and isinstance(sensi.kernelX, list)
+    if named and x.anova["obj"] != "no" and not all(KERNELS[k].anova for k in sensi.kernelX):
+        raise ValueError(
+            f"The ANOVA indices need ANOVA kernels, but sensi has {sensi.kernelX}. Leave sensi out."
+        )
     for side in (key[1] for key in saved):
         kernel, parameter = f"kernel{side}", f"param{side}"
         given |= {kernel: sensi[kernel], parameter: sensi[parameter]}
@@ -44,12 +49,6 @@ def _borrow(sensi: Any, x: SensiHSIC, values: Array) -> dict[str, Any]:
         given["y"] = sensi._response(outputs)
     if "KX" in given and not same_values(sensi._sample(outputs)[1], values):
         warn("KX comes from sensi, whose X is not this one, so the indices describe that sample.")
-    named = isinstance(given.get("kernelX"), list)
-    if named and x.anova["obj"] != "no" and not all(KERNELS[k].anova for k in given["kernelX"]):
-        raise ValueError(
-            f"The ANOVA indices need ANOVA kernels, but sensi has {given['kernelX']}. "
-            "Leave sensi out."
-        )
     return given
 
 
@@ -63,11 +62,16 @@ def _settle_conflicts(x: SensiHSIC) -> None:
     if x.cond and x.anova["obj"] != "no":
         warn("Conditioning makes the inputs dependent, so there are no ANOVA indices. Drop anova.")
         x.anova = hsic_options.read_anova(None)
+    if x.cond and x.nboot:
+        warn(
+            "As in R, the bootstrap does not rescale the weights of cond, which distorts the bias, "
+            "the errors and the intervals. Bootstrap the rows that meet the condition instead."
+        )
 
 
 def _warn_of_bandwidths(x: SensiHSIC, inputs: Inputs, parameters: Array) -> None:
     """R takes the default bandwidth from the values, even where the kernel is on the ranks."""
-    if x.anova["obj"] == "no" or x.anova["is_uniform"] or "KX" in x._given:
+    if x.anova["obj"] == "no" or x.anova["is_uniform"]:
         return
     rules = np.array([KERNELS[name].parameter == "bandwidth" for name in x._asked["kernelX"]])
     unsuited = rules & np.isnan(x._asked["paramX"]) & ((parameters < 0.03) | (parameters > 3))
@@ -206,5 +210,7 @@ def sensiHSIC(
     x._given = _borrow(sensi, x, values)
     points, parameters = x._prepare(inputs, values)
     warn_if_confounded(inputs, points)
-    _warn_of_bandwidths(x, inputs, parameters)
+    if "KX" not in x._given:
+        _warn_of_bandwidths(x, inputs, parameters)
+        warn_if_indefinite(kernelX, parameters, points, "X")
     return x._start_on(X, inputs, values)

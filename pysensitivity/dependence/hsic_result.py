@@ -20,7 +20,7 @@ from ..random.stream import Stream
 from . import hsic_options
 from .grams import Gram, stored
 from .hsic_estimators import hsic_fields
-from .kernels import KERNELS, column_grams, with_defaults
+from .kernels import KERNELS, column_grams, warn_if_indefinite, with_defaults
 from .output_kernels import OutputKernel, output_kernel
 from .sample import SampleAnalysis, as_numbers, same_values
 
@@ -203,6 +203,8 @@ class SensiHSIC(SampleAnalysis):
             )
         points, parameters = self._prepare(*self._sample(outputs))
         inputs, output = self._inputs_on(points, parameters, outputs), self._output_on(outputs)
+        if "KY" not in self._given and isinstance(output.kernel, list):
+            warn_if_indefinite(output.kernel, output.parameters, self._response(outputs), "Y")
         weights, names = self._conditioning(outputs.values), self._design.inputs.index
         fields: dict[str, Any] = self._tables(inputs, output.gram, weights, stream)
         if "KY" not in self._given and is_constant(outputs.values).all():

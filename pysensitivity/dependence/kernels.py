@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import erf, gammainc
 
 from .._typing import Array
+from .._warn import warn
 from .grams import Gram, Rows
 
 # A Matern kernel is a polynomial in z times exp(-z), where z is the distance times a rate.
@@ -187,6 +188,18 @@ def with_defaults(names: list[str], parameters: Array, columns: Array) -> Array:
     """One parameter a column, with the rule of thumb in place of NaN."""
     defaults = [KERNELS[name].default(x) for name, x in zip(names, columns.T)]
     return np.where(np.isnan(parameters), defaults, parameters)
+
+
+def warn_if_indefinite(names: list[str], parameters: Array, columns: Array, side: str) -> None:
+    """With a kernel that is not positive, HSIC can be negative and is no longer a distance."""
+    outside = (columns.min(axis=0) < 0) | (columns.max(axis=0) > 1)
+    if any(name in ("sobolev2", "sobolev3") and out for name, out in zip(names, outside)):
+        warn(
+            f"sobolev2 and sobolev3 are kernels on [0, 1] only, and kernel{side} applies one to "
+            'other values, so the indices can mislead. Rescale those, or use "rbf".'
+        )
+    if any(name == "dcov" and value > 2 for name, value in zip(names, parameters)):
+        warn(f"dcov is no kernel above exponent 2, so the indices can mislead. Lower param{side}.")
 
 
 def column_grams(names: list[str], parameters: Array, columns: Array) -> list[Gram]:

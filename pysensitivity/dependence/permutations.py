@@ -1,7 +1,7 @@
 """HSIC on permuted samples."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from .grams import Gram, product, tiles
 
 _DRAWS = 1 << 20  # permuted rows held at once
 _CACHED = 1 << 16  # values worked on at once
+_WHOLE = 4000  # rows of the largest matrix that is held whole
 
 
 class PermutedHSIC(ABC):
@@ -56,6 +57,21 @@ class Dense(PermutedHSIC):
         return result
 
 
+class Tiled(PermutedHSIC):
+    """As `Dense`, but the moved kernel is evaluated afresh, so that neither matrix is held."""
+
+    def __init__(self, fixed: Gram, moved: Gram) -> None:
+        self.n, self.fixed, self.moved = moved.n, fixed, moved
+        self.bound = float(np.sqrt(fixed.sums()[1] * moved.sums()[1]))
+
+    def values(self, orders: Array) -> Array:
+        result = np.zeros(len(orders))
+        for rows, columns in tiles(self.n):
+            tile = (1 + (rows != columns)) * self.fixed.block(rows, columns)
+            result += [np.vdot(tile, self.moved.block(at[rows], at[columns])) for at in orders]
+        return result
+
+
 class Factored(PermutedHSIC):
     """For centred matrices ``A A'`` and ``B B'``: n times the two ranks a permutation."""
 
@@ -79,35 +95,40 @@ class Factored(PermutedHSIC):
 
 def first_order(inputs: list[Gram], output: Gram, unbiased: bool) -> Iterator[PermutedHSIC]:
     """For each input, its HSIC with the permuted output."""
-    B, moved = centred_factor(output), None
+    B, against_output = centred_factor(output), None
     for gram in inputs:
         A = None if B is None else centred_factor(gram)
         if A is not None and B is not None:
             yield Factored(A, B, unbiased)
         else:
-            moved = output.centred().full() if moved is None else moved
-            yield Dense(_coefficients(gram, unbiased), moved)
+            against_output = against_output or _against(output.centred())
+            yield against_output(_coefficients(gram, unbiased))
 
 
 def total_order(inputs: list[Gram], output: Gram, unbiased: bool) -> Iterator[PermutedHSIC]:
     """For each input, the numerator of its total index when it alone is permuted."""
-    coefficients = _coefficients(output, unbiased)
+    coefficients, halves = _coefficients(output, unbiased), np.full(output.n, 0.5)
     for i, gram in enumerate(inputs):
-        others = inputs[:i] + inputs[i + 1 :]
-        fixed = coefficients * product(others).full() if others else coefficients
-        yield Dense(fixed, gram.full() - 1)
+        yield _against(gram.minus(halves))(product([coefficients, *inputs[:i], *inputs[i + 1 :]]))
 
 
-def _coefficients(gram: Gram, unbiased: bool) -> Array:
+def _against(moved: Gram) -> Callable[[Gram], PermutedHSIC]:
+    """From a fixed matrix to its inner products with ``moved``, permuted."""
+    if moved.n > _WHOLE:
+        return lambda fixed: Tiled(fixed, moved)
+    matrix = moved.full()
+    return lambda fixed: Dense(fixed.full(), matrix)
+
+
+def _coefficients(gram: Gram, unbiased: bool) -> Gram:
     """The matrix whose inner product with any other Gram matrix is their HSIC."""
     n, centred = gram.n, gram.centred()
     if not unbiased:
-        return centred.full() / n**2
-    # U-centring (Szekely and Rizzo 2014).
-    rows = -centred.diagonal()
-    matrix = centred.minus((rows - rows.sum() / (2 * (n - 1))) / (n - 2)).full()
-    np.fill_diagonal(matrix, 0)
-    return matrix / (n * (n - 3))
+        return Gram(n, lambda r, c: centred.block(r, c) / n**2)
+    # U-centring (Szekely and Rizzo 2014), which also empties the diagonal.
+    rows, at = -centred.diagonal(), np.arange(n)
+    hollow = centred.minus((rows - rows.sum() / (2 * (n - 1))) / (n - 2))
+    return Gram(n, lambda r, c: hollow.block(r, c) * (at[r, None] != at[c]) / (n * (n - 3)))
 
 
 def centred_factor(gram: Gram) -> Array | None:

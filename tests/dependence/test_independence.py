@@ -2,11 +2,13 @@
 
 import itertools
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import pysensitivity as ps
+from pysensitivity.dependence import permutations
 from pysensitivity.dependence.permutations import Dense, Factored, first_order
 
 TOTAL = {"kernelX": "sobolev1", "anova": {"obj": "TO"}}
@@ -71,3 +73,66 @@ def test_a_sequential_test_stops_early_and_agrees_with_the_gamma_test():
     assert test.paths.shape[1] < 1000
     assert_allclose(test.paths.ffill(axis=1).iloc[:, -1], test.pval["original"])
     assert_allclose(test.pval["original"], pvalues(x, "Gamma"), atol=0.1)
+
+
+@pytest.mark.parametrize("estimator", ["V-stat", "U-stat"])
+@pytest.mark.parametrize("method", ["Permutation", "Tot_Permutation"])
+def test_matrices_too_large_to_hold_give_the_same_permutations(method, estimator, monkeypatch):
+    X = ps.runif((250, 2))
+    x = ps.sensiHSIC(lambda X: X[:, 0], X, estimator_type=estimator, **TOTAL)
+    whole = ps.testHSIC(x, method, 10, rng=1)
+    monkeypatch.setattr(permutations, "_WHOLE", 100)
+    monkeypatch.delattr(permutations, "Dense")
+    tiled = ps.testHSIC(x, method, 10, rng=1)
+    assert_allclose(tiled.Hperm, whole.Hperm, rtol=1e-9)
+    assert tiled.pval.equals(whole.pval)
+
+
+def test_the_gram_matrices_need_not_have_been_kept():
+    X, y = ps.runif((30, 2)), ps.runif(30)
+    lean = ps.sensiHSIC(None, X, save_GM={"KX": False, "KY": False}).tell(y)
+    assert_allclose(pvalues(lean), pvalues(ps.sensiHSIC(None, X).tell(y)))
+    with pytest.raises(AttributeError, match="save_GM"):
+        _ = lean.KX
+
+
+def test_a_target_that_no_run_reaches_selects_nothing():
+    with pytest.warns(ps.SensitivityWarning, match="each side of any threshold"):
+        x = ps.sensiHSIC(lambda X: X[:, 0], ps.runif((30, 2)), {"c": 99}, kernelY="categ")
+    assert x.S["original"].isna().all()
+    with pytest.warns(ps.SensitivityWarning, match="p-values of .* are NaN"):
+        assert np.isnan(pvalues(x, "Permutation", 20)).all()
+
+
+def test_ties_with_the_sample_are_not_counted_and_are_pointed_out():
+    X = np.repeat([0, 1], 4)[:, None]
+    x = ps.sensiHSIC(lambda X: X[:, 0], X, kernelX="categ", kernelY="categ")
+    with pytest.warns(ps.SensitivityWarning, match="tie with the sample"):
+        assert pvalues(x, "Permutation", 500) == 0
+
+
+def test_graph_draws_the_paths():
+    x = ps.sensiHSIC(lambda X: X[:, 0], ps.runif((30, 2)))
+    ps.testHSIC(x, "Seq_Permutation", seq_options=QUIET)
+    assert not plt.get_fignums()
+    test = ps.testHSIC(x, "Seq_Permutation")
+    assert_allclose(plt.gca().lines[1].get_ydata(), test.paths.loc["X2"])
+
+
+@pytest.mark.parametrize(
+    ("sensi", "options", "message"),
+    [
+        ({}, {"test_method": "gamma"}, "test_method"),
+        ({}, {"B": 0}, "B must"),
+        ({}, {"test_method": "Tot_Gamma"}, "needs total indices"),
+        ({}, {"seq_options": {"Bfinal": 10}}, "Raise Bfinal"),
+        ({}, {"seq_options": {"alfa": 0.1}}, "alfa"),
+        ({"estimator_type": "U-stat"}, {"test_method": "Gamma"}, "needs V-statistics"),
+        ({"cond": {"c": 0.5}}, {}, "indicTh"),
+        ({"cond": {"c": 0.5, "type": "indicTh"}}, {}, "6 rows that meet cond, but there are 5"),
+    ],
+)
+def test_bad_arguments(sensi, options, message):
+    x = ps.sensiHSIC(lambda X: X[:, 0], np.linspace(0, 1, 10)[:, None], **sensi)
+    with pytest.raises(ValueError, match=message):
+        ps.testHSIC(x, **options)

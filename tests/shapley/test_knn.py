@@ -44,9 +44,10 @@ def test_pme_gives_nothing_to_an_input_that_is_only_correlated():
     np.testing.assert_allclose(x.PME["original"], [0.2, 0.8, 0], atol=0.025)
 
 
-def test_pme_gives_everything_to_the_only_input_that_matters():
-    x = ps.pme_knn(lambda X: X[:, 0], sample(500), tol=0.1)
-    assert x.PME["original"].tolist() == [1, 0, 0]
+@pytest.mark.parametrize("used", [0, 2])
+def test_pme_gives_everything_to_the_only_input_that_matters(used):
+    x = ps.pme_knn(lambda X: X[:, used], sample(500), tol=0.1)
+    assert x.PME["original"].tolist() == np.eye(3)[used].tolist()
 
 
 def test_pme_warns_of_a_negative_index():
@@ -92,6 +93,15 @@ def test_pooling_leaves_rare_values_to_their_neighbours():
     assert x.Sobol.iloc[0, 0] == pytest.approx(1 - (3 * 7 + 2 * 8) / 5 / y.var(ddof=1))
 
 
+@each
+def test_text_and_ordered_columns_are_categories(method):
+    X, y = categorical(60)
+    expected = method(X=X.astype({"kind": "category"}), ties="pool").tell(y).summary()
+    for kind in (object, pd.CategoricalDtype(["q", "p"], ordered=True)):
+        found = method(X=X.astype({"kind": kind}), ties="pool").tell(y).summary()
+        assert_frame_equal(found, expected)
+
+
 def test_numbers_in_id_cat_are_categories():
     codes, a = ps.sample(4, 60, True), ps.rnorm(60)
     by_text = pd.DataFrame({"k": codes.astype(str), "a": a})
@@ -105,6 +115,13 @@ def test_matrix_with_rows_of_equal_size_keeps_its_subsets():
     x = ps.shapleysobol_knn(linear, X, U=np.array([[1, 1, 0], [0, 1, 1]]))
     expected = ps.shapleysobol_knn(linear, X).VE[2][["X1-X2", "X2-X3"]]
     assert x.Sobol["Closed Sobol"].to_dict() == pytest.approx(expected.to_dict())
+
+
+@pytest.mark.parametrize("method", [ps.shapleysobol_knn, ps.sobolshap_knn])
+def test_plot_of_closed_indices_names_the_subsets(method):
+    ax = method(linear, sample(), U=[[0, 1], [2]]).plot()
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["X1-X2", "X3"]
+    assert ax.get_xlabel() == "Subset of the inputs"
 
 
 def test_extract_after_random_orders_keeps_the_inputs_apart():
@@ -134,8 +151,23 @@ def test_bias_of_total_indices_is_theirs():
 
 def test_threads_change_nothing():
     X = sample(40)
-    one, two = (ps.pme_knn(linear, X, "rank", parl=parl, rng=1) for parl in (None, 2))
+    with warns("subsamples"):
+        one, two = (ps.pme_knn(linear, X, "rank", nboot=2, parl=p, rng=1) for p in (None, 2))
     assert_frame_equal(one.PME, two.PME)
+    assert_frame_equal(one.conf_int, two.conf_int)
+
+
+@pytest.mark.parametrize(
+    ("method", "options"),
+    [
+        (ps.pme_knn, {"method": "rank", "n_knn": 3}),
+        (ps.shapleysobol_knn, {"U": 1, "n_perm": 2}),
+        (ps.sobolshap_knn, {"U": 1, "randperm": True}),
+    ],
+)
+def test_option_that_cannot_apply_warns(method, options):
+    with warns("no effect"):
+        method(X=sample(), **options)
 
 
 @each

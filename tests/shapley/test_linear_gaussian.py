@@ -18,8 +18,8 @@ def test_equals_the_definition_over_all_subsets():
     np.testing.assert_allclose(ps.shapleyLinearGaussian(beta, cov), expected)
 
 
-def test_units_change_nothing():
-    units = np.array([1e10, 1, 1e-3])
+@pytest.mark.parametrize("units", np.array([[1e4, 1, 1], [1e10, 1, 1e-3]]))
+def test_units_change_nothing(units):
     effects = ps.shapleyLinearGaussian(1 / units, even(3) * np.outer(units, units))
     np.testing.assert_allclose(effects, 1 / 3)
 

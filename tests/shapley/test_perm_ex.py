@@ -5,12 +5,17 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 import pysensitivity as ps
 from pysensitivity.models.known import ishigami_indices, linear_gaussian_indices
 from pysensitivity.shapley.aggregation import contributions, shapley_from_subsets
 
 LAW = ps.MultivariateNormal([0, 5, -1], [[1, 0, 0], [0, 1, 1.8], [0, 1.8, 4]])
+COPULA = ps.GaussianCopula(
+    {"a": stats.lognorm(1), "b": stats.uniform(), "c": stats.expon()},
+    {("a", "b"): 0.6, ("b", "c"): -0.4},
+)
 
 
 def total(X):
@@ -39,10 +44,20 @@ def test_ishigami_closed_form():
     assert_near(x, ishigami_indices(), 0.025)
 
 
-def test_bulk_draws_equal_the_callbacks():
-    bulk = ps.shapleyPermEx(None, LAW.Xall, LAW.Xset, 3, 9, 4, rng=2)
-    called = ps.shapleyPermEx(None, LAW.Xall, partial(LAW.Xset), 3, 9, 4, rng=2)
-    np.testing.assert_allclose(bulk.X, called.X, atol=1e-12)
+@pytest.mark.parametrize("method", [ps.shapleyPermEx, ps.shapleyPermRand])
+@pytest.mark.parametrize("law", [LAW, COPULA], ids=["normal", "copula"])
+def test_bulk_draws_equal_the_callbacks(method, law, monkeypatch):
+    called = method(None, law.Xall, partial(law.Xset), 3, 9, 4, rng=2)
+    # Only a call of Xset that conditions on something maps values back to scores.
+    to_scores = law._to_scores
+
+    def unconditional(values, columns):
+        assert not len(columns)
+        return to_scores(values, columns)
+
+    monkeypatch.setattr(law, "_to_scores", unconditional)
+    bulk = method(None, law.Xall, law.Xset, 3, 9, 4, rng=2)
+    np.testing.assert_allclose(bulk.X, called.X, rtol=1e-10, atol=1e-12)
 
 
 @given(st.floats(-1e6, 1e6), st.sampled_from([-3, 1e-9, 1e9]))

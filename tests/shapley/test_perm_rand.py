@@ -43,9 +43,10 @@ def test_failed_run_drops_its_permutation():
     assert x.confint().notna().all(axis=None)
 
 
-def test_too_large_a_design_is_refused():
-    with pytest.raises(ValueError, match="Lower m"):
-        ps.shapleyPermRand(total, LAW.Xall, LAW.Xset, 3, 50, 1e9)
+@pytest.mark.parametrize(("sizes", "message"), [((1e9,), "Lower m"), ((9, 1, 1), "Ni must")])
+def test_bad_sizes_are_refused(sizes, message):
+    with pytest.raises(ValueError, match=message):
+        ps.shapleyPermRand(total, LAW.Xall, LAW.Xset, 3, 50, *sizes)
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,18 @@ def test_text_is_categorical_and_its_ties_are_spread():
     np.testing.assert_allclose(x.shapley, 0.5, atol=0.07)
 
 
+def test_categorical_column_need_not_be_listed():
+    codes, a = ps.sample(5, 40, True), ps.rnorm((2, 40))
+    X, y = pd.DataFrame({"k": codes, "a": a[0], "b": a[1]}), codes % 2 + a[0]
+    found = ps.shapleySubsetMc(X.astype({"k": "category"}), y, rng=1)
+    assert found.shapley.equals(ps.shapleySubsetMc(X, y, cat="k", rng=1).shapley)
+
+
+def test_one_input_has_all_the_variance():
+    X = ps.rnorm((20, 1))
+    assert ps.shapleySubsetMc(X, X[:, 0]).shapley.tolist() == [1]
+
+
 def test_weights_follow_the_order_of_cat():
     X = np.column_stack([ps.sample(3, (40, 2), True), ps.rnorm(40)])
     a = ps.shapleySubsetMc(X, X.sum(1), cat=[0, 1], weight=[0.01, 5], noise=True, rng=1)

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import pysensitivity as ps
+from tests.dynamic.common import assert_covered
 
 TOY, TIMES = ps.dynamic_toy_process(), [0, 1, 2, 5, 20]
 LINEAR, SLOW = ps.dynamic_linear_model(), ps.ARXModel([0.9], [[0, 1]])
@@ -24,13 +25,6 @@ BUILDING = [
     [0.6201, 0.9892, 0.8694, 0.8568, 0.9259],
     [0.6647, 0.9923, 0.8829, 0.8825, 0.9747],
 ]
-
-
-def assert_covered(x, truth):
-    # Wide enough for the hundred or so comparisons in this file to hold together.
-    table, truth = x.confint(0.9995), np.ravel(truth)
-    assert (table["min. c.i."] <= truth + 1e-9).all() and (truth - 1e-9 <= table["max. c.i."]).all()
-    assert table["std. error"].max() < 0.03
 
 
 @pytest.mark.parametrize("model, name, projection, known", LINEAR_ROWS)

@@ -34,7 +34,7 @@ class PmvdShares(R2Decomposition):
         """Item k holds the ratio potential of every subset of k + 1 of the inputs not excluded."""
         if self.boot:
             return None
-        kept, worth = _without_spurious(self._left, self.tol or 0)
+        kept, worth = _without_spurious(self._left, self.tol)
         if not len(kept):
             return []
         return listed_by_size(_potential(worth), self.pmvd.index[kept].tolist())["VE"][1:]
@@ -46,18 +46,18 @@ def _worth(left: Array) -> Array:
     return np.where(lost <= _ROUNDING * left[..., -1:] + EXACT**2, 0, lost)
 
 
-def _without_spurious(left: Array, tol: float) -> tuple[Array, Array]:
+def _without_spurious(left: Array, tol: float | None) -> tuple[Array, Array]:
     """The inputs worth more than ``tol``, and the worth of their subsets."""
     worth = _worth(left)
     alone = worth[1 << np.arange(len(left).bit_length() - 1)]
-    kept = np.flatnonzero(alone > tol)
+    kept = np.flatnonzero(alone > (tol or 0))
     masks = np.zeros(1, dtype=np.intp)
     for j in kept:
         masks = np.concatenate([masks, masks + (1 << j)])
-    # As in R, the spurious inputs go with any subset, except with a single input among several.
-    worth = worth[len(left) - 1 - masks[::-1]]
+    worth = worth[len(left) - 1 - masks[::-1]]  # the spurious inputs are dropped with any subset
     worth[0] = 0
-    if len(kept) > 1:
+    if tol is not None and len(kept) > 1:
+        # R values a single input with the spurious ones still in the regression.
         worth[1 << np.arange(len(kept))] = alone[kept]
     return kept, worth
 
@@ -139,8 +139,8 @@ def pmvd(
 
     Notes
     -----
-    When a coefficient is exactly 0 and ``tol`` is None, R's shares depend on rounding. Here they
-    are those of the regression without that input.
+    When a coefficient is exactly 0 and ``tol`` is None, the shares are those of the regression
+    without that input. R's differ if it is correlated with the others.
 
     References
     ----------

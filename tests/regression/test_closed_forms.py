@@ -80,7 +80,9 @@ def test_pmvd_is_feldmans_weighted_mean_over_orders():
 def test_pmvd_with_a_zero_coefficient_is_that_without_the_input(scale):
     X, noise = exact_sample()
     y = X[:, :2] @ BETA[:2] + scale * noise
-    assert_allclose(values(ps.pmvd(X, y)), [*values(ps.pmvd(X[:, :2], y)), 0], atol=1e-12)
+    x, without = ps.pmvd(X, y), ps.pmvd(X[:, :2], y)
+    assert_allclose(values(x), [*values(without), 0], atol=1e-12)
+    assert_allclose(np.concatenate(x.P), np.concatenate(without.P))
 
 
 def test_pmvd_when_tol_leaves_one_input_or_none():

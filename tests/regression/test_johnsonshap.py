@@ -53,3 +53,13 @@ def test_bad_samples_are_refused_before_any_run():
     ]:
         with pytest.raises(ValueError, match=message):
             ps.johnsonshap(lambda X: pytest.fail("the model ran"), sample, 121)
+
+
+def test_size_is_the_real_one_and_the_stream_goes_on():
+    draws = []
+    for _ in range(2):
+        ps.set_seed(4)
+        with pytest.warns(ps.SensitivityWarning, match="121"):
+            x = ps.johnsonshap(linear, gaussian(), 130, 50)
+        draws.append(ps.runif(1))
+    assert (x.N, len(x.X)) == (121, 242) and draws[0] == draws[1]

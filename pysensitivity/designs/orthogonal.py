@@ -61,7 +61,7 @@ def addelman_const(
 
     Notes
     -----
-    R fails for powers of 2, and drops rows for prime powers above 100. Both work here.
+    R fails for powers of 2 and for 121 levels. Both work here.
 
     References
     ----------

@@ -152,7 +152,9 @@ def test_bias_of_total_indices_is_theirs():
 def test_threads_change_nothing():
     X = sample(40)
     with warns("subsamples"):
-        one, two = (ps.pme_knn(linear, X, "rank", nboot=2, parl=p, rng=1) for p in (None, 2))
+        one, two = (
+            ps.pme_knn(linear, X, "rank", nboot=5, conf=0.5, parl=parl, rng=1) for parl in (None, 2)
+        )
     assert_frame_equal(one.PME, two.PME)
     assert_frame_equal(one.conf_int, two.conf_int)
 

@@ -58,7 +58,7 @@ WORKLOADS = [
     indices(
         "sensiHSIC", 1000, 8, "U-statistics", "estimator.type = 'U-stat'", estimator_type="U-stat"
     ),
-    indices("sensiHSIC", 300, 8, "nboot=100", "nboot = 100", nboot=100),
+    indices("sensiHSIC", 200, 8, "nboot=100", "nboot = 100", nboot=100),
     indices("sensiHSIC", 1000, 8, "conditional", "cond = list(c = 1.2)", cond={"c": 1.2}),
     indices("sensiHSIC", 1000, 8, "ANOVA", R_ANOVA, field="TO", **ANOVA),
     of_curves("PCA", 1000),
@@ -92,13 +92,13 @@ WORKLOADS = [
         500, 8, "total order, Gamma", "'Tot_Gamma'", R_ANOVA, ANOVA, test_method="Tot_Gamma"
     ),
     indices("sensiFdiv", 400, 8),
-    indices("sensiFdiv", 2000, 8),
+    indices("sensiFdiv", 2000, 3),
     {
-        "name": "EPtest: n=20,000, d=4, Kdoe=50",
-        "r_setup": f"{r_sample(20_000, 4)}y <- f(X) - 1",
-        "r": "EPtest(X, y, 1:3, Kdoe = 50)",
-        "py_setup": lambda: (X := ps.runif((20_000, 4)), f(X) - 1),
-        "py": lambda data: ps.EPtest(*data, [0, 1, 2], Kdoe=50),
+        "name": "EPtest: n=2,000, d=4, Kdoe=20",
+        "r_setup": f"{r_sample(2000, 4)}y <- f(X) - 1",
+        "r": "EPtest(X, y, 1:3, Kdoe = 20)",
+        "py_setup": lambda: (X := ps.runif((2000, 4)), f(X) - 1),
+        "py": lambda data: ps.EPtest(*data, [0, 1, 2], Kdoe=20),
         "r_value": "x$statistics",
         "py_value": lambda x: x.statistics,
     },

@@ -119,7 +119,7 @@ def sensiFdiv(
     """How far fixing each input moves the density of the output, by Csiszar f-divergences.
 
     Inputs and output should be continuous; the inputs may depend on each other. The densities are
-    kernel estimates, so an input without effect has a small positive index. The cost is one run a
+    kernel estimates, so an input without effect has an index near 0, not 0. The cost is one run a
     row.
 
     Parameters

@@ -10,22 +10,7 @@ markdown_extensions:
   - pymdownx.highlight
   - pymdownx.superfences
   - toc: {permalink: true, toc_depth: 3}
-plugins:
-  - search
-  - mkdocstrings:
-      handlers:
-        python:
-          options:
-            docstring_style: numpy
-            docstring_options: {warnings: false}
-            # Some docstrings are put together on import.
-            force_inspection: true
-            heading_level: 3
-            separate_signature: true
-            show_bases: false
-            show_root_full_path: false
-            show_root_heading: true
-            show_source: false
+hooks: [tools/api_page.py]
 nav:
   - index.md
   - which-method.md

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pysensitivity as ps
 
-from .answer import Answer, difference
+from .answer import Answer, difference, digest
 from .case import Case
 
 NEXT_DRAW = "next runif"
@@ -37,9 +37,11 @@ def compare(case: Case, reference: Reference) -> float:
         except AssertionError as error:
             raise AssertionError(f"{name}: {error}") from None
         if not gap <= case.tolerance(name):
+            theirs = reference.fields[name].values
+            shown = answer.values if len(answer.values) == len(theirs) else digest(answer.values)
             raise AssertionError(
                 f"{name} differs by {gap:.3g}, over {case.tolerance(name):g}.\n"
-                f"Python: {answer.values[:8]}\nR:      {reference.fields[name].values[:8]}"
+                f"Python: {shown[:5]}\nR:      {theirs[:5]}"
             )
         largest = max(largest, gap)
     same_stream = case.stream and case.level == "same seed"

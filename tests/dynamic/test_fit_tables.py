@@ -28,6 +28,8 @@ def shuffled(table):
         (TABLE.reset_index().assign(logged=TABLE.index[0]), {"time": "when", "inputs": [1, 2]}),
         (TABLE, {"time": "when", "period": "1D"}),
         (TABLE.to_period(), {}),
+        (TABLE.assign(Date=TABLE.index.date, Time=TABLE.index.time).reset_index(drop=True), {}),
+        (TABLE.reset_index(drop=True).assign(T=TABLE["X"].to_numpy()), {"inputs": ["X", "Z"]}),
         (TABLE.set_axis(TABLE.index - TABLE.index[0]), {"period": "D"}),
         (TABLE.set_axis(TABLE.index.as_unit("s")), {}),
         (TABLE.set_axis(TABLE.index + pd.to_timedelta(np.arange(600) % 3, "s")), {"resample": "h"}),
@@ -58,6 +60,12 @@ def test_path(tmp_path, form):
         assert_same(fit(path, period=24), CLEAN)
 
 
+def test_file_with_dates_and_hours_apart(tmp_path):
+    apart = {"Date": TABLE.index.strftime("%m/%d/%Y"), "Time": TABLE.index.strftime("%I:%M %p")}
+    TABLE.assign(**apart).to_csv(tmp_path / "logger.csv", index=False)
+    assert_same(fit(tmp_path / "logger.csv", period=24), CLEAN)
+
+
 def test_ambiguous_file_says_where_the_keyword_goes(tmp_path):
     TABLE.iloc[:200].to_csv(tmp_path / "house.csv", date_format="%d/%m/%Y %H:%M")
     with pytest.raises(ValueError, match=r"(?s)dayfirst.*fitDynamic\(ps.read_table"):
@@ -84,6 +92,11 @@ def test_no_regression_crosses_a_gap():
     holes = fit(TABLE.assign(Z=TABLE["Z"].where(keep)))
     assert_same(holes, x)
     assert "144 with missing values (most in 'Z')" in repr(holes)
+
+
+def test_numbered_rows_with_more_gaps_than_not():
+    kept = ps.runif(600) < 0.45
+    assert_same(fit(TABLE.reset_index(drop=True)[kept], lags=1), fit(TABLE[kept], lags=1))
 
 
 def test_resample_averages_and_keeps_gaps():

@@ -1,6 +1,7 @@
 """The times of a table's rows: finding them, and counting them in steps."""
 
 import datetime
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +16,8 @@ from ...io.reading.dates import DATE_LIKE, read_dates
 
 _DAY, _HOUR = pd.Timedelta(days=1), pd.Timedelta(hours=1)
 _MONDAY = pd.Timestamp("2001-01-01")
-_TIME_NAMES = ("t", "time", "timestamp", "date", "datetime")
+_TIME_NAME = re.compile(r"t|(?i:time|timestamp|date|datetime)")  # T is a temperature
+_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AP]M)?", re.I)
 
 
 def _holds_times(values: Any) -> bool:
@@ -33,10 +35,30 @@ def time_column(table: pd.DataFrame, taken: list[Hashable]) -> Hashable | None:
         return None
     free = [name for name in table.columns.drop_duplicates(keep=False) if name not in taken]
     found = [name for name in free if _holds_times(table[name])]
-    found = found or [name for name in free if str(name).strip().lower() in _TIME_NAMES]
+    found = found or [name for name in free if _TIME_NAME.fullmatch(str(name).strip())]
     if len(found) > 1:
         raise ValueError(f"The columns {found} all look like times. Choose one with time=.")
     return found[0] if found else None
+
+
+def hour_column(table: pd.DataFrame, days: Hashable) -> Hashable | None:
+    """The column of times of day that goes with a column of repeated dates, as loggers write."""
+    if not _holds_times(table[days]) or table[days].is_unique:
+        return None
+    found = [
+        name
+        for name, column in table.select_dtypes(exclude="number").items()
+        if _TIME_OF_DAY.fullmatch(str(next(iter(column.dropna()), "")).strip())
+    ]
+    if len(found) != 1 or (read_times(table[days], f"column {days!r}", None).hour > 0).any():
+        return None
+    return found[0]
+
+
+def joined(days: pd.Series, hours: pd.Series) -> pd.Series:
+    """Dates and times of day as one column of text."""
+    dates = read_times(days, f"column {days.name!r}", None).strftime("%Y-%m-%d ")
+    return (dates + hours.astype(str).str.strip()).where(dates.notna() & hours.notna())
 
 
 def read_times(values: Any, source: str, tz: Any) -> pd.Index:
@@ -130,7 +152,8 @@ class Clock:
         if times.dtype.kind in "iuf":
             gaps = np.diff(times.to_numpy(float))
             # Decimal times differ in their last bits, so steps are compared loosely.
-            usual = np.sort(gaps)[(len(gaps) - 1) // 2]
+            rough = pd.Series(np.log(gaps).round(2))
+            usual = np.median(gaps[rough == rough.mode()[0]])
             return cls(float(gaps[np.abs(gaps - usual) <= 1e-3 * usual].mean()), "number")
         gaps = pd.Series(times[1:] - times[:-1])
         if isinstance(times, pd.DatetimeIndex) and gaps.min() >= 23 * _HOUR:
@@ -165,8 +188,8 @@ class Clock:
                 return steps.round().astype(np.int64)
         k = np.argmax(off)
         advice = (
-            "Put the rows on a regular grid, or, if they are consecutive, number them with "
-            "reset_index(drop=True)."
+            "Convert them with pd.to_datetime and give resample=. If the rows are consecutive, "
+            "drop the column of times, or the index with reset_index(drop=True)."
             if self.unit == "number"
             else f'Average them on a regular grid with resample=, such as resample="{self}".'
         )

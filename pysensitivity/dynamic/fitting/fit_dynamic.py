@@ -74,7 +74,7 @@ def fitDynamic(
     time : name or position, optional
         The column of times, as dates or numbers. By default it is an index of dates, else the
         column of dates, else a column named ``t``, ``time`` or the like, else the index, in which
-        a skipped number is a gap.
+        a skipped number is a gap. A column of times of day beside repeated dates is joined to them.
     tz : str, optional
         The time zone of times that have none, which settles clock changes; zoned times are
         converted to it.

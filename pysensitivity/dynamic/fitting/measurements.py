@@ -13,7 +13,7 @@ from ..._typing import Array
 from ..._warn import warn
 from ...core.inputs import Inputs
 from ...io.tables import read_table
-from .clock import Clock, read_times, time_column
+from .clock import Clock, hour_column, joined, read_times, time_column
 
 
 @dataclass
@@ -43,11 +43,12 @@ def read_measurements(
     data: Any, output: Any, inputs: Any, time: Any, tz: Any, mask: Any, resample: Any
 ) -> Measurements:
     frame = _as_frame(data)
-    names, time = _choose_columns(frame, output, inputs, time, mask)
+    names, time, hour = _choose_columns(frame, output, inputs, time, mask)
     if time is None:
         times = read_times(frame.index, "the index", tz)
     else:
-        times = read_times(frame[time], f"column {time!r}", tz)
+        column = frame[time] if hour is None else joined(frame[time], frame[hour])
+        times = read_times(column, f"column {time!r}", tz)
     clock, timed = Clock.of(times), times.notna()
     kept = _read_mask(mask, frame, times)
     left_out = {"without a sure time": int((~timed).sum()), "masked": int((timed & ~kept).sum())}
@@ -87,8 +88,8 @@ def _as_frame(data: Any) -> pd.DataFrame:
 
 def _choose_columns(
     frame: pd.DataFrame, output: Any, inputs: Any, time: Any, mask: Any
-) -> tuple[list[Hashable], Hashable | None]:
-    """The inputs followed by the output, and the column of times."""
+) -> tuple[list[Hashable], Hashable | None, Hashable | None]:
+    """The inputs followed by the output, and the columns of times and of times of day."""
     columns = list(frame.columns)
 
     def label(value: Any, argument: str) -> Hashable:
@@ -113,12 +114,13 @@ def _choose_columns(
         time = time_column(frame, [*names, output])
     else:
         time = None if time == frame.index.name and time not in columns else label(time, "time")
+    hour = None if time is None else hour_column(frame, time)
     if inputs is None:
-        used = [output, time, mask if isinstance(mask, str) else None]
+        used = [output, time, hour, mask if isinstance(mask, str) else None]
         names = [label(name, "inputs") for name in columns if name not in used]
     if not names:
         raise ValueError("There is no input. Give at least one column besides the output.")
-    return [*names, output], time
+    return [*names, output], time, hour
 
 
 def _read_mask(mask: Any, frame: pd.DataFrame, times: pd.Index) -> Array:

@@ -131,6 +131,14 @@ suite.add(
     lambda: run("sobolowen", f, 31, 3, varest=1).V,
 )
 
+suite.add(
+    "tell",
+    "sobolowen, with another varest",
+    f"x <- {call('sobolowen', 'NULL', 25, 3, 'varest = 1')}; tell(x, f(x$X), varest = 2); x",
+    lambda: ps.tell(x := run("sobolowen", None, 25, 3, varest=1), f(x.X), varest=2),
+    "V S T",
+)
+
 for function in ("soboljansen", "sobolmartinez"):
     for model in (curve, cube):
         r = partial(call, function, model.__name__, 25, 3)
@@ -145,9 +153,9 @@ for function in ("soboljansen", "sobolmartinez"):
         )
 
 
-def aggregate(model, q, n, p, *arguments, low=0, high=1):
+def aggregate(model, q, n, p, *arguments, low=0, high=1, **options):
     X1, X2 = ps.runif((n, p), low, high), ps.runif((n, p), low, high)
-    return ps.sobolMultOut(model, q, X1, X2, *arguments)
+    return ps.sobolMultOut(model, q, X1, X2, *arguments, **options)
 
 
 for method, fields, extra in [
@@ -172,6 +180,16 @@ suite.add(
     "sobolMultOut(function(X) cbind(f(X)), X1 = draw(31, 3), X2 = draw(31, 3))",
     partial(aggregate, f, 1, 31, 3),
     "y V S ubiquitous",
+)
+suite.add(
+    "sobolMultOut",
+    "center, against centring by hand, and a keyword for the model",
+    "g <- function(X, k) scale(cbind(f(X, k), f(X) + 100), scale = FALSE)\n"
+    "sobolMultOut(g, 2, draw(31, 3), draw(31, 3), 'sobol2007', k = 2)",
+    lambda: aggregate(
+        lambda X, k: np.c_[f(X, k), f(X) + 100], 2, 31, 3, "sobol2007", center=True, k=2
+    ),
+    "V S T",
 )
 suite.add(
     "sobolMultOut",

@@ -121,17 +121,18 @@ suite.add(
 )
 
 
-def told():
+def told(new):
     x = sequential()
-    return ps.tell(x, f(ps.ask(x)), ps.ask(x))
+    return ps.tell(x, f(ps.ask(x)), ps.ask(x), draw(new) if new else None)
 
 
-suite.add(
-    "tell",
-    "sobolGP, against R's analysis of a model with the extra run",
-    f"""x <- {{ {SEQUENTIAL} }}
-    sobolGP(fit(rbind(data.frame(m@X), ask(x))), 'UK', 'soboljansen', X1, X2, 90, 1, 0.95, TRUE,
-            candidate[-x$S$xnewi, ], TRUE)""",
-    told,
-    fields("ST", "ST"),
-)
+for name, new, candidate in [("", 0, "candidate[-x$S$xnewi, ]"), (", newcandidate", 9, "draw(9)")]:
+    suite.add(
+        "tell",
+        f"sobolGP{name}, against R's analysis of a model with the extra run",
+        f"""x <- {{ {SEQUENTIAL} }}; candidate <- {candidate}
+        m <- fit(rbind(data.frame(m@X), ask(x)))
+        sobolGP(m, 'UK', 'soboljansen', X1, X2, 90, 1, 0.95, TRUE, candidate, TRUE)""",
+        partial(told, new),
+        fields("ST", "ST"),
+    )

@@ -92,3 +92,9 @@ def test_bad_arguments():
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+@both
+def test_rows_with_equal_inputs_all_count(indices):
+    dice = ps.sample(6, 8000, True).reshape(-1, 2)
+    assert_allclose(indices(dice.sum(axis=1), dice), 0.5, atol=0.04)

@@ -1,5 +1,6 @@
 """A progress bar that appears on long work only."""
 
+import sys
 import time
 from collections.abc import Iterable, Iterator, Sized
 from typing import Any, TypeVar
@@ -7,6 +8,15 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 PATIENCE = 3.0  # seconds before a bar appears
+
+
+def _bar(items: Any, label: str, total: int | None, done: int) -> Any:
+    from tqdm.auto import tqdm
+
+    # A log file keeps every redraw, so it gets few.
+    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    pause = 0.1 if watched else 60
+    return tqdm(items, desc=label, total=total, initial=done, leave=False, mininterval=pause)
 
 
 def progress(
@@ -24,9 +34,7 @@ def progress(
             return
         yield item
         done += 1
-    from tqdm.auto import tqdm
-
-    yield from tqdm(remaining, desc=label, total=total, initial=done, leave=False)
+    yield from _bar(remaining, label, total, done)
 
 
 class Counter:
@@ -43,9 +51,7 @@ class Counter:
         if self._bar is not None:
             self._bar.update(amount)
         elif time.monotonic() >= self._deadline and self._done < self._total:
-            from tqdm.auto import tqdm
-
-            self._bar = tqdm(desc=self._label, total=self._total, initial=self._done, leave=False)
+            self._bar = _bar(None, self._label, self._total, self._done)
 
     def close(self) -> None:
         if self._bar is not None:

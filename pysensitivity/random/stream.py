@@ -149,20 +149,22 @@ class RStream(Stream):
             return super().cells(n, size)
         # A cell by rejection, then a uniform: the two alternate in the stream.
         bits = (n - 1).bit_length()
-        cells: list[int] = []
-        offsets: list[float] = []
-        candidate = held = 0
-        while len(offsets) < size:
-            for u in self.uniform(2 * size - len(cells) - len(offsets)).tolist():
-                if len(cells) > len(offsets):
-                    offsets.append(u)
-                    continue
-                candidate, held = (candidate << 16 | int(u * 65536)) % (1 << bits), held + 16
-                if held > bits:
-                    if candidate < n:
-                        cells.append(candidate)
-                    candidate = held = 0
-        return np.array(cells, dtype=np.intp), np.array(offsets)
+        words, u, filled = bits // 16 + 1, np.empty(0), 0
+        cells, offsets = np.empty(size, dtype=np.intp), np.empty(size)
+        while filled < size:
+            u = np.concatenate([u, self.uniform((size - filled) * (words + 1) - len(u))])
+            tops, last = (u * 65536).astype(np.int64), len(u) - words
+            candidates = sum(tops[k : last + k] << 16 * (words - 1 - k) for k in range(words))
+            candidates = np.bitwise_and(candidates, (1 << bits) - 1)
+            strides, starts, at = (words + (candidates < n)).tolist(), [], 0
+            while at < last:
+                if (stride := strides[at]) > words:
+                    starts.append(at)
+                at += stride
+            found, part = np.array(starts, dtype=np.intp), slice(filled, filled + len(starts))
+            cells[part], offsets[part] = candidates[found], u[found + words]
+            u, filled = u[at:], part.stop
+        return cells, offsets
 
     def _accept_in_turn(self, bounds: Array, masks: Array, words: int) -> Array:
         # Each rejection shifts every later draw to another bound, so this cannot be an array step.

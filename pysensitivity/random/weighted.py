@@ -26,7 +26,7 @@ def weighted_indices(weights: Array, size: int, replace: bool, stream: Stream) -
 
 def _decreasing(p: Array) -> Array:
     """Positions by decreasing probability, with ties where a heapsort leaves them."""
-    if len(np.unique(p)) == len(p):
+    if len(np.unique(p[p > 0])) == np.count_nonzero(p):  # zeros are never drawn
         return np.argsort(-p)
     key, heap = p.tolist(), list(range(len(p)))
 
@@ -49,15 +49,14 @@ def _decreasing(p: Array) -> Array:
 
 def _by_alias(p: Array, cells: Array, offsets: Array) -> Array:
     """Walker's alias method: each item with a surplus fills up the cells that fall short."""
-    n = len(p)
-    share, alias = p * n, np.arange(n)
-    short = np.flatnonzero(share < 1).tolist()
-    donors = np.flatnonzero(share >= 1).tolist()
+    scaled = p * len(p)
+    share, alias = scaled.tolist(), list(range(len(p)))
+    short, donors = np.flatnonzero(scaled < 1).tolist(), np.flatnonzero(scaled >= 1).tolist()
     for cell in short:
         if not donors:
             break
-        alias[cell] = donors[-1]
-        share[donors[-1]] += share[cell] - 1
-        if share[donors[-1]] < 1:
+        alias[cell] = donor = donors[-1]
+        share[donor] += share[cell] - 1
+        if share[donor] < 1:
             short.append(donors.pop())
-    return np.where(offsets < share[cells], cells, alias[cells])
+    return np.where(offsets < np.array(share)[cells], cells, np.array(alias)[cells])

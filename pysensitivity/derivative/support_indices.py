@@ -115,10 +115,9 @@ def _run(model: Any, design: BlockDesign, kwargs: dict[str, Any], on_failed: OnF
         blocks = outputs.values.reshape(-1, design.n)
         kept = np.isfinite(blocks).all(axis=0)
         if not kept.all():
-            outputs_left = design.samples[0][kept]
-            if len(outputs_left) < 4:
+            if kept.sum() < 4:
                 raise OutputError(f"Failed runs leave {kept.sum()} points, too few for a spline.")
-            _check_sites(outputs_left, design.inputs)
+            _check_sites(design.samples[0][kept], design.inputs)
             warn(
                 f"Dropped {np.sum(~kept)} of {design.n} points because {outputs.failed().sum()} "
                 "runs failed. If failures depend on the inputs, the estimates are biased."

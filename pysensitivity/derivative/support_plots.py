@@ -184,7 +184,7 @@ def plot_derivatives(
         panel.set_xlabel(abscissa.label(j), fontsize=titles)
         panel.set_ylabel("Derivative / sum of DGSM", fontsize=titles)
         panel.tick_params(labelsize=ticks)
-        panel.locator_params("x", nbins=5)
+        panel.locator_params(nbins=5)
         if margin:
             _draw_margin(panel, at, margin, bins)
     return panels[0]

@@ -113,6 +113,17 @@ def _check_density(x: Array, density: Array, below: Array) -> None:
             )
 
 
+def _check_tail(x: Array, density: Array, ratios: Array) -> None:
+    best = int(ratios.argmax())
+    cut_short = best + 1 < len(x) and not ratios[best + 1 :].any() and density[best + 1] > 0
+    if cut_short and np.inf > ratios[best] > _MARGIN * ratios[best * 9 // 10] > 0:
+        warn(
+            f"The constant may be too small: the ratio to maximise still rises at {x[best]:.6g}, "
+            "beyond which the upper tail is lost in rounding. Give the law by name or from "
+            "scipy.stats, which know that tail further, or truncate it."
+        )
+
+
 def transport_constant(law: CutLaw, logistic: bool, start: float, stop: float) -> float:
     """From the largest ratio between ``start`` and ``stop``, on finer and finer grids."""
 
@@ -133,6 +144,7 @@ def transport_constant(law: CutLaw, logistic: bool, start: float, stop: float) -
     ]
     outside = outside[(outside > law.low) & (outside < law.high)]
     values, largest = ratio(density, below, above), 0.0
+    _check_tail(x, density, values)
     for zoom in range(5):
         best = int(values.argmax())
         if not 0 < values[best] < np.inf or (density < 0).any():

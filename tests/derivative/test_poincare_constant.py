@@ -51,9 +51,9 @@ def test_constants_are_ordered():
 
 def test_highest_of_two_peaks_is_found():
     def mixture(method):
-        return lambda x: sum(getattr(stats.norm, method)(x, mean) for mean in (-5, 0, 8)) / 3
+        return lambda x: sum(getattr(stats.norm, method)(x, mean) for mean in (-8, 0, 5)) / 3
 
-    pdf, cdf, x = mixture("pdf"), mixture("cdf"), np.linspace(3, 5, 20_001)
+    pdf, cdf, x = mixture("pdf"), mixture("cdf"), np.linspace(-5, -3, 20_001)
     expected = 4 * np.max(cdf(x) * (1 - cdf(x)) / pdf(x)) ** 2
     assert ps.PoincareConstant(pdf, None, cdf, optimize_interval=(-9, 9)) == approx(expected)
 
@@ -63,6 +63,7 @@ def test_highest_of_two_peaks_is_found():
     [
         ({"optimize_interval": (1, 3)}, "outside optimize_interval"),
         ({"dfct": "dcauchy"}, "heavier than the exponential"),
+        ({"dfct": stats.lognorm.pdf, "pfct": stats.lognorm.cdf, "s": 0.3}, "still rises"),
         ({"dfct": "dlnorm", "logconcave": True, **EXP}, "not log-concave"),
         ({"logconcave": True}, "not the logistic one"),
     ],

@@ -81,7 +81,7 @@ class Qosa(SampleAnalysis):
             )
         elif self.type == "quantile" and not self.center:
             level = np.quantile(fit, self.alpha)
-            if (ratio := abs(fit.mean()) / fit.std()) > 3:
+            if (ratio := abs(fit.mean()) / fit.std()) > 2:
                 warn(
                     f"The output's mean is {ratio:.3g} times its standard deviation. This "
                     f"estimator does not centre it, so its indices can be far off. {_REMEDY}"
@@ -177,7 +177,7 @@ def qosa(
     center : bool
         Measure each output from the quantile it is compared with, so that adding a constant to the
         output changes nothing. The default gives R's numbers, which worsen as the output moves away
-        from 0, and warns when its mean is over three standard deviations.
+        from 0, and warns when its mean is over two standard deviations.
     rng : int or numpy.random.Generator, optional
         A private R stream with that seed, or a NumPy generator.
     on_failed : {"raise", "drop"}

@@ -93,7 +93,12 @@ class Delsa(Analysis):
         ]
 
     def plot(
-        self, ax: "Axes | None" = None, *, which: int | Sequence[int] = 1, inputs: Any = None
+        self,
+        ax: "Axes | None" = None,
+        *,
+        which: int | Sequence[int] = 1,
+        inputs: Any = None,
+        ask: bool = False,
     ) -> "Axes":
         """Draw how the indices vary over the locations, and return the first Axes drawn.
 
@@ -107,7 +112,14 @@ class Delsa(Analysis):
             The last two have a panel for each input.
         inputs : list of names or positions, optional
             The default is all of them.
+        ask : False
+            R's pause between plots, which is not implemented.
         """
+        if ask:
+            raise NotImplementedError(
+                "ask pauses between the pages of R's graphics devices. Leave it out: each plot "
+                "has its own figure."
+            )
         first, outputs = self.delsafirst, self._outputs
         shown = np.arange(first.shape[1])
         if inputs is not None:

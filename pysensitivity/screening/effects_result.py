@@ -52,6 +52,8 @@ class Effects(Result):
         against: Literal["mu.star", "mu"] = "mu.star",
         y_col: Any = None,
         y_dim3: Any = None,
+        identify: bool = False,
+        atpen: bool = False,
     ) -> "Axes":
         """Draw sigma against mu*, or against mu. With groups, draw each group's mu*.
 
@@ -62,7 +64,14 @@ class Effects(Result):
             Against ``"mu"``, a point near the vertical axis and high up has effects of both signs.
         y_col, y_dim3 : name or position, optional
             Which output, if there are several; the first by default.
+        identify, atpen : False
+            R's labelling by mouse, which is not implemented.
         """
+        if identify or atpen:
+            raise NotImplementedError(
+                "identify and atpen label points by mouse click in R's graphics devices. Leave "
+                "them out: labels are placed automatically."
+            )
         _checks.choice(against, "against", ("mu.star", "mu_star", "mu"))
         statistics = self._one_output(y_col, y_dim3)
         if against == "mu":

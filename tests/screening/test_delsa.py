@@ -78,6 +78,8 @@ def test_plots_show_the_indices():
         x.plot(ax, which=2)
     with pytest.raises(ValueError, match="which"):
         x.plot(which=0)
+    with pytest.raises(NotImplementedError, match="own figure"):
+        x.plot(ask=True)
 
 
 GIVEN = {"par_ranges": None, "samples": None, "X0": [[1, 2]], "varprior": 1}

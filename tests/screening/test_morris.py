@@ -134,3 +134,9 @@ def test_3d_plot_names_the_leading_inputs_and_shows_all():
 def test_plot_of_a_linear_model_does_not_magnify_rounding():
     x = ps.morris(lambda X: X @ [0.1, 0.7, 1.3], 3, 5, OAT)
     assert x.summary()["sigma"].max() < 1e-9 * x.plot().get_ylim()[1]
+
+
+@pytest.mark.parametrize("option", ["identify", "atpen"])
+def test_labelling_by_mouse_is_refused(option):
+    with pytest.raises(NotImplementedError, match="placed automatically"):
+        ps.morris(ps.ishigami_fun, 3, 2, OAT).plot(**{option: True})

@@ -6,15 +6,13 @@ import pysensitivity as ps
 from pysensitivity.core.tables import HIGH, LOW
 from pysensitivity.models.failure_cases import linear_failure_variances
 
-RUNS = 20_000
 SUBSETS = [1, 2, 4, 3, 5, 6]  # the rows of `closed`, as bit masks
-# The threshold of the Gaussian sum, and the options.
+# The threshold of the Gaussian sum, and the options. N is 20,000 by default.
 SETTINGS = {
     "p = 4.9e-3": (4, {}),
     "p = 8.9e-7": (7.4, {}),
-    "p = 4.9e-3, double Monte Carlo": (4, {"estimator": "double-mc"}),
-    "p = 4.9e-3, permutations": (4, {"n_perm": 500}),
-    "p = 9.8e-2, no importance sampling": (2, {"sampling": None}),
+    "p = 4.9e-3, double Monte Carlo, permutations": (4, {"estimator": "double-mc", "n_perm": 500}),
+    "p = 9.8e-2, no importance sampling": (2, {"sampling": None, "N": 5000}),
 }
 
 
@@ -25,7 +23,7 @@ def studies(repeats):
         truth = [*case.Shapley, *variances[SUBSETS] / variances[-1], case.probability]
         held = 0
         for seed in range(repeats):
-            x = ps.shapleyTarget(case.model, case.inputs, threshold, RUNS, rng=seed, **options)
+            x = ps.shapleyTarget(case.model, case.inputs, threshold, rng=seed, **options)
             table = x.confint()
             held += table[LOW].le(truth) & table[HIGH].ge(truth)
         for field in ("Shapley", "closed", "probability"):

@@ -15,6 +15,7 @@ from .mixture import Mixture, log_sum
 from .mixture_fit import fit_mixture
 from .regions import missed_regions
 from .weights import effective_size
+from .widening import widened
 
 _ELITE = 0.1  # the share of a step's runs that sets the next level
 _COMMON = 0.25  # from this failure rate on, f itself serves
@@ -72,7 +73,7 @@ class Search:
             g = self._fit_above(0, g)
             if steady:
                 break
-        return self._unwhitened(g)
+        return widened(self._unwhitened(g), self.law._corr, self.stream)
 
     def _climb(self, g: Mixture) -> Mixture:
         """Fit to the worst runs so far and draw again, until those are failures."""

@@ -1,10 +1,10 @@
 """What the results of `shapleyTarget` and `shapleyTarget_knn` share."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from ... import _checks
 from ..._typing import Array
@@ -14,8 +14,9 @@ from ...core.errors import OutputError
 from ...core.inputs import Inputs
 from ...core.outputs import is_constant
 from ...core.result import Result
-from ...core.tables import ERROR, ORIGINAL, normal_table, stack_fields
+from ...core.tables import BIAS, ERROR, ORIGINAL, stack_fields
 from ...plotting.indices import plot_indices
+from ...variance.intervals import jackknife_columns
 from .estimators import Estimates
 from .event import FailureEvent
 from .layout import ESTIMATORS
@@ -46,6 +47,7 @@ class TargetEffects(Result):
     _event: FailureEvent
     _weighted: bool
     _freedom: int
+    _skewness: Array | None = None  # of the closed indices
 
     @property
     def threshold(self) -> float:
@@ -74,18 +76,19 @@ class TargetEffects(Result):
         if not flat:
             self._check_weights(found, weights[weights > 0], len(y) - failures, error.max())
         blank = np.nan if flat or not found.pairs else 1
-        quantile = _quantile(self.conf, found.freedom)
+        table = partial(_table, conf=self.conf, freedom=found.freedom)
         names = np.array([str(name) for name in inputs.names])
         labels = [", ".join(names[members]) for members in found.subsets]
         return {
-            "Shapley": normal_table(gains + 1 / len(inputs), error, inputs.index, quantile) * blank,
-            "closed": normal_table(closed, closed_error, labels, quantile) * blank,
+            "Shapley": table(gains + 1 / len(inputs), error, None, inputs.index) * blank,
+            "closed": table(closed, closed_error, found.T.skewness, labels) * blank,
             "probability": p.value,
             "probability_error": float(np.sqrt(p.variance)),
             "V": p.V,
             "failures": failures,
             "ess": effective_size(weights),
             "_freedom": found.freedom,
+            "_skewness": found.T.skewness,
         }
 
     def _check_weights(self, found: Estimates, weights: Array, safe: int, error: float) -> None:
@@ -122,13 +125,17 @@ class TargetEffects(Result):
     def confint(self, conf: float = 0.95) -> pd.DataFrame:
         """Intervals for ``Shapley``, ``closed`` and ``probability``, with rows (field, input).
 
-        They come from the delta method, and need no new runs.
+        They come from the delta method, and need no new runs. In `shapleyTarget`, those of
+        ``closed`` are corrected for skewness.
         """
         estimate = {ORIGINAL: self.probability, ERROR: self.probability_error}
         tables = {"Shapley": self.Shapley, "closed": self.closed}
         table = stack_fields(tables | {"probability": pd.DataFrame(estimate, index=[""])})
-        quantile = _quantile(_checks.fraction(conf), self._freedom)
-        return normal_table(table[ORIGINAL].values, table[ERROR].values, table.index, quantile)
+        skewness = None
+        if self._skewness is not None:
+            skewness = np.pad(self._skewness, (len(self.Shapley), 1))
+        values, errors = table[ORIGINAL].to_numpy(), table[ERROR].to_numpy()
+        return _table(values, errors, skewness, table.index, _checks.fraction(conf), self._freedom)
 
     def _report(self) -> list[Section]:
         sampling = f"with{'' if self._weighted else 'out'} importance sampling"
@@ -157,5 +164,10 @@ class TargetEffects(Result):
         return plot_indices(tables, ax, ylim, "Target Shapley effect", title, span=(0, 0))
 
 
-def _quantile(conf: float, freedom: int) -> float:
-    return float(stdtrit(freedom, (1 + conf) / 2))
+def _table(
+    estimate: Array, error: Array, skewness: Array | None, index: Any, conf: float, freedom: int
+) -> pd.DataFrame:
+    zero = np.zeros(len(error))
+    moments = np.stack([zero, error, zero if skewness is None else skewness])
+    columns = jackknife_columns(estimate, moments, freedom + 1, conf)
+    return pd.DataFrame(columns, index).drop(columns=BIAS)

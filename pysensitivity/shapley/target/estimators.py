@@ -54,9 +54,11 @@ class Linear:
     value: Array
     variance: Array
     with_p: Array
+    skewness: Array | None = None
 
     def __getitem__(self, rows: Array) -> "Linear":
-        return Linear(self.value[rows], self.variance[rows], self.with_p[rows])
+        skewness = None if self.skewness is None else self.skewness[rows]
+        return Linear(self.value[rows], self.variance[rows], self.with_p[rows], skewness)
 
     def over_variance(self, p: Probability, *, centred: bool) -> tuple[Array, Array]:
         """The ratio to Var ψ, of the value less p² if ``centred``, and its delta-method error."""
@@ -74,7 +76,10 @@ def group_means(groups: Array, terms: Array, means: Array, size: int, total: int
         centred = terms - value[groups]
         spare = np.where(counts > 1, counts - 1, np.nan)
         variance = np.bincount(groups, centred**2, size) / spare / counts
-        return Linear(value, variance, np.bincount(groups, centred * means, size) / spare / total)
+        with_p = np.bincount(groups, centred * means, size) / spare / total
+        scaled = centred / (np.sqrt(variance) * counts)[groups]
+        skewness = np.bincount(groups, scaled * scaled * scaled, size)
+    return Linear(value, variance, with_p, np.where(variance > 0, skewness, 0))
 
 
 def subset_gains(T: Array) -> Array:

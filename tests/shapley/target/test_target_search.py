@@ -5,6 +5,9 @@ import pytest
 from scipy.stats import norm
 
 import pysensitivity as ps
+from pysensitivity.random.state import as_stream
+from pysensitivity.shapley.target.mixture import Mixture
+from pysensitivity.shapley.target.widening import widened
 
 F = ps.MultivariateNormal(np.zeros(3), np.eye(3))
 EVEN = [1 / 3] * 3
@@ -33,6 +36,14 @@ def test_two_regions_get_a_component_each():
     g = ps.shapleyTarget(lambda X: abs(X[:, 0] + X[:, 1]), F, 7).sampling
     np.testing.assert_allclose(np.sort(g.means["X1"]), [-3.6, 3.6], atol=0.3)
     np.testing.assert_allclose(g.weights, 0.5, atol=0.1)
+
+
+def test_the_law_is_widened_along_the_boundary_and_not_for_idle_inputs():
+    g = Mixture(np.ones(1), np.array([[3.0, 3, 0]]), np.eye(3)[None])
+    added = widened(g, np.eye(3), as_stream(1)).covs[0] - np.eye(3)
+    # Two thirds of the subsets hold one of the two inputs, and shift the pair by (1, -1, 0).
+    np.testing.assert_allclose(added / added[0, 0], np.outer([1, -1, 0], [1, -1, 0]), atol=1e-12)
+    assert added[0, 0] == pytest.approx(2 / 3, abs=0.2)
 
 
 @pytest.mark.parametrize("N", [4000, 7777])

@@ -66,6 +66,7 @@ def test_subsets_use_the_budget_and_have_two_units_each(d, spare):
 def test_confint_gives_the_tables_at_any_level():
     x = target(sampling=G, conf=0.8)
     np.testing.assert_allclose(x.confint(0.8).loc["Shapley"], x.Shapley)
+    np.testing.assert_allclose(x.confint(0.8).loc["closed"], x.closed)
     wide = x.confint().loc["probability"].iloc[0]
     assert wide["max. c.i."] - x.probability == pytest.approx(1.96 * x.probability_error, rel=1e-3)
 
@@ -84,6 +85,11 @@ def test_unreliable_estimates_warn(options, message):
 
     with pytest.warns(ps.SensitivityWarning, match=message):
         ps.shapleyTarget(wavy, F, **{"threshold": 5} | options)
+
+
+def test_closed_indices_of_a_rare_failure_have_longer_intervals_above():
+    centre, _, low, high = target(9).closed.to_numpy().T
+    assert (high - centre > 1.05 * (centre - low)).all()
 
 
 def test_no_pair_of_failures_gives_nan_not_equal_shares():

@@ -11,7 +11,7 @@ LINES = [f"depth {k} = $(v{k % 20}) @{{$(v{k % 20}) * 2 + {k}}}" for k in range(
 
 
 def workload(name, r_setup, r, py_setup, py, r_value="x", py_value=lambda x: x, **options):
-    keys = "name r_setup r py_setup py r_value py_value".split()
+    keys = ["name", "r_setup", "r", "py_setup", "py", "r_value", "py_value"]
     return dict(zip(keys, (name, r_setup, r, py_setup, py, r_value, py_value)), **options)
 
 
@@ -82,7 +82,8 @@ WORKLOADS = [
     ),
     workload(
         "template.replace: 200 lines, 20 keys, 10 runs",
-        "k <- 0:199; lines <- sprintf('depth %d = $(v%d) @{$(v%d) * 2 + %d}', k, k %% 20, k %% 20, k)",
+        "k <- 0:199\n"
+        "lines <- sprintf('depth %d = $(v%d) @{$(v%d) * 2 + %d}', k, k %% 20, k %% 20, k)",
         "lapply(1:10, function(run) template.replace(lines, "
         "setNames(as.list(run + 0:19 / 8), paste0('v', 0:19)), TRUE))",
         lambda: None,

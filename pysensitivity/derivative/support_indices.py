@@ -231,7 +231,7 @@ def support(
             points[kept],
             index[kept],
         )
-        y, flat = runs[0], gradfX is None and is_constant(runs.ravel())
+        y, flat = runs[0], gradfX is None and bool(is_constant(runs.ravel()))
         gradient = (runs[1:] - y).T / steps if gradfX is None else gradient[kept]
     main, total = _functions(points, gradient, new.to_numpy())
     measures = np.mean(gradient**2, axis=0)

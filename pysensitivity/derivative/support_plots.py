@@ -115,7 +115,9 @@ def plot_functions(
     for k, (j, panel) in enumerate(zip(abscissa.shown, panels)):
         at, order = abscissa.place(j, new), np.argsort(new[:, j])
         own: dict[str, Any] = {"color": COLOURS[k % len(COLOURS)]} if shared else {}
-        marks = {"marker": MARKERS[k % len(MARKERS)], "markevery": 0.2} if shared else {}
+        marks: dict[str, Any] = (
+            {"marker": MARKERS[k % len(MARKERS)], "markevery": 0.2} if shared else {}
+        )
         (line,) = panel.plot(at[order], total[order, j], **styles[0] | own | marks)
         panel.plot(at[order], main[order, j], **styles[1] | own)
         panel.axhline(x.DGSM.iloc[j] / scale, **styles[2] | own)
@@ -167,6 +169,11 @@ def plot_derivatives(
 ) -> "Axes":
     if ax is not None and len(abscissa.shown) > 1:
         raise ValueError("Each input takes a panel. Leave out ax, or choose one input with i.")
+    if unknown := sorted(style.keys() & {"size", "fill", "colour", "xparams", "binwidth"}):
+        raise NotImplementedError(
+            f"{unknown[0]} styles the margin in R's ggExtra. Here only type and bins do; restyle "
+            "the returned Axes' child_axes[0] with matplotlib."
+        )
     if margin is not None:
         _checks.choice(margin, "type", get_args(Margin))
     elif not abscissa.xprob:

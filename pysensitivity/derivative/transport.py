@@ -113,9 +113,10 @@ def _check_density(x: Array, density: Array, below: Array) -> None:
             )
 
 
-def _check_tail(x: Array, density: Array, ratios: Array) -> None:
+def _check_tail(x: Array, density: Array, above: Array, ratios: Array) -> None:
     best = int(ratios.argmax())
-    cut_short = best + 1 < len(x) and not ratios[best + 1 :].any() and density[best + 1] > 0
+    last = above[best] < 1e-4 and best + 1 < len(x) and not ratios[best + 1 :].any()
+    cut_short = last and density[best + 1] > 0
     if cut_short and np.inf > ratios[best] > _MARGIN * ratios[best * 9 // 10] > 0:
         warn(
             f"The constant may be too small: the ratio to maximise still rises at {x[best]:.6g}, "
@@ -144,7 +145,7 @@ def transport_constant(law: CutLaw, logistic: bool, start: float, stop: float) -
     ]
     outside = outside[(outside > law.low) & (outside < law.high)]
     values, largest = ratio(density, below, above), 0.0
-    _check_tail(x, density, values)
+    _check_tail(x, density, above, values)
     for zoom in range(5):
         best = int(values.argmax())
         if not 0 < values[best] < np.inf or (density < 0).any():
@@ -156,7 +157,7 @@ def transport_constant(law: CutLaw, logistic: bool, start: float, stop: float) -
         around = [max(best - 1, 0), min(best + 1, len(x) - 1)]
         if zoom == 4 or values[around].min() > (1 - 1e-10) * largest:
             break
-        x = np.linspace(*x[around], len(_GRID))
+        x = np.linspace(x[around[0]], x[around[1]], len(_GRID))
         density = law.pdf(x)
         values = ratio(density, *law.tails(x))
     if len(outside):

@@ -30,6 +30,10 @@ def code(name, pieces):
 
 
 LINES = ["Hi $(who), $(other)", "$(a) * $(b) = @{$(a) * $(b)}; @{$(b)}", "@{format(pi, digits=5)}"]
+UNARY = (
+    "abs sign sqrt exp expm1 log log10 log2 log1p sin cos tan asin acos atan sinh cosh tanh asinh "
+    "atanh gamma lgamma"
+)
 VALUES = {"who": "you", "a": 1.5, "b": 3}
 NUMBERS = [0.1, 1 / 3, -2 / 3, 1e5, 123456.0, 1e-4, 0.00012, 1e15, 1e-300, 0.1 + 0.2, 0.0, True]
 add("keys only", LINES, VALUES)
@@ -49,11 +53,7 @@ code(
 )
 code(
     "functions",
-    "; ".join(
-        f"signif({name}($(a)), 12)"
-        for name in "abs sign sqrt exp expm1 log log10 log2 log1p sin cos tan asin acos atan sinh "
-        "cosh tanh asinh atanh gamma lgamma".split()
-    )
+    "; ".join(f"signif({name}($(a)), 12)" for name in UNARY.split())
     + "; signif(acosh($(b)), 12); atan2(1, 2); log(1000, 10); log(8, base = 2); factorial(5); "
     "min(3, $(a)); max(3, $(b), 1)",
 )

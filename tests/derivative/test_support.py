@@ -172,9 +172,10 @@ def test_scatterplot_and_its_margin(x, options, counts):
         ({"xprob": True, "p": ["punif"] * 3}, "one for each input"),
         ({"bins": 5}, "histogram"),
         ({"type": "rug"}, "type must be"),
+        ({"fill": "red"}, "only type and bins"),
     ],
 )
 def test_bad_plot_options_draw_nothing(x, options, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises((ValueError, NotImplementedError), match=message):
         ps.scatterplot(x, **options)
     assert not plt.get_fignums()

@@ -12,6 +12,7 @@ import pysensitivity as ps
 
 ROWS, INPUTS, TARGET_GB = 10_000, 10, 1.0
 ANOVA = {"kernelX": "sobolev1", "anova": {"obj": "both"}}
+ROUGH = {"kernelX": {"X1": "laplace"}}
 
 # The options of sensiHSIC, and the test that follows it, if any.
 STUDIES = {
@@ -23,7 +24,7 @@ STUDIES = {
     "asymptotic test": ({}, {"test_method": "Asymptotic"}),
     "Gamma test": ({}, {"test_method": "Gamma"}),
     "100 permutations": ({}, {"test_method": "Permutation", "B": 100}),
-    "one total-order permutation": (ANOVA, {"test_method": "Tot_Permutation", "B": 1}),
+    "a rough kernel, 5 permutations": (ROUGH, {"test_method": "Permutation", "B": 5}),
 }
 
 

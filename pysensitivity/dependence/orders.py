@@ -1,4 +1,4 @@
-"""Many permutations of one length: the same draws as `Stream.permutations`, twice as fast.
+"""Many permutations of one length: the same draws as `Stream.permutations`, in a tighter loop.
 
 Drawing them, not the statistics, is most of the cost of a test with smooth kernels.
 """

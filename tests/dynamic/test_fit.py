@@ -18,7 +18,7 @@ HOUSE = Path(__file__).parents[3] / "shared" / "data" / "house" / "energydata_co
 @pytest.mark.skipif(not HOUSE.exists(), reason="the UCI house data are not beside the project")
 def test_measured_house():
     inputs = ["T8", "T9", "T5", "T2", "T_out"]
-    table = ps.read_table(HOUSE).set_index("date").loc["2016-01-12":"2016-05-20"]
+    table = pd.read_csv(HOUSE, index_col="date", parse_dates=True).loc["2016-01-12":"2016-05-20"]
     with pytest.warns(ps.SensitivityWarning, match=r"near a unit root.*all high.*detrend"):
         x, by_aic = (ps.fitDynamic(table, "T7", inputs, 24, k, resample="1h") for k in (2, None))
     known = [

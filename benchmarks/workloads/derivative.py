@@ -38,7 +38,6 @@ WORKLOADS = [
         "min = -1, max = 3, scale = s))); v }",
         lambda: None,
         constants,
-        tol=1e-7,
     ),
     *(
         workload(
@@ -78,7 +77,7 @@ WORKLOADS = [
         lambda X: ps.support(ps.ishigami_fun, X),
         "x$total[1, ]",
         lambda x: x.total.iloc[0],
-        tol=1e-4,
+        tol=1e-7,
     ),
     workload(
         "template.replace: 200 lines, 20 keys, 10 runs",

@@ -144,6 +144,12 @@ def _without_inputs(y: Any, points: Callable[[Array], pd.DataFrame], numbers: Ar
     y = y.drop(columns=[given[names[j]] for j in copied])
     if not y.shape[1]:
         raise OutputError("The table has no column of outputs. Add one beside the run numbers.")
+    for name, column in y.items():
+        if column.dtype.kind == "O" and any(isinstance(value, str) for value in column):
+            raise OutputError(
+                f"Column {name!r} of the outputs holds text. Leave it out, as in "
+                f"tell(x, ps.read_table(path).drop(columns={name!r}))."
+            )
     return y.iloc[:, 0] if y.shape[1] == 1 else y
 
 

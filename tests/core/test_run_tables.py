@@ -101,3 +101,10 @@ def test_dropped_runs_can_be_told_later():
     with pytest.warns(ps.SensitivityWarning, match="Dropped 1 of 20"):
         x = study().tell(TABLE.drop(index=[5, 25]), on_failed="drop")
     assert_frame_equal(x.tell(TABLE.loc[[5, 25]]).S, EXPECTED)
+
+
+def test_a_column_of_notes_is_named():
+    x = ps.sobolEff(X1=ps.runif((4, 2)), X2=ps.runif((4, 2)))
+    table = pd.DataFrame({"run": range(12), "level": x.X["X1"], "status": "ok"})
+    with pytest.raises(ps.OutputError, match="'status' of the outputs holds text"):
+        x.tell(table)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import log_ndtr, ndtri_exp
+from scipy.special import log_ndtr, ndtri, ndtri_exp
 
 from .. import _checks
 from .._typing import Array, Rng
@@ -28,11 +28,13 @@ __all__ = [
 ]
 
 _DEFAULT_BOUND = 1e6
+_SMALL = 1e-100  # above it, probabilities can be multiplied without logarithms
+_CHUNK = 1 << 13  # values that stay in the processor's cache
 _EXPONENTIAL = 40.0  # beyond it, Gumbel's upper tail is exp(-z) to rounding
 
 
 class Family(NamedTuple):
-    """A standard law: log density, log of each tail, and the inverses of the latter."""
+    """A standard law: log density, log of each tail, their inverses, and that of both tails."""
 
     parameters: tuple[str, str]
     logpdf: Callable[[Array], Array]
@@ -40,6 +42,7 @@ class Family(NamedTuple):
     logsf: Callable[[Array], Array]
     from_logcdf: Callable[[Array], Array]
     from_logsf: Callable[[Array], Array]
+    from_tails: Callable[[Array, Array], Array]
 
 
 NORMAL = Family(
@@ -49,6 +52,7 @@ NORMAL = Family(
     lambda z: log_ndtr(-z),
     ndtri_exp,
     lambda tail: -ndtri_exp(tail),
+    lambda left, right: np.copysign(ndtri(np.minimum(left, right)), left - right),
 )
 GUMBEL = Family(
     ("loc", "scale"),
@@ -57,6 +61,7 @@ GUMBEL = Family(
     lambda z: np.where(z > _EXPONENTIAL, -z, np.log(-np.expm1(-np.exp(-z)))),
     lambda tail: -np.log(-tail),
     lambda tail: np.where(tail < -_EXPONENTIAL, -tail, -np.log(-np.log1p(-np.exp(tail)))),
+    lambda left, right: -np.log(np.log1p(right / left)),
 )
 
 
@@ -97,8 +102,13 @@ class Truncated:
 
     def _log_between(self, a: Array, b: Array) -> Array:
         family, upper = self.family, a > 0
-        near = np.where(upper, family.logsf(a), family.logcdf(b))
-        far = np.where(upper, family.logsf(b), family.logcdf(a))
+        if upper.all():
+            near, far = family.logsf(a), family.logsf(b)
+        elif not upper.any():
+            near, far = family.logcdf(b), family.logcdf(a)
+        else:
+            near = np.where(upper, family.logsf(a), family.logcdf(b))
+            far = np.where(upper, family.logsf(b), family.logcdf(a))
         return np.where(near == -np.inf, near, near + np.log(-np.expm1(far - near)))
 
     def support(self) -> tuple[float, float]:
@@ -118,6 +128,9 @@ class Truncated:
     @np.errstate(all="ignore")
     def ppf(self, p: ArrayLike) -> Array:
         below = _reals(p, "p")
+        plain = self.log_mass.ndim == 0 and self.log_mass > np.log(_SMALL)
+        if plain and below.size and below.min() > _SMALL and below.max() < 1:
+            return self._plain_quantile(below)
         if ((below < 0) | (below > 1)).any():
             raise ValueError("p must hold probabilities, between 0 and 1.")
         return self._quantile(np.log(below), np.log1p(-below))
@@ -125,6 +138,18 @@ class Truncated:
     @np.errstate(all="ignore")
     def isf(self, p: ArrayLike) -> Array:
         return self._quantile(np.log1p(-np.asarray(p)), np.log(p))
+
+    def _plain_quantile(self, p: Array) -> Array:
+        """`_quantile` without logarithms, which is several times faster."""
+        family, ends = self.family, np.array([self.a, self.b])
+        left, right = np.exp(family.logcdf(ends)), np.exp(family.logsf(ends))
+        x = p.flatten()
+        for start in range(0, len(x), _CHUNK):
+            below = x[start : start + _CHUNK]
+            above = 1 - below
+            tails = (above * tail[0] + below * tail[1] for tail in (left, right))
+            np.clip(self.loc + self.scale * family.from_tails(*tails), self.low, self.high, below)
+        return x.reshape(p.shape)[()]
 
     def _quantile(self, below: Array, above: Array) -> Array:
         family = self.family
@@ -140,7 +165,7 @@ def _reals(value: Any, name: str) -> Array:
     array = np.asarray(value)
     if array.dtype.kind not in "fiub":
         raise ValueError(f"{name} must hold real numbers, not {value!r}.")
-    return array.astype(float)
+    return array.astype(float, copy=False)
 
 
 def _draw(family: Family, n: Any, parameters: Sequence[Any], rng: Rng) -> Array:

@@ -55,3 +55,11 @@ def test_bad_parameters_are_named(d, p, q, r):
         q(50)
     with pytest.warns(ps.SensitivityWarning, match="max is at its default"):
         r(3, 1e6, 1e5, min=0)
+
+
+@pytest.mark.parametrize("q", [ps.qnorm_trunc, ps.qgumbel_trunc])
+@pytest.mark.parametrize("low, high", [(-np.inf, np.inf), (-5, -4), (15, np.inf), (0, 5)])
+def test_quantiles_do_not_depend_on_the_other_probabilities(q, low, high):
+    p = np.r_[1e-90, ps.runif(9000), 1 - 1e-15]
+    with_an_end = q(np.r_[0, p], min=low, max=high)[1:]
+    assert_allclose(q(p, min=low, max=high), with_an_end, rtol=1e-12, atol=1e-14)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import log_ndtr, ndtri, ndtri_exp
+from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
 from .. import _checks
 from .._typing import Array, Rng
@@ -34,7 +34,7 @@ _EXPONENTIAL = 40.0  # beyond it, Gumbel's upper tail is exp(-z) to rounding
 
 
 class Family(NamedTuple):
-    """A standard law: log density, log of each tail, their inverses, and that of both tails."""
+    """A standard law: its log density, its tails with their logs, and the inverses of these."""
 
     parameters: tuple[str, str]
     logpdf: Callable[[Array], Array]
@@ -42,6 +42,8 @@ class Family(NamedTuple):
     logsf: Callable[[Array], Array]
     from_logcdf: Callable[[Array], Array]
     from_logsf: Callable[[Array], Array]
+    cdf: Callable[[Array], Array]
+    sf: Callable[[Array], Array]
     from_tails: Callable[[Array, Array], Array]
 
 
@@ -52,6 +54,8 @@ NORMAL = Family(
     lambda z: log_ndtr(-z),
     ndtri_exp,
     lambda tail: -ndtri_exp(tail),
+    ndtr,
+    lambda z: ndtr(-z),
     lambda left, right: np.copysign(ndtri(np.minimum(left, right)), left - right),
 )
 GUMBEL = Family(
@@ -61,6 +65,8 @@ GUMBEL = Family(
     lambda z: np.where(z > _EXPONENTIAL, -z, np.log(-np.expm1(-np.exp(-z)))),
     lambda tail: -np.log(-tail),
     lambda tail: np.where(tail < -_EXPONENTIAL, -tail, -np.log(-np.log1p(-np.exp(tail)))),
+    lambda z: np.exp(-np.exp(-z)),
+    lambda z: -np.expm1(-np.exp(-z)),
     lambda left, right: -np.log(np.log1p(right / left)),
 )
 
@@ -97,6 +103,11 @@ class Truncated:
                 "precision. Check the parameters, or widen the interval."
             )
 
+    @property
+    def _plain(self) -> bool:
+        """Whether this is a single law, with enough mass to need no logarithms."""
+        return bool(self.log_mass.ndim == 0 and self.log_mass > np.log(_SMALL))
+
     def _standard(self, x: Array) -> Array:
         return (x - self.loc) / self.scale
 
@@ -123,13 +134,15 @@ class Truncated:
     @np.errstate(all="ignore")
     def cdf(self, q: ArrayLike) -> Array:
         z = np.clip(self._standard(_reals(q, "q")), self.a, self.b)
+        if self._plain:
+            tail = self.family.sf if self.a > 0 else self.family.cdf
+            return np.minimum(np.abs((tail(z) - tail(self.a)) / (tail(self.b) - tail(self.a))), 1)
         return np.minimum(np.exp(self._log_between(self.a, z) - self.log_mass), 1)
 
     @np.errstate(all="ignore")
     def ppf(self, p: ArrayLike) -> Array:
         below = _reals(p, "p")
-        plain = self.log_mass.ndim == 0 and self.log_mass > np.log(_SMALL)
-        if plain and below.size and below.min() > _SMALL and below.max() < 1:
+        if self._plain and below.size and below.min() > _SMALL and below.max() < 1:
             return self._plain_quantile(below)
         if ((below < 0) | (below > 1)).any():
             raise ValueError("p must hold probabilities, between 0 and 1.")
@@ -142,7 +155,7 @@ class Truncated:
     def _plain_quantile(self, p: Array) -> Array:
         """`_quantile` without logarithms, which is several times faster."""
         family, ends = self.family, np.array([self.a, self.b])
-        left, right = np.exp(family.logcdf(ends)), np.exp(family.logsf(ends))
+        left, right = family.cdf(ends), family.sf(ends)
         x = p.flatten()
         for start in range(0, len(x), _CHUNK):
             below = x[start : start + _CHUNK]

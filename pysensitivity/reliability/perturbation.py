@@ -112,6 +112,7 @@ def _one_each(laws: Any, names: list[Hashable]) -> list[Any]:
 def _read_law(entry: Any, label: str) -> tuple[NormalLaw | QuadratureLaw, Any]:
     """The law of R's ``list(name, parameters, c(mean, sd))``, and the third item if any."""
     parts = list(entry) if isinstance(entry, list | tuple) else [entry]
+    parameters: Any
     law, parameters, moments = [*parts, None, None, None][:3]
     if _checks.is_number(parameters):
         if len(parts) > 2 and _checks.is_number(moments):

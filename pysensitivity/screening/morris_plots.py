@@ -58,8 +58,8 @@ def plot_stability(table: pd.DataFrame, field: str, per_grid: int, ax: "Axes | N
     lines = []
     for k, row in enumerate(table.to_numpy()):
         # A line a grid, since estimates on different grids are not of the same quantity.
-        style = series_style(k) | {"marker": MARKERS[k % len(MARKERS)], "markersize": 4}
-        lines.append(ax.plot(at.T, row[at.T], **style)[0])
+        marker = MARKERS[k % len(MARKERS)]
+        lines.append(ax.plot(at.T, row[at.T], marker=marker, markersize=4, **series_style(k))[0])
     for edge in at[1:, 0]:
         ax.axvline(edge - 0.5, color="0.8", linewidth=0.8)
     label_categories(ax, [r for _, _, r in settings])

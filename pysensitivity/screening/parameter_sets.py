@@ -19,7 +19,7 @@ Method = Literal["sobol", "innergrid", "grid"]
 
 def read_ranges(par_ranges: Any) -> tuple[Inputs, Array, Array]:
     """The inputs, and the two ends of each one's range."""
-    if isinstance(par_ranges, str) or not np.iterable(par_ranges) or not len(par_ranges):
+    if not pd.api.types.is_list_like(par_ranges) or not len(par_ranges):
         raise ValueError(
             f"par_ranges must give a (min, max) for each input, in a dict or a list, not "
             f"{par_ranges!r}."

@@ -183,13 +183,13 @@ class Bifurcation(Result):
         names = self._inputs.names
         longest = max(len(plain(name)) for name in names)
         ax = axes(ax, (min(12, max(6.4, 0.2 * self.p)), 4.2 + 0.055 * longest))
-        for chosen, label, style in [
-            (first == last, "One factor", {"color": COLOURS[0]}),
-            (first < last, "Group", {"fill": False}),
+        for chosen, label, inside in [
+            (first == last, "One factor", COLOURS[0]),
+            (first < last, "Group", "none"),
         ]:
             if chosen.any():
                 middle, width = (first + last)[chosen] / 2, (last - first)[chosen] + 0.8
-                ax.bar(middle, effect[chosen], width, label=label, edgecolor=COLOURS[0], **style)
+                ax.bar(middle, effect[chosen], width, label=label, color=inside, ec=COLOURS[0])
         if self.p <= 60:
             label_categories(ax, names)
         else:

@@ -78,6 +78,6 @@ def ask_r(suite: Suite, case: Case) -> Reference:
     run(suite.setup or "NULL", env)
     run(f"set.seed({case.seed}, 'Mersenne-Twister', 'Inversion', '{case.sample_kind}')", env)
     run(f"x <- {{\n{case.r}\n}}", env)
-    fields = {NEXT_DRAW: value("runif(1)")}
+    fields = {NEXT_DRAW: value("runif(1)")} if case.same_stream else {}
     fields |= {name: value(expression) for name, (expression, _) in case.fields.items()}
     return Reference(fields, {name: value(code) for name, code in case.given.items()})

@@ -44,6 +44,10 @@ class Case:
     def id(self) -> str:
         return f"{self.function}: {self.name}"
 
+    @property
+    def same_stream(self) -> bool:
+        return self.stream and self.level == "same seed"
+
     def tolerance(self, name: str) -> float:
         if isinstance(self.tol, Mapping):
             return self.tol.get(name, TOLERANCE)

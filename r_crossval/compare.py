@@ -44,7 +44,6 @@ def compare(case: Case, reference: Reference) -> float:
                 f"Python: {shown[:5]}\nR:      {theirs[:5]}"
             )
         largest = max(largest, gap)
-    same_stream = case.stream and case.level == "same seed"
-    if same_stream and next_draw != reference.fields[NEXT_DRAW].values[0]:
+    if case.same_stream and next_draw != reference.fields[NEXT_DRAW].values[0]:
         raise AssertionError("The next runif differs: the two sides used different draws.")
     return largest

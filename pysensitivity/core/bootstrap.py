@@ -1,6 +1,6 @@
 """The bootstrap: the resamples of R's ``boot``, and its intervals."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -19,6 +19,7 @@ Interval = Literal["basic", "norm", "bias corrected"]
 
 _BATCH = 1 << 20  # resampled rows worked on at once
 _HELD = 1 << 26  # resampled rows that may be held at once
+_COUNTS = 1 << 28  # counts, of one byte each, that may be held at once
 _FEATURES = 1 << 22  # features that are always held at once
 
 
@@ -134,14 +135,15 @@ def bootstrap_means(features: Array, nboot: int, stream: Stream) -> Replicates:
         rows, batch = resample_rows(n, nboot, stream), max(1, _BATCH // 4 // n)
         for start in progress(range(0, nboot, batch), "bootstrap"):
             sums[start : start + batch] = count_rows(rows[start : start + batch]) @ features
+    elif n * nboot <= _COUNTS:
+        sums = _sums_from_counts(features.__getitem__, features.shape, nboot, stream)
     else:
-        # Too many draws to hold: add up a slice of every resample at a time.
-        features, step = np.ascontiguousarray(features), max(1, _BATCH // nboot)
-        for start in progress(range(0, n, step), "bootstrap"):
-            width = min(step, n - start)
-            drawn = stream.indices(n, width * nboot).reshape(width, nboot).T.ravel()
-            ends = width * np.arange(nboot + 1)
-            sums += sparse.csr_array((np.ones(len(drawn)), drawn, ends), (nboot, n)) @ features
+        # Too many counts to hold: add up a slice of every resample at a time.
+        features = np.ascontiguousarray(features)
+        for drawn in _slices_of_resamples(n, nboot, stream):
+            ends = drawn.shape[1] * np.arange(nboot + 1)
+            ones = np.ones(drawn.size)
+            sums += sparse.csr_array((ones, drawn.ravel(), ends), (nboot, n)) @ features
     return Replicates(features.mean(axis=0), sums / n)
 
 
@@ -153,19 +155,37 @@ def bootstrap_long_means(
     The draws reach any row at any time, so it holds the features or the counts: the smaller.
     """
     n, k = shape
-    step = max(1, _BATCH // 4 // max(k, nboot))
-    slices = [slice(start, start + step) for start in range(0, n, step)]
-    if n * k <= _FEATURES or nboot >= 8 * k:
-        held = np.empty(shape)
-        for rows in slices:
-            held[rows] = features(rows)
-        return bootstrap_means(held, nboot, stream).values
+    if n * k > _FEATURES and nboot < 8 * k:
+        return _sums_from_counts(features, shape, nboot, stream) / n
+    held = np.empty(shape)
+    for rows in _row_slices(shape, nboot):
+        held[rows] = features(rows)
+    return bootstrap_means(held, nboot, stream).values
+
+
+def _row_slices(shape: tuple[int, ...], nboot: int) -> list[slice]:
+    step = max(1, _BATCH // 4 // max(shape[1], nboot))
+    return [slice(start, start + step) for start in range(0, shape[0], step)]
+
+
+def _slices_of_resamples(n: int, nboot: int, stream: Stream) -> Iterator[Array]:
+    """`resample_rows`, some columns at a time."""
+    step = max(1, 4 * _BATCH // nboot)
+    for start in progress(range(0, n, step), "bootstrap"):
+        width = min(step, n - start)
+        yield stream.indices(n, width * nboot, np.min_scalar_type(n)).reshape(width, nboot).T
+
+
+def _sums_from_counts(
+    features: Callable[[slice], Array], shape: tuple[int, ...], nboot: int, stream: Stream
+) -> Array:
     # One byte is enough: a row is drawn 256 times with probability below 1e-500.
-    counts = np.zeros((n, nboot), np.uint8)
-    for rows in progress(slices, "bootstrap"):
-        drawn = stream.indices(n, counts[rows].size).reshape(-1, nboot)
-        np.add.at(counts.ravel(), (drawn * nboot + np.arange(nboot)).ravel(), np.uint8(1))
-    sums = np.zeros((nboot, k))
-    for rows in slices:
-        sums += counts[rows].T.astype(float) @ features(rows)
-    return sums / n
+    counts = np.zeros((nboot, shape[0]), np.uint8)
+    for drawn in _slices_of_resamples(shape[0], nboot, stream):
+        # A resample at a time, so that its counts stay in the cache.
+        for its_counts, its_rows in zip(counts, drawn.astype(np.intp, order="C")):
+            np.add.at(its_counts, its_rows, np.uint8(1))
+    sums = np.zeros((nboot, shape[1]))
+    for rows in _row_slices(shape, nboot):
+        sums += counts[:, rows].astype(float) @ features(rows)
+    return sums

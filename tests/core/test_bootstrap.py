@@ -6,10 +6,11 @@ from pysensitivity.core import bootstrap
 from pysensitivity.random.stream import RStream
 
 
-@pytest.mark.parametrize("held", [10, 10**9])
-def test_counts_times_features_equal_resampling(monkeypatch, held):
+@pytest.mark.parametrize(("held", "counts"), [(10, 10), (10, 10**9), (10**9, 10**9)])
+def test_counts_times_features_equal_resampling(monkeypatch, held, counts):
     monkeypatch.setattr(bootstrap, "_HELD", held)
-    monkeypatch.setattr(bootstrap, "_BATCH", 700)
+    monkeypatch.setattr(bootstrap, "_COUNTS", counts)
+    monkeypatch.setattr(bootstrap, "_BATCH", 200)
     features = ps.rnorm((57, 3))
     fast = bootstrap.bootstrap_means(features, 41, RStream(2))
     plain = bootstrap.bootstrap(lambda rows: features[rows].mean(axis=1), 57, 41, RStream(2))

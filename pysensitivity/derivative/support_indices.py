@@ -18,8 +18,9 @@ from ..core.inputs import Inputs, read_samples
 from ..core.outputs import is_constant, read_outputs
 from ..core.progress import progress
 from ..core.result import Result, records_call
+from ..smoothing.splines import distinct_sites
 from .given import by_name, read_gradient, read_values
-from .smoothing import SplineRegression, distinct_sites
+from .smoothing import SplineRegression
 from .support_plots import Abscissa, Margin, plot_derivatives, plot_functions
 
 if TYPE_CHECKING:

@@ -1,0 +1,1 @@
+"""Smoothing splines and kernel bandwidths, with the defaults that R has."""

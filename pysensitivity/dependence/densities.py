@@ -5,8 +5,8 @@ from scipy import fft
 from scipy.spatial.distance import cdist
 
 from .._typing import Array
-from . import bandwidths
-from .binning import Grid
+from ..smoothing import bandwidths
+from ..smoothing.binning import Grid
 
 
 def marginal_density(x: Array) -> Array:

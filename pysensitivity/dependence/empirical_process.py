@@ -11,11 +11,11 @@ from .. import _checks
 from .._typing import Array, Rng
 from ..core.data import check_varying, read_data
 from ..core.display import Section
+from ..core.given_sample import warn_if_confounded
 from ..core.inputs import Inputs, read_samples
 from ..core.result import Result, records_call
 from ..plotting.style import COLOURS, axes
 from ..random.draws import runif
-from .sample import warn_if_confounded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

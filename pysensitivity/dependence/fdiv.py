@@ -11,6 +11,7 @@ from .._typing import Array, OnFailed, Rng
 from .._warn import warn
 from ..core.bootstrap import bootstrap
 from ..core.display import Section
+from ..core.given_sample import SampleAnalysis, as_numbers, warn_if_confounded
 from ..core.inputs import read_samples
 from ..core.outputs import Outputs, is_constant
 from ..core.result import records_call
@@ -18,7 +19,6 @@ from ..core.tables import ORIGINAL, stack_fields
 from ..plotting.indices import plot_indices
 from ..random.stream import Stream
 from .densities import joint_density, marginal_density
-from .sample import SampleAnalysis, as_numbers, warn_if_confounded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,6 +57,8 @@ def _warn_if_discrete(values: Array, what: str) -> None:
 class SensiFdiv(SampleAnalysis):
     """The result of `sensiFdiv`."""
 
+    nboot: int
+    conf: float
     fdiv: str | list[str]
     S: pd.DataFrame | dict[str, pd.DataFrame]
 

@@ -9,12 +9,12 @@ import numpy as np
 from .. import _checks
 from .._typing import Array, OnFailed, Rng
 from .._warn import warn
+from ..core.given_sample import same_values, warn_if_confounded
 from ..core.inputs import Inputs, read_samples
 from ..core.result import records_call
 from . import hsic_options
 from .hsic_result import SensiHSIC
 from .kernels import KERNELS, warn_if_indefinite
-from .sample import same_values, warn_if_confounded
 
 
 def _borrow(sensi: Any, x: SensiHSIC, values: Array) -> dict[str, Any]:

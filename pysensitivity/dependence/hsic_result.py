@@ -11,6 +11,7 @@ from .._warn import warn
 from ..core.bootstrap import bootstrap, count_rows
 from ..core.display import Section
 from ..core.errors import OutputError
+from ..core.given_sample import SampleAnalysis, as_numbers, same_values
 from ..core.inputs import Inputs
 from ..core.limits import check_size
 from ..core.outputs import Outputs, is_constant
@@ -22,7 +23,6 @@ from .grams import Gram, stored
 from .hsic_estimators import hsic_fields
 from .kernels import KERNELS, column_grams, warn_if_indefinite, with_defaults
 from .output_kernels import OutputKernel, output_kernel
-from .sample import SampleAnalysis, as_numbers, same_values
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,6 +45,8 @@ _ROW_SUMS = 1 << 23  # held at once in the bootstrap
 class SensiHSIC(SampleAnalysis):
     """The result of `sensiHSIC`."""
 
+    nboot: int
+    conf: float
     target: dict[str, Any] | None
     cond: dict[str, Any] | None
     estimator_type: str

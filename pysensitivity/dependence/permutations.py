@@ -8,7 +8,6 @@ import numpy as np
 from .._typing import Array
 from ..random.stream import Stream
 from .grams import Gram, product, tiles
-from .orders import draw_orders
 
 _DRAWS = 1 << 20  # permuted rows held at once
 _CACHED = 1 << 16  # values worked on at once
@@ -28,7 +27,7 @@ class PermutedHSIC(ABC):
     def draw(self, count: int, stream: Stream) -> Array:
         step = max(1, _DRAWS // self.n)
         sizes = (min(step, count - start) for start in range(0, count, step))
-        return np.concatenate([self.values(draw_orders(stream, k, self.n)) for k in sizes])
+        return np.concatenate([self.values(stream.permutations(k, self.n)) for k in sizes])
 
     def compare(self, values: Array) -> Array:
         """1, 0 or -1 as each value is above, tied with or below that of the sample."""

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from .._typing import Array
+from .shuffling import long_picks, looped_picks, picks_to_permutations
 
 # Words drawn at a time, so that the temporaries stay in the processor's cache.
 _CHUNK = 1 << 16
@@ -36,15 +37,18 @@ class Stream(ABC):
 
     def permutation(self, n: int, size: int | None = None) -> Array:
         """``sample.int(n, size) - 1``."""
-        size = n if size is None else size
-        if n > 1e7 and size <= n / 2:
-            return self._distinct_by_redrawing(n, size)
         return self.permutations(1, n, size)[0]
 
     def permutations(self, count: int, n: int, size: int | None = None) -> Array:
         """``count`` successive calls of ``sample.int(n, size) - 1``, one a row."""
-        bounds = n - np.arange(n if size is None else size)
-        return picks_to_permutations(self.below(np.tile(bounds, (count, 1))), n)
+        size = n if size is None else size
+        if n > 1e7 and size <= n / 2:
+            return np.array([self._distinct_by_redrawing(n, size) for _ in range(count)])
+        return picks_to_permutations(self._picks(count, n, size), n)
+
+    def _picks(self, count: int, n: int, size: int) -> Array:
+        """``count`` rows of draws below n, n - 1, ..., n - size + 1."""
+        return self.below(np.tile(n - np.arange(size), (count, 1)))
 
     def cells(self, n: int, size: int) -> tuple[Array, Array]:
         """Points in n unit cells: the cell of each, and its offset in that cell."""
@@ -56,34 +60,6 @@ class Stream(ABC):
         while len(found) < size:
             found = pd.unique(np.concatenate([found, self.indices(n, size - len(found))]))
         return found
-
-
-def picks_to_permutations(picks: Array, n: int) -> Array:
-    """Rows of draws below n, n - 1, ... as samples without replacement.
-
-    Each draw takes an item from a pool whose last item then fills the hole.
-    """
-    count, size = picks.shape
-    if count < 16:
-        return np.array([_take_in_turn(row, n) for row in picks.tolist()], np.intp).reshape(
-            picks.shape
-        )
-    pool = np.repeat(np.arange(n), count)
-    slots = picks.T * count + np.arange(count)
-    taken = np.empty((size, count), dtype=np.intp)
-    for step in range(size):
-        taken[step] = pool[slots[step]]
-        pool[slots[step]] = pool[(n - 1 - step) * count : (n - step) * count]
-    return np.ascontiguousarray(taken.T)
-
-
-def _take_in_turn(picks: list[int], n: int) -> list[int]:
-    pool, taken = list(range(n)), []
-    for pick in picks:
-        taken.append(pool[pick])
-        pool[pick] = pool[-1]
-        pool.pop()
-    return taken
 
 
 class RStream(Stream):
@@ -165,6 +141,14 @@ class RStream(Stream):
             cells[part], offsets[part] = candidates[found], u[found + words]
             u, filled = u[at:], part.stop
         return cells, offsets
+
+    def _picks(self, count: int, n: int, size: int) -> Array:
+        if not self.rounding and 32 <= size == n <= 2000:
+            return looped_picks(self._candidates, count, n)
+        if not self.rounding and size > 1000 and count:
+            rows = [long_picks(self._candidates, self.below, n, size) for _ in range(count)]
+            return np.array(rows)
+        return super()._picks(count, n, size)
 
     def _accept_in_turn(self, bounds: Array, masks: Array, words: int) -> Array:
         # Each rejection shifts every later draw to another bound, so this cannot be an array step.

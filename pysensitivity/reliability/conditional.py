@@ -1,6 +1,5 @@
 """Kernel estimates of the output's law given one input, and the indices made from them."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,26 +7,9 @@ import numpy as np
 from .._typing import Array
 from ..core.outputs import is_constant
 from ..core.progress import progress
-from ..dependence.bandwidths import _pilot, _psi
 from ..random.stream import Stream
 from ..random.weighted import weighted_indices
-
-
-def diagonal_bandwidths(x: Array, y: Array) -> Array:
-    """The plug-in bandwidths of a product kernel (Wand and Jones 1994), as in R's package ks."""
-    points = np.column_stack([x - x.mean(), y - y.mean()])
-    n, spreads = len(points), points.std(axis=0, ddof=1)
-    points /= spreads
-    square = (points[:, 0] @ points[:, 1] / (n - 1)) ** 2
-    # The even functionals of order 8, for a normal law with the sample's correlation.
-    moments = [105, 15 + 90 * square, 9 + 72 * square + 24 * square**2]
-    eighth = np.zeros(9)
-    eighth[::2] = np.r_[moments, moments[1::-1]] / (64 * math.pi * (1 - square) ** 4.5)
-    sixth = _psi(points, 6, _pilot(eighth, n))
-    # ks 1.14 reads these seven from a longer list, in which they stand in this order.
-    along_x, _, mixed, _, along_y = _psi(points, 4, _pilot(sixth[[0, 1, 1, 2, 1, 2, 2]], n))
-    size = (4 * math.pi * n * (np.sqrt(along_x * along_y) + mixed)) ** (-1 / 6)
-    return spreads * size * (along_y / along_x) ** np.array([1 / 8, -1 / 8])
+from ..smoothing import bandwidths
 
 
 @dataclass
@@ -58,7 +40,7 @@ class ContrastIndices:
 
     def _conditional(self, x: Array, y: Array, at: Array) -> Array:
         """The quantile or mean of draws of y given x = at; NaN where no x is within reach."""
-        across, along = diagonal_bandwidths(x, y)
+        across, along = bandwidths.diagonal(x, y)
         values = np.full(len(at), np.nan)
         for k in progress(range(len(at)), "conditional laws"):
             weights = np.exp(-0.5 * ((at[k] - x) / across) ** 2)

@@ -13,11 +13,11 @@ from ..core.bootstrap import bootstrap
 from ..core.data import check_varying
 from ..core.display import Section
 from ..core.errors import OutputError
+from ..core.given_sample import SampleAnalysis, warn_if_confounded
 from ..core.inputs import Inputs, read_samples
 from ..core.outputs import Outputs, is_constant
 from ..core.result import records_call
 from ..core.tables import ORIGINAL
-from ..dependence.sample import SampleAnalysis, warn_if_confounded
 from ..plotting.indices import plot_indices
 from ..random.stream import Stream
 from .conditional import ContrastIndices
@@ -33,6 +33,8 @@ _REMEDY = "Pass center=True, or set x.center = True and call x.tell()."
 class Qosa(SampleAnalysis):
     """The result of `qosa`."""
 
+    nboot: int
+    conf: float
     type: str
     alpha: float
     nsample: int

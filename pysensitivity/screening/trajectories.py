@@ -5,7 +5,8 @@ import itertools
 import numpy as np
 
 from .._typing import Array
-from ..random.stream import Stream, picks_to_permutations
+from ..random.shuffling import picks_to_permutations
+from ..random.stream import Stream
 from .domain import Domain
 
 

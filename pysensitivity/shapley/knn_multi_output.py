@@ -19,14 +19,14 @@ from ..random.stream import Stream
 from .aggregation import contributions, shapley_from_subsets, subset_members
 from .closed_indices import Method, Ties
 from .output_plot import plot_by_output
-from .sample_analysis import SampleAnalysis
+from .sample_analysis import NeighbourAnalysis
 from .subsets import check_subset_count, prefixes, read_subsets, single_and_rest, subset_labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class SobolShapKnn(SampleAnalysis):
+class SobolShapKnn(NeighbourAnalysis):
     """The result of `sobolshap_knn`."""
 
     S: pd.DataFrame

@@ -9,11 +9,11 @@ import pandas as pd
 from .. import _checks
 from .._typing import Array
 from .._warn import warn
-from ..core.analysis import Analysis
 from ..core.bootstrap import Replicates
 from ..core.design import ArrayDesign
 from ..core.display import Section
 from ..core.errors import OutputError
+from ..core.given_sample import SampleAnalysis
 from ..core.inputs import read_samples
 from ..core.outputs import Outputs, is_constant
 from ..core.parallel import worker_count
@@ -28,8 +28,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class SampleAnalysis(Analysis):
-    """An analysis whose runs are the rows of the user's own sample."""
+class NeighbourAnalysis(SampleAnalysis):
+    """The options and the search that the nearest-neighbour methods share."""
 
     method: Method
     n_knn: int
@@ -38,7 +38,8 @@ class SampleAnalysis(Analysis):
     rescale: bool
     ties: Ties | None
 
-    _unit_name = "rows"
+    _design: ArrayDesign
+    _min_units = 2
 
     def _take_sample(
         self, X: Any, method: Any, n_knn: Any, n_limit: Any, noise: Any, rescale: Any, ties: Any
@@ -59,25 +60,7 @@ class SampleAnalysis(Analysis):
         space = self._space()
         if geometric and not self.rescale:
             space.warn_if_uneven("Divide each column by its standard deviation.")
-        # The model sees runs numbered from 0; tell and y go by the labels of the user's rows.
-        labels = X.index if isinstance(X, pd.DataFrame | pd.Series) else self.X.index
-        try:
-            self._start(self._design)
-        except Exception as error:
-            self._frame = self.X.set_axis(labels)
-            if self._received is not None:
-                vars(error)["y"] = self.y
-            raise
-        self._frame = self.X.set_axis(labels)
-        return self
-
-    @property
-    def y(self) -> pd.Series | pd.DataFrame:
-        """The latest outputs, labelled as the rows of ``X``."""
-        return super().y.set_axis(self.X.index)
-
-    def _units(self) -> Array:
-        return np.arange(len(self._design))
+        return self._start_on(X, self._design.inputs, self._design.values)
 
     def _check_rows(self, n: int, what: str = "X has", error: type = ValueError) -> None:
         least = self.n_knn + 1 if self.method == "knn" else 3
@@ -109,7 +92,7 @@ class SampleAnalysis(Analysis):
             )
 
 
-class SubsampledAnalysis(SampleAnalysis):
+class SubsampledAnalysis(NeighbourAnalysis):
     """One table of indices for one output, with intervals from subsamples."""
 
     conf_int: pd.DataFrame | None

@@ -9,9 +9,7 @@ from numpy.testing import assert_allclose
 
 import pysensitivity as ps
 from pysensitivity.dependence import permutations
-from pysensitivity.dependence.orders import draw_orders
 from pysensitivity.dependence.permutations import Dense, Factored, first_order
-from pysensitivity.random.stream import RStream
 
 TOTAL = {"kernelX": "sobolev1", "anova": {"obj": "TO"}}
 QUIET = {"graph": False}
@@ -138,10 +136,3 @@ def test_bad_arguments(sensi, options, message):
     x = ps.sensiHSIC(lambda X: X[:, 0], np.linspace(0, 1, 10)[:, None], **sensi)
     with pytest.raises(ValueError, match=message):
         ps.testHSIC(x, **options)
-
-
-@pytest.mark.parametrize(("count", "n"), [(1, 4), (20, 64), (20, 65), (150, 500), (2, 2001)])
-def test_orders_are_the_permutations_of_the_stream(count, n):
-    ours, plain = RStream(3), RStream(3)
-    assert (draw_orders(ours, count, n) == plain.permutations(count, n)).all()
-    assert ours.uniform(1) == plain.uniform(1)

@@ -17,7 +17,6 @@ from ...core.inputs import read_samples
 from ...core.outputs import Outputs
 from ...core.progress import progress
 from ...core.result import records_call
-from ...designs.shuffling import shuffles
 from ...plotting.indices import plot_indices
 from ...random.stream import Stream
 
@@ -89,7 +88,7 @@ class SobolRank(Analysis):
             size = max(2, self.nsample * n // len(self._design))
             batch = max(1, _BATCH // n)
             for start in progress(range(0, self.nboot, batch), "bootstrap"):
-                rows = shuffles(stream, min(batch, self.nboot - start), n, size)
+                rows = stream.permutations(min(batch, self.nboot - start), n, size)
                 replicates.append(_indices(keys, y, rows))
         found = Replicates(_indices(keys, y, np.arange(n)[None])[0], np.vstack(replicates))
         return {"S": found.table(self._design.inputs.index, self.conf)}

@@ -8,7 +8,7 @@ from ...core.limits import check_size
 from ...core.progress import progress
 from ...designs.fields import field
 from ...designs.orthogonal import orthogonal_array
-from ...designs.shuffling import shuffles, taken_from_pool
+from ...random.shuffling import picks_to_permutations
 from ...random.stream import Stream
 from .design import CodedDesign, cell_points, relabelled
 
@@ -26,7 +26,7 @@ def _nested_cells(ends: list[int], stream: Stream) -> Array:
         empty = np.delete(np.arange(stop), cells[:start] // width)
         # R draws these by rounding uniforms down, whatever its sample.kind.
         picks = (np.arange(new, 0, -1) * stream.uniform(new)).astype(np.intp)
-        strata = empty[taken_from_pool(picks, new)]
+        strata = empty[picks_to_permutations(picks[None], new)[0]]
         cells[start:stop] = strata * width + (width * stream.uniform(new)).astype(np.intp)
     return cells
 
@@ -40,7 +40,7 @@ def nested_hypercubes(inputs: Inputs, ends: list[int], stream: Stream) -> CodedD
     second = first.copy()
     for cells in second:
         for start, stop in zip(ends, ends[1:]):
-            cells[start:stop] = cells[start + shuffles(stream, 1, stop - start)[0]]
+            cells[start:stop] = cells[start + stream.permutations(1, stop - start)[0]]
     return CodedDesign(inputs, table, np.hstack([first, second]).T)
 
 
@@ -87,7 +87,7 @@ def nested_arrays(inputs: Inputs, q: int, method: str, stream: Stream) -> CodedD
     # R draws a Latin hypercube with one row a run, and uses the first q rows of each step.
     used = (q * q * np.arange(steps)[:, None] + np.arange(q)).ravel()
     jitter = np.array([stream.uniform(n)[used] for _ in range(d)])
-    cells = np.array([shuffles(stream, 1, n)[0, used] for _ in progress(range(d), "design")])
+    cells = np.array([stream.permutations(1, n)[0, used] for _ in progress(range(d), "design")])
     offsets = ((cells + 1 - jitter) / n).T
     table = (np.tile(np.arange(1, q + 1), steps)[:, None] - offsets) / q
     codes = np.empty((2, steps, q * q, d), dtype=np.min_scalar_type(len(table)))

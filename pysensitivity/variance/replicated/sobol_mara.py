@@ -14,7 +14,6 @@ from ...core.inputs import read_samples
 from ...core.outputs import Outputs
 from ...core.result import records_call
 from ...core.tables import ORIGINAL
-from ...designs.shuffling import shuffles
 from ...plotting.indices import plot_indices
 from ...random.stream import Stream
 from .design import CodedDesign
@@ -135,5 +134,5 @@ def sobolmara(
     inputs, (sample,) = read_samples({"X1": X1})
     x.center = _checks.flag(center, "center")
     n, d = sample.shape
-    codes = np.hstack([np.tile(np.arange(n), (d, 1)), shuffles(x._stream, d, n)]).T
+    codes = np.hstack([np.tile(np.arange(n), (d, 1)), x._stream.permutations(d, n)]).T
     return x._start(CodedDesign(inputs, sample, codes))

@@ -20,7 +20,6 @@ from ...core.result import records_call
 from ...core.tables import stack_fields
 from ...designs.fields import prime_at_least
 from ...designs.orthogonal import orthogonal_array
-from ...designs.shuffling import shuffles
 from ...random.stream import Stream
 from ..janon import janon_features, janon_indices, standardised
 from ..plots import draw_indices
@@ -130,7 +129,7 @@ def _draw_design(inputs: Inputs, q: int, total: bool, stream: Stream) -> CodedDe
     table = cell_points(stream.uniform(d * q).reshape(d, q).T)
     if total:
         # One more block an input: the second design, with that input from a Latin hypercube.
-        for j, cells in enumerate(shuffles(stream, d, n)):
+        for j, cells in enumerate(stream.permutations(d, n)):
             blocks.append(blocks[1].copy())
             blocks[-1][:, j] = q + cells
         table = np.vstack([table, cell_points(stream.uniform(d * n).reshape(d, n).T)])

@@ -11,7 +11,6 @@ from ..._warn import warn
 from ...core.inputs import Inputs
 from ...core.limits import check_size
 from ...core.result import records_call
-from ...designs.shuffling import shuffles
 from ..subsets import has_default_names, joined, subsets_of_size
 from .design import (
     cell_points,
@@ -121,7 +120,7 @@ def sobolroalhs(
     d = len(inputs)
     x.order = checked_order(order, d)
     q = x._configure(inputs, N, p, tail, conf, nboot, d)
-    permutations = shuffles(stream, 2 * d, q)
+    permutations = stream.permutations(2 * d, q)
     table = cell_points(stream.uniform(d * q).reshape(d, q).T)
     return x._run(inputs, table, permutations, np.arange(d))
 
@@ -197,7 +196,7 @@ def sobolroauc(
     for k in map(len, x.constraints):
         check_size(divisions(q, k) ** k, k, "Use shorter constraints.", "simplices")
 
-    permutations = shuffles(stream, 2 * g, q)
+    permutations = stream.permutations(2 * g, q)
     # An orthogonal array keeps its columns independent even if they share a permutation.
     if (as_in_r or x.order == 2) and d + free <= 2 * g:
         permutations[g : g + free] = permutations[d : d + free].copy()

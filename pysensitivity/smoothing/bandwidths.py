@@ -69,9 +69,7 @@ def bivariate(points: Array) -> tuple[Array, Array]:
     root = (covariance + determinant * np.eye(2)) / math.sqrt(covariance.trace() + 2 * determinant)
     sphered = np.linalg.solve(root, centred.T).T
     normal = _derivatives(np.zeros(1), math.sqrt(2), 8)[:, 0]
-    sixth = _psi(sphered, 6, _pilot(normal * normal[::-1], n))
-    # ks 1.14 reads these seven from a longer list, in which they stand in this order.
-    fourth = _psi(sphered, 4, _pilot(sixth[[0, 1, 1, 2, 1, 2, 2]], n))
+    fourth = _fourth_order(sphered, normal * normal[::-1])
     curvature = fourth[np.add.outer(np.arange(3), np.arange(3))]
 
     def error(entries: Array) -> float:
@@ -83,6 +81,28 @@ def bivariate(points: Array) -> tuple[Array, Array]:
 
     a, b, c = minimise(error, n ** (-1 / 6) * np.array([1.0, 0.0, 1.0]))
     return centred, root @ np.array([[a, b], [b, c]])
+
+
+def diagonal(x: Array, y: Array) -> Array:
+    """The plug-in bandwidths of a product kernel (Wand and Jones 1994), as in R's package ks."""
+    points = np.column_stack([x - x.mean(), y - y.mean()])
+    n, spreads = len(points), points.std(axis=0, ddof=1)
+    points /= spreads
+    square = (points[:, 0] @ points[:, 1] / (n - 1)) ** 2
+    # The even functionals of order 8, for a normal law with the sample's correlation.
+    moments = [105, 15 + 90 * square, 9 + 72 * square + 24 * square**2]
+    eighth = np.zeros(9)
+    eighth[::2] = np.r_[moments, moments[1::-1]] / (64 * math.pi * (1 - square) ** 4.5)
+    along_x, _, mixed, _, along_y = _fourth_order(points, eighth)
+    size = (4 * math.pi * n * (np.sqrt(along_x * along_y) + mixed)) ** (-1 / 6)
+    return spreads * size * (along_y / along_x) ** np.array([1 / 8, -1 / 8])
+
+
+def _fourth_order(points: Array, eighth: Array) -> Array:
+    """The two stages, from a guess of the psi of order 8."""
+    sixth = _psi(points, 6, _pilot(eighth, len(points)))
+    # ks 1.14 reads these seven from a longer list, in which they stand in this order.
+    return _psi(points, 4, _pilot(sixth[[0, 1, 1, 2, 1, 2, 2]], len(points)))
 
 
 def _pilot(higher: Array, n: int) -> float:

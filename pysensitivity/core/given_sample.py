@@ -8,18 +8,15 @@ import pandas as pd
 
 from .._typing import Array
 from .._warn import warn
-from ..core.analysis import Analysis
-from ..core.data import check_full_rank, check_varying
-from ..core.design import ArrayDesign
-from ..core.inputs import Inputs, read_samples
-from ..core.outputs import Outputs
+from .analysis import Analysis
+from .data import check_full_rank, check_varying
+from .design import ArrayDesign
+from .inputs import Inputs, read_samples
+from .outputs import Outputs
 
 
 class SampleAnalysis(Analysis):
     """One run for each row of a sample, whose row labels are kept."""
-
-    nboot: int
-    conf: float
 
     _unit_name: ClassVar[str] = "rows"
     _min_units: ClassVar[int] = 4
@@ -28,11 +25,20 @@ class SampleAnalysis(Analysis):
         return np.arange(len(self._design))
 
     def _start_on(self, X: Any, inputs: Inputs, values: Array) -> Self:
-        self._start(ArrayDesign(inputs, values))
-        # Only now: the model's outputs follow the run numbers, not the user's labels.
-        if isinstance(X, pd.DataFrame | pd.Series):
-            self._frame = self._design.frame().set_axis(X.index)
+        # The model sees runs numbered from 0; tell and y go by the labels of the user's rows.
+        try:
+            self._start(ArrayDesign(inputs, values))
+        except Exception as error:
+            self._label_rows(X)
+            if self._received is not None:
+                vars(error)["y"] = self.y
+            raise
+        self._label_rows(X)
         return self
+
+    def _label_rows(self, X: Any) -> None:
+        if isinstance(X, pd.DataFrame | pd.Series):
+            self._frame = self.X.set_axis(X.index)
 
     def _sample(self, outputs: Outputs) -> tuple[Inputs, Array]:
         """The rows of ``X``, as it now stands, that have an output."""

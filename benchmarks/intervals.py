@@ -27,10 +27,10 @@ def main(repeats="1000", *families):
     print("|---" * 6 + "|")
     for family in families or found:
         for study in importlib.import_module(f"benchmarks.coverage.{family}").studies(int(repeats)):
-            ours = study["ours"]
+            ours = study["ours"] or []
             outside = sum(not LOW <= round(share, 9) <= HIGH for share in ours)
             cells = [f"`{study['method']}`", study["model"], study["field"]]
-            cells += [describe(ours), describe(study["r"])]
+            cells += [describe(study["ours"]), describe(study["r"])]
             cells += [f"{outside} of {len(ours)}" if outside else ""]
             print(f"| {' | '.join(cells)} |", flush=True)
 

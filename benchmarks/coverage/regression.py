@@ -1,4 +1,4 @@
-"""How often the 95% intervals of the regression measures hold a linear model's known values."""
+"""How often R's 95% intervals for the regression measures hold a linear model's known values."""
 
 import itertools
 
@@ -38,6 +38,6 @@ def studies(repeats):
             X = ps.rmvnorm(N, np.zeros(3), SIGMA)
             table = getattr(ps, method)(X, X @ BETA + ps.rnorm(N), nboot=NBOOT)[field]
             held.append((table["min. c.i."] <= known) & (known <= table["max. c.i."]))
-        shares = np.mean(held, axis=0).tolist()  # the intervals are R's
+        shares = np.mean(held, axis=0).tolist()
         model = "correlated linear"
-        yield {"method": method, "model": model, "field": field, "ours": shares, "r": shares}
+        yield {"method": method, "model": model, "field": field, "ours": None, "r": shares}

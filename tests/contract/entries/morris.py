@@ -1,12 +1,14 @@
 import pysensitivity as ps
-from tests.contract.registry import WithModel
+from tests.contract.registry import Standalone, WithModel, smooth
 
 
 def morris(design):
     return lambda model, names, **kw: ps.morris(model, names or 3, 6, design, **kw)
 
 
+OAT = morris({"type": "oat", "levels": 40, "grid.jump": 9})
 ENTRIES = [
-    WithModel("morris", morris({"type": "oat", "levels": 40, "grid.jump": 9})),
+    Standalone("convergence", lambda names: OAT(smooth, names).convergence()),
+    WithModel("morris", OAT),
     WithModel("morris simplex", morris({"type": "simplex", "scale.factor": 0.3})),
 ]

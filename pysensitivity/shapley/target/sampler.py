@@ -131,9 +131,8 @@ class Sampler:
                     "at a point on the edge of a support. Sample from a ps.ScoreMixture instead."
                 )
             slopes = slopes.reshape(values.shape)
-        return Ratios(
-            f, self.mixture, *(z.reshape(values.shape) for z in (f_scores, g_scores)), slopes
-        )
+        shape = values.shape
+        return Ratios(f, self.mixture, f_scores.reshape(shape), g_scores.reshape(shape), slopes)
 
 
 def _warn_of_gaps(law: GaussianScores, reached: Array) -> None:

@@ -78,8 +78,6 @@ suite.add(
     "shapleysobol_knn(f, plain(2100), n.knn = 5, rescale = TRUE)",
     lambda: ps.shapleysobol_knn(f, plain(2100), n_knn=5, rescale=True),
     "Shap",
-    tol=1e-3,
-    why="Ranks lie on a grid, so some distances tie, and RANN's tree breaks ties in its own way.",
 )
 # R reports the bias of one minus the total index.
 TURNED = {"conf_int": ("x$conf_int", lambda x: x.conf_int.assign(**{BIAS: -x.conf_int[BIAS]}))}

@@ -54,7 +54,7 @@ def main(only=""):
     matplotlib.use("Agg")
     pd.set_option("display.width", 100, "display.max_columns", None)
     PAGES.mkdir(exist_ok=True)
-    for path in sorted(SOURCES.glob(f"*{only}*.py")):
+    for path in sorted(path for path in SOURCES.glob("*.py") if only in path.name):
         sys.argv = [str(path)]
         render(path)
         print(f"{path} ran, and its checks held")

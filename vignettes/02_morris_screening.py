@@ -77,7 +77,7 @@ assert abs(table.at["not monotonic", "mu"]) < table.at["not monotonic", "mu.star
 # 2009) has no grid, so its points stay distinct when inputs are dropped, and can feed a metamodel.
 
 # %%
-FINE = {"type": "oat", "levels": 21, "grid.jump": 5}
+FINE = {"type": "oat", "levels": 41, "grid.jump": 10}
 SIMPLEX = {"type": "simplex", "scale.factor": 0.25}
 designs = {
     "Random": ps.morris(factors=3, r=10, design=FINE, rng=2),

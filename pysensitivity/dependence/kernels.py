@@ -143,7 +143,7 @@ Parameter = Literal["bandwidth", "positive", "switch", "degree", "none"]
 
 
 @dataclass(frozen=True)
-class Family:
+class KernelFamily:
     """``anova`` says for which law of the input the kernel is one plus a centred kernel."""
 
     gram: Callable[[Array, float], Gram]
@@ -165,22 +165,24 @@ class Family:
 
 
 KERNELS = {
-    **{name: Family(functools.partial(_stationary, name), "bandwidth") for name in RADIAL},
+    **{name: KernelFamily(functools.partial(_stationary, name), "bandwidth") for name in RADIAL},
     **{
-        f"{name}_anova": Family(functools.partial(_uniform_anova, name), "bandwidth", "uniform")
+        f"{name}_anova": KernelFamily(
+            functools.partial(_uniform_anova, name), "bandwidth", "uniform"
+        )
         for name in ("laplace", "matern3", "matern5", "rbf")
     },
-    "categ": Family(_categorical, "switch"),
-    "categ_anova": Family(functools.partial(_categorical, anova=True), "switch", "empirical"),
-    "dcov": Family(_brownian, "positive"),
-    "exp": Family(_exponential, "bandwidth"),
-    "linear": Family(_linear, "none"),
-    "linear_anova": Family(lambda x, _: _sobolev(x, 1, remainder=False), "none", "uniform"),
-    "KA": Family(functools.partial(_sobolev, remainder=False), "degree", "uniform"),
-    "sobolev1": Family(lambda x, _: _sobolev(x, 1), "none", "uniform"),
-    "sobolev2": Family(lambda x, _: _sobolev(x, 2), "none", "uniform"),
-    "sobolev3": Family(lambda x, _: _sobolev(x, 3), "none", "uniform"),
-    "sob_hd": Family(lambda x, weight: _sobolev(x, 1, weight), "positive", "uniform"),
+    "categ": KernelFamily(_categorical, "switch"),
+    "categ_anova": KernelFamily(functools.partial(_categorical, anova=True), "switch", "empirical"),
+    "dcov": KernelFamily(_brownian, "positive"),
+    "exp": KernelFamily(_exponential, "bandwidth"),
+    "linear": KernelFamily(_linear, "none"),
+    "linear_anova": KernelFamily(lambda x, _: _sobolev(x, 1, remainder=False), "none", "uniform"),
+    "KA": KernelFamily(functools.partial(_sobolev, remainder=False), "degree", "uniform"),
+    "sobolev1": KernelFamily(lambda x, _: _sobolev(x, 1), "none", "uniform"),
+    "sobolev2": KernelFamily(lambda x, _: _sobolev(x, 2), "none", "uniform"),
+    "sobolev3": KernelFamily(lambda x, _: _sobolev(x, 3), "none", "uniform"),
+    "sob_hd": KernelFamily(lambda x, weight: _sobolev(x, 1, weight), "positive", "uniform"),
 }
 
 

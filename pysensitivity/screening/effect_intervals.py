@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from .._typing import Array
+from ..core.intervals import skewed_quantile
 from ..core.tables import ERROR, HIGH, LOW, ORIGINAL, normal_quantile, stack_fields
 
 
@@ -30,11 +31,9 @@ def _mean(values: Array, conf: float) -> Array:
     n = len(values)
     quantile = stdtrit(n - 1, (1 + conf) / 2)
     mean, sd, z = _standardised(values)
-    error, a = sd / np.sqrt(n), (z**3).mean(axis=0) / (6 * np.sqrt(n))
-    shifted = np.array([[quantile], [-quantile]]) - a
-    # (cbrt(1 + 6 a t) - 1) / (2 a), in a form that holds at a = 0.
-    root = np.cbrt(1 + 6 * a * shifted)
-    return np.vstack([mean, error, mean - error * 3 * shifted / (root * root + root + 1)])
+    error, skewness = sd / np.sqrt(n), (z**3).mean(axis=0) / np.sqrt(n)
+    reach = skewed_quantile(np.array([[quantile], [-quantile]]), skewness)
+    return np.vstack([mean, error, mean - error * reach])
 
 
 def _deviation(values: Array, conf: float) -> Array:

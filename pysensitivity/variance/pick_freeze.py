@@ -15,11 +15,11 @@ from ..core.bootstrap import Replicates
 from ..core.convergence import Convergence, convergence
 from ..core.design import BlockDesign
 from ..core.display import Section
+from ..core.intervals import jackknife_columns
 from ..core.outputs import Outputs
 from ..core.tables import ORIGINAL, stack_fields
 from ..plotting.style import plain
 from ..random.stream import Stream
-from .intervals import jackknife_columns
 from .moments import Formula, Moments
 from .plots import draw_indices
 

@@ -49,8 +49,8 @@ def closing(read):
 
 
 def points(ax):
-    (markers,) = (part for part in ax.collections if hasattr(part, "_offsets3d"))
-    return np.transpose(markers._offsets3d)
+    """One marker an input, by falling mu*."""
+    return np.array([np.ravel(line.get_data_3d()) for line in ax.lines])
 
 
 OAT = {"type": "oat", "levels": 8, "grid.jump": 3}
@@ -70,7 +70,7 @@ for model, r_options, options in [
         ),
         {
             "points": (
-                "cbind(x[[1]], x[[2]], x[[3]])",
+                "cbind(x[[1]], x[[2]], x[[3]])[order(-x[[1]]), ]",
                 closing(points),
             )
         },

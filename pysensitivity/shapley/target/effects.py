@@ -12,11 +12,11 @@ from ..._warn import warn
 from ...core.display import Section
 from ...core.errors import OutputError
 from ...core.inputs import Inputs
+from ...core.intervals import jackknife_columns
 from ...core.outputs import is_constant
 from ...core.result import Result
 from ...core.tables import BIAS, ERROR, ORIGINAL, stack_fields
 from ...plotting.indices import plot_indices
-from ...variance.intervals import jackknife_columns
 from .estimators import Estimates
 from .event import FailureEvent
 from .layout import ESTIMATORS

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import pysensitivity as ps
-from r_crossval import exports
+from r_crossval import exports, load_suites, parity
 
 EXPORTS = exports.read()
 CONSTANTS = {"NULL": None, "NA": None, "TRUE": True, "T": True, "FALSE": False, "F": False}
@@ -60,6 +60,13 @@ def test_has_rs_arguments_in_order_with_its_defaults(name):
             assert plain(ours[key]) == from_r(code), key
         else:  # None lets `model` be left out before a required argument
             assert ours[key] in (None, inspect.Parameter.empty), key
+
+
+def test_the_parity_page_is_in_step_with_the_cases():
+    cases = parity.by_export(case for suite in load_suites().values() for case in suite.cases)
+    assert [name for name, its in cases.items() if not its] == []
+    expected = [parity.describe(name, its) for name, its in cases.items()]
+    assert [row[:4] for row in parity.read()] == expected, "Run make crossval."
 
 
 def test_a_star_import_hides_no_module():

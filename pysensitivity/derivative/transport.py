@@ -105,7 +105,10 @@ def _check_density(x: Array, density: Array, below: Array) -> None:
     gained = np.diff(below)
     cells = gained > 1e-7
     if cells.sum() >= 10:
-        factor = np.median((np.diff(x) * (density[:-1] + density[1:]) / 2)[cells] / gained[cells])
+        # A trapezoid overrates a steep tail, so the geometric mean takes two thirds of the weight.
+        left, right = density[:-1], density[1:]
+        heights = (left + right) / 6 + 2 * np.sqrt(np.abs(left * right)) / 3
+        factor = np.median((np.diff(x) * heights)[cells] / gained[cells])
         if not 0.95 < factor < 1.05:
             raise ValueError(
                 f"dfct is about {factor:.2g} times the derivative of pfct. Give both for the same "

@@ -58,7 +58,10 @@ class QuadratureLaw:
         for quantile, bound in zip((law.ppf, law.isf), self.support):
             p = tail[tail > 1e-20] if np.isfinite(bound) else tail
             with np.errstate(all="ignore"):
-                sides.append(np.array([quantile(p), p * (1 - p) * np.cosh(t[: len(p)])]))
+                side = np.array([quantile(p), p * (1 - p) * np.cosh(t[: len(p)])])
+                # Quantiles that stop growing from rounding would make an endless tail look bounded.
+                growing = np.isfinite(bound) | (np.diff(side[0], prepend=np.nan) != 0)
+            sides.append(side[:, growing])
         both = np.hstack([sides[0][:, :0:-1], sides[1]])
         x, mass = both[:, np.abs(both[0]) < 1e75]
         self._log_mass = np.log(mass / mass.sum())

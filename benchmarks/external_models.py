@@ -36,14 +36,15 @@ def busy(row: np.ndarray) -> float:
 def speed_up(n: int = 1000) -> None:
     X1, X2 = ps.runif((n, 3), rng=1), ps.runif((n, 3), rng=2)
     seconds, tables = [], []
-    for jobs in (1, 2):
+    for jobs in (1, 2, 2):  # the second time, the workers are already there
         began = time.perf_counter()
         model = ps.Model(busy, vectorized=False, n_jobs=jobs, progress=False)
         tables.append(ps.soboljansen(model, X1, X2).summary())
         seconds.append(time.perf_counter() - began)
-    assert tables[0].equals(tables[1])
-    print(f"{5 * n:,} runs of 10 ms: {seconds[0]:.1f} s on one worker, {seconds[1]:.1f} s on two")
-    print(f"  speed-up, starting the workers included: {seconds[0] / seconds[1]:.2f}")
+    assert all(table.equals(tables[0]) for table in tables)
+    print(f"{5 * n:,} runs of 10 ms: {seconds[0]:.1f} s on one worker")
+    for workers, taken in zip(("two new workers", "two running workers"), seconds[1:]):
+        print(f"  {taken:.1f} s on {workers}: a speed-up of {seconds[0] / taken:.2f}")
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 ``python -m benchmarks.speed [text]`` runs the workloads whose name contains the text.
 """
 
+import compileall
 import shutil
 import statistics
 import subprocess
@@ -10,6 +11,8 @@ import sys
 import time
 
 import numpy as np
+
+import pysensitivity as ps
 
 from . import timing
 from .peers import PEERS
@@ -67,13 +70,15 @@ def beside_peers(measured):
 
 
 def import_times():
-    header("Statement", "Time (s)")
-    for statement in ("import pandas, scipy.stats", "import pysensitivity"):
-        times = []
-        for _ in range(7):
+    compileall.compile_dir(ps.__path__[0], quiet=1)  # as an installation does
+    found = {"import pandas, scipy.stats": [], "import pysensitivity": []}
+    for _ in range(9):
+        for statement, times in found.items():
             began = time.perf_counter()
             subprocess.run([sys.executable, "-c", statement], check=True)
             times.append(time.perf_counter() - began)
+    header("Statement", "Time (s)")
+    for statement, times in found.items():
         row(f"`{statement}`", f"{statistics.median(times):.2f}")
 
 

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
 
 from .. import _checks
 from .._typing import Array
@@ -44,8 +43,10 @@ class Projection:
 
     def innovations(self, cov: Array, entries: Array) -> tuple[Array, Array]:
         """The Cholesky factor of the entries, and their innovations' covariance with the path."""
-        lower = cholesky(cov[np.ix_(entries, entries)], lower=True)
-        return lower, solve_triangular(lower, cov[entries], lower=True)
+        # NumPy's solver: SciPy's has threads of its own, which compete with those of the products.
+        lower = np.linalg.cholesky(cov[np.ix_(entries, entries)])
+        # Reversed, the factor is upper triangular, so the solver has no rows to exchange.
+        return lower, np.linalg.solve(lower[::-1, ::-1], cov[entries[::-1]])[::-1]
 
     def past_only(self, loadings: Array, entries: Array) -> Array:
         """Algorithm 1: each value is regressed on no innovation later than itself."""
@@ -59,6 +60,6 @@ class Projection:
         lower, loadings = self.innovations(cov, entries)
         if self.kind == "filter":
             loadings = self.past_only(loadings, entries)
-        weights = solve_triangular(lower, loadings, lower=True, trans="T")
+        weights = np.linalg.solve(lower.T, loadings)
         weights[:, entries] = np.eye(len(entries))
         return np.asarray(weights)

@@ -22,7 +22,8 @@ def one_at_a_time(
         first_seen = {row.tobytes(): k for k, row in reversed(list(enumerate(draws)))}
         draws = draws[sorted(first_seen.values())]
     upward, picks, corner = np.split(draws, [p, p + g], axis=1)
-    move_time = np.argsort(picks_to_permutations(picks, g), axis=1)[:, domain.group]
+    # take, unlike indexing, keeps the rows contiguous, which saves a copy of the whole design.
+    move_time = np.argsort(picks_to_permutations(picks, g), axis=1).take(domain.group, axis=1)
     start, end = _ends(upward, corner, domain, levels, jumps)
     moved = np.arange(g + 1)[:, None] > move_time[:, None, :]
     return np.where(moved, end[:, None, :], start[:, None, :])

@@ -31,7 +31,7 @@ def hsic(n):
     return partial(ps.sensiHSIC, dependence.f, ps.runif((n, 8)), save_GM=NO_GRAMS)
 
 
-# The size, how many times the work that the method needs at ten times it, and the call.
+# The size, by how much the method lets the work grow at ten times it, and the call.
 STUDIES = {
     "sobolEff, nboot=1000: n": (10_000, "16", partial(sobol, nboot=1000)),
     "sobolEff, in batches: n": (1_000_000, "10", partial(sobol, model=ps.Model(ps.sobol_fun))),
@@ -68,7 +68,7 @@ def measure(call):
 
 def main():
     warnings.simplefilter("ignore")
-    print("| Work | Size | Time (s) | Grows | Memory (MB) | Grows | The method's work grows |")
+    print("| Work | Size | Time (s) | Grows | Memory (MB) | Grows | The method allows |")
     print("|---" * 7 + "|")
     for name, (size, needed, prepare) in STUDIES.items():
         prepare(size)()  # loads the modules

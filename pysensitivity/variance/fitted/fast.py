@@ -105,6 +105,11 @@ def _default_frequencies(p: int, n: int, harmonics: int) -> Array:
         raise ValueError(f"n={n} is too small for M={harmonics}. Use n={least} or more.")
     high = (n - 1) // (2 * harmonics)
     top = high // (2 * harmonics)
+    if top < p - 1:
+        warn(
+            f"With n={n}, some of the {p} inputs share a frequency and move together, so the "
+            f"indices can be far off, as R's are. Use n={(least - 1) * (p - 1) + 1} or more."
+        )
     low = np.linspace(1, top, p - 1).astype(int) if top >= p - 1 else np.arange(p - 1) % top + 1
     return np.r_[high, low]
 
@@ -118,6 +123,11 @@ def _given_frequencies(omega: Any, p: int, n: int, harmonics: int) -> Array:
         raise ValueError(
             f"n={n} is too small for M={harmonics} and omega[0]={high}. "
             f"Use n={2 * harmonics * high + 1} or more."
+        )
+    if len(set(values[1:])) < p - 1:
+        warn(
+            "omega repeats a frequency, so those inputs move together and the indices can be far "
+            "off. Give each input its own."
         )
     if 2 * low > high:
         warn(

@@ -52,14 +52,15 @@ def test_laws_in_every_form():
 def test_doubtful_frequencies_are_pointed_out():
     with pytest.warns(ps.SensitivityWarning, match="above half"):
         ishigami(1000, omega=[20, 1, 15])
-    assert "share a frequency" in repr(ps.fast99(ps.sobol_fun, 8, 200))
+    with pytest.warns(ps.SensitivityWarning, match="share a frequency"):
+        assert "share a frequency" in repr(ps.fast99(ps.sobol_fun, 8, 200))
     assert "share a frequency" not in repr(ps.fast99(ps.sobol_fun, 8, 449))
 
 
 def test_one_flat_curve():
-    x = ishigami(100)
+    x = ishigami(130)
     with pytest.warns(ps.SensitivityWarning, match="X1"):
-        found = x.tell(x.y.where(x.y.index >= 100, 2.0)).summary()
+        found = x.tell(x.y.where(x.y.index >= 130, 2.0)).summary()
     assert found.isna().all(axis=1).tolist() == [True, False, False]
 
 
@@ -78,12 +79,25 @@ def test_bars_add_up_to_the_total():
         (200, {"omega": [20, 1]}, "2 values for 3"),
         (200, {"omega": [20, 1, 1.5]}, "whole number"),
         (1000, {"q": "qnorm"}, "not a multiple of 4"),
-        (101, {"q": ["qnorm", "qunif"]}, "2 entries for 3"),
-        (101, {"q": "qnrom"}, "not known"),
-        (101, {"q_arg": {"mean": 1}}, "parameters"),
-        (101, {"q": lambda p: 0.5}, "each probability"),
+        (129, {"q": ["qnorm", "qunif"]}, "2 entries for 3"),
+        (129, {"q": "qnrom"}, "not known"),
+        (129, {"q_arg": {"mean": 1}}, "parameters"),
+        (129, {"q": lambda p: 0.5}, "each probability"),
     ],
 )
 def test_bad_arguments_stop_before_any_run(n, options, message):
     with pytest.raises(ValueError, match=message):
         ps.fast99(lambda X: pytest.fail("the model ran"), 3, n, **options)
+
+
+def test_shared_frequencies_warn_and_the_advised_size_mends_them():
+    def total(X):
+        return X.sum(axis=1)
+
+    with pytest.warns(ps.SensitivityWarning, match="share a frequency.*n=449"):
+        shared = ps.fast99(total, 8, 100)
+    with pytest.warns(ps.SensitivityWarning, match="repeats a frequency"):
+        ps.fast99(total, 3, 1000, omega=[100, 2, 2])
+    assert abs(shared.D1 / shared.V - 1 / 8).max() > 0.05
+    mended = ps.fast99(total, 8, 449)
+    assert abs(mended.D1 / mended.V - 1 / 8).max() < 0.03

@@ -107,6 +107,13 @@ suite.add(
     partial(analyse, "UK", "sobol", nsim=3),
     fields("S"),
 )
+suite.add(
+    "sobolGP",
+    "a max_iter that is not reached, since R ignores it",
+    code(MODELS["UK"], "UK", "sobol", "90, max_iter = 5000"),
+    partial(analyse, "UK", "sobol", nsim=90, max_iter=5000),
+    fields("S"),
+)
 
 SEQUENTIAL = code(MODELS["UK"], "UK", "soboljansen", "90, 1, 0.95, TRUE, sequential.tot = TRUE", 12)
 sequential = partial(

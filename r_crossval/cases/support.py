@@ -42,6 +42,12 @@ def given_outputs():
     return ps.support(f, X, fX=f(X), h=1e-3)
 
 
+def given_gradients():
+    X = draw(300)
+    gradients = np.column_stack([(f(X + step) - f(X)) / 1e-3 for step in 1e-3 * np.eye(3)])
+    return ps.support(None, X, fX=f(X), gradfX=gradients)
+
+
 def help_page():
     grid = np.tile(np.linspace(-np.pi, np.pi, 100)[:, None], 3)
     return ps.support(ps.ishigami_fun, ps.runif((5000, 3), -np.pi, np.pi), grid)
@@ -55,6 +61,8 @@ add(
     lambda: ps.support(f, draw(400), 2 * draw(20)),
 )
 add("fX and h", "X <- draw(300); support(f, X, fX = f(X), h = 1e-3)", given_outputs)
+# R fails on gradfX, so it takes the same differences by itself.
+add("gradfX", "support(f, draw(300), h = 1e-3)", given_gradients)
 add(
     "a table with ties",
     "support(f, data.frame(round(draw(500), 1)))",

@@ -14,6 +14,7 @@ lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 # SUITES="stream bootstrap" runs only those suites.
 crossval: $(VENV)/.has-crossval $(VENV)/.has-test

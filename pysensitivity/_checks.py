@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from ._intake import as_pandas
 from ._typing import Array
 
 T = TypeVar("T")
@@ -60,9 +61,9 @@ def choice(value: T, name: str, allowed: Collection[Any]) -> T:
     return value
 
 
-def replicates(nboot: Any) -> int:
+def replicates(nboot: Any, name: str = "nboot") -> int:
     """A number of bootstrap replicates: none, or enough for a standard error."""
-    if count(nboot, "nboot", 0) == 1:
+    if count(nboot, name, 0) == 1:
         raise ValueError("nboot=1 gives no standard error. Use 0 for no bootstrap, or 100 or more.")
     return int(nboot)
 
@@ -82,7 +83,9 @@ def finite_array(value: Any, name: str) -> Array:
 
 def per_input(value: Any, name: str, names: Sequence[Hashable]) -> Array:
     """One finite number an input, from a scalar, a sequence, or a dict or Series by name."""
-    if isinstance(value, pd.Series) and not value.index.equals(pd.RangeIndex(len(value))):
+    if isinstance(value := as_pandas(value), pd.Series) and not value.index.equals(
+        pd.RangeIndex(len(value))
+    ):
         value = value.to_dict()
     if isinstance(value, Mapping):
         if set(value) != set(names):

@@ -1,12 +1,48 @@
-"""Type aliases."""
+"""The named types of arguments. `pysensitivity.typing` exports them."""
 
+import datetime
 import os
-from typing import Any, Literal, TypeAlias
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from typing_extensions import TypeAliasType
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes as Axes
+else:
+    Axes = TypeAliasType("Axes", Any)
+
+
+class Predictor(Protocol):
+    def predict(self, X: Any, /) -> Any: ...
+
+
+class Table(Protocol):
+    """A table of polars, Arrow or xarray."""
+
+    def __getitem__(self, key: Any, /) -> Any: ...
+
+
+class Distribution(Protocol):
+    def cdf(self, x: Any, /) -> Any: ...
+
 
 Array: TypeAlias = NDArray[Any]
-Rng: TypeAlias = int | np.random.Generator | None
 OnFailed: TypeAlias = Literal["raise", "drop"]
-FilePath: TypeAlias = str | os.PathLike[str]
+# Unlike a plain alias, each of these keeps its short name in help().
+FilePath = TypeAliasType("FilePath", str | os.PathLike[str])
+Limits = TypeAliasType("Limits", tuple[float, float])
+Rng = TypeAliasType("Rng", int | np.random.Generator | None)
+ModelLike = TypeAliasType("ModelLike", Callable[..., Any] | Predictor)
+Numbers = TypeAliasType("Numbers", ArrayLike)
+Sample = TypeAliasType("Sample", pd.DataFrame | Table | ArrayLike)
+Values = TypeAliasType("Values", pd.Series | Sample)
+Factors = TypeAliasType("Factors", int | Iterable[Hashable])
+Position = TypeAliasType("Position", int | Hashable)
+Positions = TypeAliasType("Positions", Position | Iterable[Any])
+Law = TypeAliasType("Law", str | Sequence[Any] | Distribution | Callable[..., Any])
+Laws = TypeAliasType("Laws", Law | Sequence[Law | None] | Mapping[Any, Law])
+Duration = TypeAliasType("Duration", int | str | datetime.timedelta)

@@ -1,7 +1,8 @@
 """What every method shares: the life cycle, checks, tables and the bootstrap."""
 
+from .._warn import SensitivityWarning
 from .analysis import tell
-from .errors import ModelError, OutputError, SensitivityWarning
+from .errors import ModelError, OutputError
 from .limits import set_design_limit
 from .running.model import Model
 

@@ -9,57 +9,57 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array, FilePath, OnFailed, Rng
+from .._intake import as_pandas
+from .._state import stored, unsaved
+from .._typing import Array, FilePath, OnFailed, Rng, Values
 from .._warn import warn
 from ..random.state import as_stream, drawing_from, private_stream
 from ..random.stream import Stream
-from .design import Design
+from .design import Design, TableDesign
 from .display import Section
 from .errors import NotToldError, OutputError
 from .evaluation import check_model, evaluate
+from .matching import match_runs
 from .outputs import Outputs, Unshared, read_outputs
+from .record import digest
 from .result import Result
-from .run_tables import match_runs, run_label, write_runs
+from .run_tables import run_label, write_runs
 from .running.model import Model
 
 
 class Analysis(Result):
     """A design, and once its outputs are known, the estimates.
 
-    A public function checks its arguments, creates the analysis, sets its parameters and ends with
-    ``return x._start(design)``. The subclass supplies `_estimate` and `_report`.
+    A public function checks its arguments, creates the analysis with them and ends with
+    ``return x._start(design)``. The subclass supplies `_estimate`.
     """
 
-    model: Any
+    model: Any = unsaved("model")
 
     _max_output_dims: ClassVar[int] = 1  # 2 allows a matrix of outputs, 3 a 3-D array
     _unit_name: ClassVar[str] = "sampling units"
     _min_units: ClassVar[int] = 2
 
-    _design: Design
-    _frame: pd.DataFrame | None = None
-    _received: Outputs | None = None  # the latest outputs, failed runs included
-    _used: Outputs | None = None  # those behind the estimates
-    _waiting: Outputs | None = None  # later ones, which wait for their failed runs
+    _kwargs: dict[str, Any] = unsaved("keywords", {})
+    _rng: Stream | None = stored("rng")
+    _on_failed: OnFailed = stored("on_failed")
+    _design: Design = stored("design")
+    _frame: pd.DataFrame | None = stored("frame", None)
+    _received: Outputs | None = stored("received", None)  # the latest outputs, failed ones too
+    _used: Outputs | None = stored("used", None)  # those behind the estimates
+    _waiting: Outputs | None = stored("waiting", None)  # later ones, which wait for failed runs
 
     def __init__(
-        self, model: Any, kwargs: dict[str, Any], rng: Rng | Stream, on_failed: OnFailed
+        self, model: Any, kwargs: dict[str, Any], rng: Rng | Stream, on_failed: OnFailed, **own: Any
     ) -> None:
         check_model(model, kwargs)
-        self.model = model
-        self._kwargs = kwargs
-        self._rng = private_stream(rng)
-        self._on_failed = on_failed
-
-    _callbacks: ClassVar[tuple[str, ...]] = ("model", "_kwargs")
+        self._take(
+            model=model, keywords=kwargs, rng=private_stream(rng), on_failed=on_failed, **own
+        )
 
     @abstractmethod
     def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
         """The result fields, from finite outputs. It must not change ``self``."""
-
-    @abstractmethod
-    def _report(self) -> list[Section]:
-        """What is printed once the outputs are known."""
 
     def _units(self) -> Array | None:
         """For each run, the number of the unit that is dropped with it; None if none can be."""
@@ -98,7 +98,7 @@ class Analysis(Result):
     @X.setter
     def X(self, points: Any) -> None:
         shape = (len(self._design), len(self._design.inputs))
-        if np.shape(points) != shape:
+        if np.shape(points := as_pandas(points)) != shape:
             raise ValueError(f"X must keep its shape {shape}; got {np.shape(points)}.")
         if not isinstance(points, pd.DataFrame):
             points = pd.DataFrame(np.array(points, dtype=float), columns=self.X.columns)
@@ -114,7 +114,7 @@ class Analysis(Result):
 
     def tell(
         self,
-        y: Any = None,
+        y: Values | FilePath | None = None,
         return_var: None = None,
         *,
         on_failed: OnFailed | None = None,
@@ -130,12 +130,13 @@ class Analysis(Result):
         if y is None and self._received is None:
             raise ValueError("No outputs are known yet. Run the model on x.X and call tell(x, y).")
         stream = self._stream if rng is None else as_stream(rng)
-        if y is None:
-            return self._accept(self._received, on_failed, stream)
-        y = match_runs(
-            y, len(self._design), self._rows_of_design, self._latest, self._max_output_dims
-        )
-        return self._accept(y, on_failed, stream)
+        with self._noting():
+            if y is None:
+                return self._accept(self._received, on_failed, stream)
+            y = match_runs(
+                y, self._run_labels, self._rows_of_design, self._latest, self._max_output_dims
+            )
+            return self._accept(y, on_failed, stream)
 
     def missing(self) -> pd.DataFrame:
         """The rows of ``X`` that have no output or a failed one, labelled by run number.
@@ -172,8 +173,16 @@ class Analysis(Result):
         return self._design.as_frame(self._design.rows_at(runs))
 
     def _read(self, y: Any) -> Outputs:
-        index = None if self._frame is None else self._frame.index
-        return read_outputs(y, len(self._design), self._max_output_dims, index)
+        return read_outputs(y, len(self._design), self._max_output_dims, self._run_labels)
+
+    @property
+    def _run_labels(self) -> pd.Index:
+        return pd.RangeIndex(len(self._design)) if self._frame is None else self._frame.index
+
+    def _data_record(self) -> dict[str, Any]:
+        design = self._design if self._frame is None else TableDesign(self._frame)
+        digests = {"design": design.digest(), "outputs": self._used and digest(self._used.values)}
+        return {"digests": digests, "runs": len(self._design)}
 
     def _accept(self, y: Any, on_failed: OnFailed, stream: Stream) -> Self:
         try:
@@ -246,7 +255,7 @@ class Analysis(Result):
         def __getattr__(self, name: str) -> Any:
             if isinstance(getattr(type(self), name, None), property):
                 return getattr(type(self), name).fget(self)  # let its own error through
-            if name in self._declared_fields():
+            if name in self._declared and name[0] != "_":
                 if self._used is None:
                     raise self._not_told(name)
                 raise AttributeError(f"{name} is not computed with the options of this call.")
@@ -264,7 +273,7 @@ class Analysis(Result):
 A = TypeVar("A", bound=Result)
 
 
-def tell(x: A, y: Any = None, *args: Any, **kwargs: Any) -> A:
+def tell(x: A, y: Values | FilePath | None = None, *args: Any, **kwargs: Any) -> A:
     """Give an analysis the outputs of its design. It updates ``x`` and returns it.
 
     Parameters
@@ -272,10 +281,10 @@ def tell(x: A, y: Any = None, *args: Any, **kwargs: Any) -> A:
     x : result
         What a method returned, usually with ``model=None``.
     y : array, Series, DataFrame or path, optional
-        One value, or one row of values, for each row of ``x.X``. An array is matched by position.
-        A Series or DataFrame whose index is a permutation of ``x.X.index`` is matched by label.
-        A table or file with a ``run`` column is matched by its run numbers, in any order; runs
-        that it lacks count as failed, and it may hold just those of ``x.missing()``.
+        One value, or one row of values, for each row of ``x.X``; polars, Arrow and xarray serve
+        too. Rows are matched by run number (a column ``Run``, labels such as ``run_12``, or those
+        of ``x.X.index``), else by the inputs echoed beside them, and only last by position. Runs
+        that a table lacks count as failed, and it may hold just those of ``x.missing()``.
         By default, the outputs that ``x`` already has.
     on_failed : {"raise", "drop"}, optional
         What to do about NaN or inf. ``"drop"`` leaves out the whole sampling unit of each failed

@@ -15,7 +15,7 @@ from ..random.stream import Stream
 from .progress import progress
 from .tables import BIAS, ERROR, HIGH, LOW, ORIGINAL, normal_quantile, sample_sd
 
-Interval = Literal["basic", "norm", "bias corrected"]
+Interval = Literal["basic", "norm", "bias corrected", "percentile"]
 
 _BATCH = 1 << 20  # resampled rows worked on at once
 _HELD = 1 << 26  # resampled rows that may be held at once
@@ -90,12 +90,31 @@ def _bias_corrected(original: float, values: Array, conf: float) -> Array:
     return np.quantile(values, ndtr([shift - z, shift + z]))
 
 
-_RULES = {"basic": _basic, "norm": _normal, "bias corrected": _bias_corrected}
+def _percentile(original: float, values: Array, conf: float) -> Array:
+    return np.quantile(values, [(1 - conf) / 2, (1 + conf) / 2])
+
+
+_RULES = {
+    "basic": _basic,
+    "percentile": _percentile,
+    "norm": _normal,
+    "bias corrected": _bias_corrected,
+}
 
 
 def resample_rows(n: int, nboot: int, stream: Stream) -> Array:
     """Row numbers (nboot, n). ``boot`` draws the first row of every resample, then the second."""
     return stream.indices(n, n * nboot, np.min_scalar_type(n)).reshape(n, nboot).T
+
+
+def resamples(n: int, nboot: int, stream: Stream, batch: int, size: int = 0) -> Iterator[Array]:
+    """Row numbers, ``batch`` resamples at a time, where R calls ``sample`` once for each.
+
+    With ``size``, they are subsamples of that size, without replacement.
+    """
+    for start in progress(range(0, nboot, max(1, batch)), "bootstrap"):
+        b = min(max(1, batch), nboot - start)
+        yield stream.permutations(b, n, size) if size else stream.indices(n, b * n).reshape(b, n)
 
 
 def count_rows(rows: Array) -> Array:

@@ -1,26 +1,27 @@
 """Estimates and intervals on growing prefixes of the runs."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
+from .._state import stored
+from .._typing import Axes, Limits, Position, Positions
 from ..plotting.style import axes, plain, series_style
 from .display import Section
+from .intervals import Uncertainty
 from .progress import progress
 from .result import Result
-from .tables import HIGH, LOW, ORIGINAL
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .tables import HIGH, LOW, ORIGINAL, one_output
 
 _STEPS = 10
 _MAX_LINES = 10
 
 
-class Convergence(Result):
+class Convergence(Result, saved="Convergence"):
     """How the estimates settle as the sample grows.
 
     Attributes
@@ -34,12 +35,7 @@ class Convergence(Result):
 
     table: pd.DataFrame
     unit: str
-
-    _callbacks = ()
-
-    def __init__(self, table: pd.DataFrame, unit: str, field: str) -> None:
-        self.table, self.unit, self._field = table, unit, field
-        self.call = "convergence()"
+    _field: str = stored("field")
 
     def summary(self) -> pd.DataFrame:
         """The table, with rows (n, field, input)."""
@@ -53,14 +49,14 @@ class Convergence(Result):
 
     def plot(
         self,
-        ax: "Axes | None" = None,
+        ax: Axes | None = None,
         *,
         field: str | None = None,
-        inputs: Any = None,
-        y_col: Any = None,
-        y_dim3: Any = None,
-        ylim: tuple[float, float] | None = None,
-    ) -> "Axes":
+        inputs: Positions | None = None,
+        y_col: Position | None = None,
+        y_dim3: Position | None = None,
+        ylim: Limits | None = None,
+    ) -> Axes:
         """Draw one field against n: a line an input, in a band of its intervals.
 
         Parameters
@@ -76,16 +72,8 @@ class Convergence(Result):
         """
         fields = self.table.index.unique("field").tolist()
         field = _checks.choice(self._field if field is None else field, "field", fields)
-        table = self.table.xs(field, level="field")
-        title = []
-        for name, value in {"y_col": y_col, "y_dim3": y_dim3}.items():
-            if name in table.index.names:
-                labels = table.index.unique(name).tolist()
-                label = labels[0 if value is None else _checks.position(value, name, labels)]
-                table = table.xs(label, level=name)
-                title.append(plain(label))
-            elif value is not None:
-                raise ValueError(f"The output has no axis for {name} to select from. Leave it out.")
+        table, output = one_output(self.table.xs(field, level="field"), y_col, y_dim3)
+        title = [plain(output)] * bool(output)
         sizes = table.index.unique("n")
         names = table.xs(sizes[-1]).index.tolist()
         estimate, low, high = (
@@ -109,23 +97,32 @@ class Convergence(Result):
         return ax
 
 
-def convergence(
-    intervals: Callable[[int], pd.DataFrame],
-    total: int,
-    sizes: Any,
-    unit: str,
-    *,
-    least: int = 2,
-    field: str | None = None,
-) -> Convergence:
-    """Stack ``intervals(n)``, a ``confint`` table from the first n of ``total`` sampling units.
+class Converging(Result):
+    """A result whose first n sampling units are a smaller study of the same kind."""
 
-    ``sizes`` is the user's argument: the values of n, or None for ten even steps. ``unit`` names
-    the units in the plural, and ``field`` is the one plotted by default (else the first).
-    """
-    steps = _prefix_sizes(sizes, total, least, unit)
-    table = pd.concat({n: intervals(n) for n in progress(steps, "convergence")}, names=["n"])
-    return Convergence(table, unit, field or table.index.unique("field")[0])
+    _unit_name: ClassVar[str]
+    _least_prefix: ClassVar[int] = 2
+    _main_field: ClassVar[str | None] = None
+
+    @abstractmethod
+    def _unit_count(self) -> int: ...
+
+    @abstractmethod
+    def _uncertainty(self, n: int | None = None) -> Mapping[str, Uncertainty]:
+        """From the first ``n`` sampling units, or from all."""
+
+    def convergence(self, sizes: Sequence[int] | None = None, conf: float = 0.95) -> Convergence:
+        """`confint` on the first n sampling units, for each n of ``sizes``, or ten steps."""
+        self.confint(conf)  # for its errors and warnings, which are given once
+        steps = _prefix_sizes(sizes, self._unit_count(), self._least_prefix, self._unit_name)
+        parts = {
+            n: self._intervals(self._uncertainty(n), conf) for n in progress(steps, "prefixes")
+        }
+        table = pd.concat(parts, names=["n"])
+        field = self._main_field or table.index.unique("field")[0]
+        return Convergence(
+            table=table, unit=self._unit_name, field=field, call="convergence()", record=self.record
+        )
 
 
 def _prefix_sizes(sizes: Any, total: int, least: int, unit: str) -> list[int]:

@@ -6,22 +6,31 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._intake import as_pandas
 from .._typing import Array
-from .inputs import Inputs, read_samples
+from .inputs import Columns, read_samples
+from .matching import match_runs
 from .outputs import Outputs, is_constant, read_outputs
+from .record import note_data
 
 
 def read_data(
     X: Any, y: Any, *, numeric: bool = True, min_rows: int = 2, max_dims: int = 1
-) -> tuple[Inputs, Array, Outputs]:
+) -> tuple[Columns, Array, Outputs]:
     """The inputs, their values and the outputs. A labelled ``y`` is aligned to ``X``."""
     inputs, (values,) = read_samples({"X": X}, min_rows=min_rows, numeric=numeric)
     if y is None:
         raise TypeError("y is missing. Give one output for each row of X.")
-    index = X.index if isinstance(X, pd.DataFrame | pd.Series) else None
-    outputs = read_outputs(y, len(values), max_dims, index)
+    rows = row_labels(X, len(values))
+    y = match_runs(y, rows, lambda runs: inputs.frame(values[runs]), max_dims=max_dims)
+    outputs = read_outputs(y, len(values), max_dims, rows)
     outputs.check_finite()
+    note_data(values, outputs.values)
     return inputs, values, outputs
+
+
+def row_labels(X: Any, n: int) -> pd.Index:
+    return X.index if isinstance(X := as_pandas(X), pd.DataFrame | pd.Series) else pd.RangeIndex(n)
 
 
 def check_varying(values: Array, names: list[Hashable], argument: str = "X") -> None:

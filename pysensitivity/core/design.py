@@ -1,19 +1,23 @@
 """Designs: the points at which the model is run."""
 
+import hashlib
+import json
 from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._state import Saved
 from .._typing import Array
-from .inputs import Inputs
+from .inputs import Columns
 from .limits import check_size
 
 
-class Design(ABC):
+class Design(Saved, ABC):
     """Builds any range of its rows on demand, so the whole need never be in memory."""
 
-    inputs: Inputs
+    inputs: Columns
 
     @abstractmethod
     def __len__(self) -> int:
@@ -54,11 +58,33 @@ class Design(ABC):
         values = self.array() if stop - start == len(self) else self.rows(start, stop)
         return self.inputs.for_model(values, pd.RangeIndex(start, stop))
 
+    def digest(self) -> str:
+        """A hash of what the model is given: the names, the shape and every value, row by row."""
+        first = self.for_model(0, 1)
+        names = [str(name) for name in getattr(first, "columns", [])]
+        digest = hashlib.sha256(json.dumps([len(self), first.shape[1:], names]).encode())
+        step = max(1, (1 << 20) // max(1, first.size))
+        for start in range(0, len(self), step):
+            points = self._hashed(start, min(start + step, len(self)))
+            if isinstance(points, pd.DataFrame) and any(
+                t.kind not in "fiub" for t in points.dtypes
+            ):
+                for row in points.to_numpy(dtype=object):
+                    digest.update(json.dumps([str(value) for value in row]).encode())
+            else:
+                digest.update(np.ascontiguousarray(points, dtype="<f8").data)
+        return digest.hexdigest()
 
-class ArrayDesign(Design):
+    def _hashed(self, start: int, stop: int) -> Array | pd.DataFrame:
+        return self.inputs.as_floats().for_model(self.rows(start, stop))
+
+
+class ArrayDesign(Design, saved="ArrayDesign"):
     """Points held in one array."""
 
-    def __init__(self, inputs: Inputs, values: Array) -> None:
+    values: Array
+
+    def __init__(self, inputs: Columns, values: Array) -> None:
         self.inputs, self.values = inputs, values
 
     def __len__(self) -> int:
@@ -68,10 +94,13 @@ class ArrayDesign(Design):
         return self.values[start:stop].copy(order="K")
 
 
-class BlockDesign(Design):
+class BlockDesign(Design, saved="BlockDesign"):
     """Stacked blocks of n rows; block b takes column j from ``samples[layout[b, j]]``."""
 
-    def __init__(self, inputs: Inputs, samples: list[Array], layout: Array) -> None:
+    samples: list[Array]
+    layout: Array
+
+    def __init__(self, inputs: Columns, samples: list[Array], layout: Array) -> None:
         self.inputs, self.samples, self.layout = inputs, samples, np.asarray(layout, np.int8)
 
     @property
@@ -90,3 +119,20 @@ class BlockDesign(Design):
             for j, sample in enumerate(self.layout[block]):
                 result[first - start : last - start, j] = self.samples[sample][source, j]
         return result
+
+
+class TableDesign(Design):
+    """The user's own points, passed on in the form they came in."""
+
+    def __init__(self, points: Any) -> None:
+        self._points = points if isinstance(points, pd.DataFrame) else np.asarray(points)
+        if self._points.ndim < 2:
+            raise ValueError(f"X must have one row a run; its shape is {self._points.shape}.")
+
+    def __len__(self) -> int:
+        return len(self._points)
+
+    def rows(self, start: int, stop: int) -> Any:
+        return getattr(self._points, "iloc", self._points)[start:stop].copy()
+
+    for_model = _hashed = rows

@@ -1,6 +1,7 @@
 """Results as text and as HTML."""
 
 import html
+import os
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
@@ -76,6 +77,8 @@ def describe_call(name: str, arguments: Mapping[str, Any]) -> str:
 def _brief(value: Any) -> str:
     if isinstance(value, np.generic):
         value = value.item()
+    if isinstance(value, str | os.PathLike) and os.path.lexists(value):
+        value = os.path.basename(value)  # folders would name the user
     if value is None or isinstance(value, str | int | float):
         return repr(value)
     if isinstance(value, dict) and len(value) <= 6:

@@ -2,10 +2,6 @@
 
 from typing import Any
 
-from .._warn import SensitivityWarning
-
-__all__ = ["ModelError", "NotToldError", "OutputError", "SensitivityWarning"]
-
 
 class OutputError(ValueError):
     """The outputs cannot be analysed as they are. No run is lost.
@@ -39,3 +35,7 @@ class ModelError(RuntimeError):
 
 class NotToldError(AttributeError):
     """A result was asked for before the outputs were known."""
+
+
+class NoIntervalError(ValueError, NotImplementedError):
+    """``confint`` was asked of a result that can have no intervals."""

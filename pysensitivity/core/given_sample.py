@@ -9,9 +9,9 @@ import pandas as pd
 from .._typing import Array
 from .._warn import warn
 from .analysis import Analysis
-from .data import check_full_rank, check_varying
+from .data import check_full_rank, check_varying, row_labels
 from .design import ArrayDesign
-from .inputs import Inputs, read_samples
+from .inputs import Columns, read_samples
 from .outputs import Outputs
 
 
@@ -24,7 +24,7 @@ class SampleAnalysis(Analysis):
     def _units(self) -> Array:
         return np.arange(len(self._design))
 
-    def _start_on(self, X: Any, inputs: Inputs, values: Array) -> Self:
+    def _start_on(self, X: Any, inputs: Columns, values: Array) -> Self:
         # The model sees runs numbered from 0; tell and y go by the labels of the user's rows.
         try:
             self._start(ArrayDesign(inputs, values))
@@ -37,22 +37,24 @@ class SampleAnalysis(Analysis):
         return self
 
     def _label_rows(self, X: Any) -> None:
-        if isinstance(X, pd.DataFrame | pd.Series):
-            self._frame = self.X.set_axis(X.index)
+        if not (rows := row_labels(X, len(self._design))).equals(self._run_labels):
+            self._frame = self.X.set_axis(rows)
 
-    def _sample(self, outputs: Outputs) -> tuple[Inputs, Array]:
+    def _sample(self, outputs: Outputs | None) -> tuple[Columns, Array]:
         """The rows of ``X``, as it now stands, that have an output."""
-        inputs, (values,) = read_samples({"X": self.X})
-        return inputs, values if outputs.kept is None else values[outputs.kept]
+        inputs, values = self._design.inputs, self._design.array()
+        if self._frame is not None:
+            inputs, (values,) = read_samples({"X": self._frame})
+        return inputs, values if outputs is None or outputs.kept is None else values[outputs.kept]
 
     @property
     def y(self) -> pd.Series | pd.DataFrame:
         """The latest outputs, labelled as the rows of ``X`` are."""
-        return super().y.set_axis(self.X.index)
+        return super().y.set_axis(self._run_labels)
 
 
 def as_numbers(
-    inputs: Inputs, values: Array, categorical: Collection[int] = (), other_remedy: str = ""
+    inputs: Columns, values: Array, categorical: Collection[int] = (), other_remedy: str = ""
 ) -> Array:
     """Booleans as 0 and 1. Only the ``categorical`` columns may be text, and none be constant."""
     numbers = values.copy()
@@ -68,7 +70,7 @@ def as_numbers(
     return numbers
 
 
-def warn_if_confounded(inputs: Inputs, numbers: Array) -> None:
+def warn_if_confounded(inputs: Columns, numbers: Array) -> None:
     """Dependence is defined for such a table, but it cannot tell the inputs apart."""
     n, p = numbers.shape
     if n < p:

@@ -1,35 +1,38 @@
 """The inputs' names, and samples of them as float arrays."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
+from .._intake import as_pandas
+from .._state import Saved
 from .._typing import Array
 
 
 @dataclass
-class Inputs:
+class Columns(Saved, saved="Columns"):
     """What the columns of a design are.
 
     ``names`` label result tables. ``columns`` are the user's own labels, or ``None`` if the user
     gave none, in which case the model gets an array. A column that is not numeric is held as
-    codes into its ``levels``.
+    codes into its ``levels``, and one of whole numbers as floats that go back to their ``dtypes``.
     """
 
     names: list[Hashable]
     columns: list[Hashable] | None = None
     levels: dict[int, pd.Series] = field(default_factory=dict)
+    dtypes: dict[int, str] | None = None
 
     @classmethod
-    def unnamed(cls, count: int) -> "Inputs":
+    def unnamed(cls, count: int) -> "Columns":
         return cls([f"X{i + 1}" for i in range(count)])
 
     @classmethod
-    def named(cls, labels: Any, argument: str) -> "Inputs":
+    def named(cls, labels: Any, argument: str) -> "Columns":
         columns = _checks.distinct_names(labels, argument)
         if not columns:
             raise ValueError(f"{argument} is empty. Give at least one input.")
@@ -38,7 +41,7 @@ class Inputs:
         return cls(cls.unnamed(len(columns)).names if default else columns, columns)
 
     @classmethod
-    def from_factors(cls, factors: Any, argument: str = "factors") -> "Inputs":
+    def from_factors(cls, factors: Any, argument: str = "factors") -> "Columns":
         """R's ``factors``: a number of inputs, or their names."""
         if _checks.is_number(factors):
             return cls.unnamed(_checks.count(factors, argument))
@@ -58,7 +61,25 @@ class Inputs:
         table = pd.DataFrame(values, index=index, columns=columns, copy=False)
         for j, levels in self.levels.items():
             table.isetitem(j, levels.iloc[values[:, j].astype(np.intp)].set_axis(table.index))
+        for j, dtype in (self.dtypes or {}).items():
+            table.isetitem(j, table.iloc[:, j].astype(dtype))
         return table
+
+    def as_floats(self) -> "Columns":
+        """For points that are not the user's own, and so need not be whole."""
+        return replace(self, dtypes=None)
+
+    def positions_in(self, given: "Columns", theirs: str, ours: str) -> list[int]:
+        """Where each input is among the ``given``: by name if both have names, else by position."""
+        default = Columns.unnamed(len(self)).names
+        if len(given) == len(self) and set(given.names) == set(self.names):
+            return [given.names.index(name) for name in self.names]
+        if len(given) == len(self) and default in (given.names, self.names):
+            return list(range(len(self)))
+        raise ValueError(
+            f"{theirs} has {len(given)} columns, {given.names}, but {ours} has {self.names}. "
+            "Give both the same inputs, under the same names."
+        )
 
     def for_model(self, values: Array, index: Any = None) -> Array | pd.DataFrame:
         return values if self.columns is None else self.frame(values, index)
@@ -66,7 +87,7 @@ class Inputs:
 
 def read_samples(
     samples: dict[str, Any], *, same_rows: bool = True, min_rows: int = 2, numeric: bool = False
-) -> tuple[Inputs, list[Array]]:
+) -> tuple[Columns, list[Array]]:
     """Independent samples of the same inputs, keyed by argument name, as float copies.
 
     Columns are aligned by name. Text, categorical and boolean columns become codes, unless the
@@ -108,7 +129,7 @@ def check_finite_columns(values: Array, names: list[Hashable], argument: str) ->
 def _as_table(value: Any, name: str) -> Any:
     if value is None:
         raise TypeError(f"{name} is missing. Give a sample with one row a point.")
-    if isinstance(value, pd.Series):
+    if isinstance(value := as_pandas(value), pd.Series):
         return value.to_frame()
     if isinstance(value, pd.DataFrame | dict):
         return pd.DataFrame(value)
@@ -121,13 +142,13 @@ def _as_table(value: Any, name: str) -> Any:
     return np.ma.filled(value.astype(float), np.nan) if np.ma.isMaskedArray(value) else array
 
 
-def _encode(tables: dict[str, Any], numeric: bool) -> tuple[Inputs, list[Array]]:
+def _encode(tables: dict[str, Any], numeric: bool) -> tuple[Columns, list[Array]]:
     frames = {name: table for name, table in tables.items() if isinstance(table, pd.DataFrame)}
     if not frames:
         arrays = [np.array(table, dtype=float) for table in tables.values()]
-        return Inputs.unnamed(arrays[0].shape[1]), arrays
+        return Columns.unnamed(arrays[0].shape[1]), arrays
     first = next(iter(frames))
-    inputs = Inputs.named(frames[first].columns, f"The header of {first}")
+    inputs = Columns.named(frames[first].columns, f"The header of {first}")
     labels = frames[first].columns
     for name, frame in frames.items():
         if set(frame.columns) != set(labels):
@@ -142,12 +163,21 @@ def _encode(tables: dict[str, Any], numeric: bool) -> tuple[Inputs, list[Array]]
     arrays = [np.empty(table.shape, order="F") for table in aligned]
     for j, label in enumerate(inputs.names):
         parts = [table.iloc[:, j].infer_objects() for table in aligned]
-        if all(part.dtype.kind in ("fiub" if numeric else "fiu") for part in parts):
+        kinds = {part.dtype.kind for part in parts}
+        # Floats hold whole numbers exactly only up to 2**53.
+        huge = kinds <= set("iu") and any((part.abs() > 2**53).any() for part in parts)
+        if kinds <= set("fiub" if numeric else "fiu") and (numeric or not huge):
             coded = [part.to_numpy(dtype=float, na_value=np.nan) for part in parts]
+            if kinds <= set("iu") or kinds == {"b"}:
+                dtype = pd.concat([part.iloc[:1] for part in parts]).dtype
+                inputs.dtypes = (inputs.dtypes or {}) | {j: str(dtype)}
         elif numeric:
             raise ValueError(f"Column {label!r} is not numeric. Convert it to numbers or drop it.")
         else:
-            codes, levels = pd.concat(parts, ignore_index=True).factorize()
+            joint = pd.concat(parts, ignore_index=True)
+            if all(isinstance(part.dtype, pd.CategoricalDtype) for part in parts):
+                joint = joint.astype("category")  # each sample may lack a level of the other
+            codes, levels = joint.factorize()
             inputs.levels[j] = pd.Series(levels)
             ends = np.cumsum([len(part) for part in parts])[:-1]
             coded = np.split(np.where(codes < 0, np.nan, codes), ends)
@@ -156,7 +186,7 @@ def _encode(tables: dict[str, Any], numeric: bool) -> tuple[Inputs, list[Array]]
     return inputs, arrays
 
 
-def _check_independent(a: Array, b: Array, pair: str, inputs: Inputs) -> None:
+def _check_independent(a: Array, b: Array, pair: str, inputs: Columns) -> None:
     if a.shape != b.shape:
         return
     same = (a == b).all(axis=0)

@@ -1,21 +1,50 @@
-"""The intervals of ``confint``, which allow for skewness."""
+"""The one engine behind ``confint``: from an estimate's sampling error to its interval."""
+
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.special import stdtrit
 
 from .._typing import Array
-from .tables import BIAS, ERROR, HIGH, LOW, ORIGINAL
+from .tables import COLUMNS, normal_quantile
 
 
-def jackknife_columns(estimate: Array, moments: Array, n: int, conf: float) -> dict[str, Array]:
-    """R's bootstrap columns, from the estimator's bias, standard error and skewness."""
-    bias, error, skewness = moments
-    t = stdtrit(n - 1, (1 + conf) / 2)
-    low, high = (estimate - bias - skewed_quantile(z, skewness) * error for z in (t, -t))
-    return {ORIGINAL: estimate, BIAS: bias, ERROR: error, LOW: low, HIGH: high}
+@dataclass
+class Uncertainty:
+    """Estimates, labelled by ``index``, and the moments of their sampling laws.
+
+    The interval is Student's, corrected for bias and skewness. With ``origin`` it is symmetric on
+    the logarithm of the distance from there. A subclass may give other `limits`.
+    """
+
+    index: Any
+    estimate: Array
+    error: Array
+    bias: Array | float | None = None  # with one, the table has a column for it
+    skewness: Array | float = 0.0
+    freedom: float = np.inf
+    origin: Array | float | None = None
+    bounds: tuple[float, float] = (-np.inf, np.inf)
+
+    def limits(self, conf: float) -> Array:
+        t = stdtrit(self.freedom, (1 + conf) / 2) if self.freedom < 1e9 else normal_quantile(conf)
+        reach = np.array([skewed_quantile(z, self.skewness) * self.error for z in (t, -t)])
+        centre = self.estimate if self.bias is None else self.estimate - self.bias
+        if self.origin is None:
+            return centre - reach
+        distance = centre - self.origin
+        return self.origin + distance * np.exp(-reach / np.where(distance == 0, 1, distance))
+
+    def table(self, conf: float) -> pd.DataFrame:
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            low, high = np.clip(self.limits(conf), *self.bounds)
+        given = zip(COLUMNS, (self.estimate, self.bias, self.error, low, high))
+        return pd.DataFrame({name: part for name, part in given if part is not None}, self.index)
 
 
-def skewed_quantile(z: float | Array, skewness: Array) -> Array:
+def skewed_quantile(z: float | Array, skewness: Array | float) -> Array:
     """A quantile of the studentised estimator: the inverse of Hall's (1992) cubic at ``z``."""
     shifted = z - skewness / 6
     root = np.cbrt(1 + skewness * shifted)

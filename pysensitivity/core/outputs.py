@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
+from .._intake import as_pandas
+from .._state import Saved
 from .._typing import Array
 from .._warn import warn
 from .errors import OutputError
@@ -23,7 +25,7 @@ def is_constant(values: Array) -> Array:
 
 
 @dataclass
-class Outputs:
+class Outputs(Saved, saved="Outputs"):
     """``values`` has one row a run and one column an output, even if there is only one.
 
     ``axes`` names the outputs: no axis for one value a run, one for a matrix, two for a 3-D array
@@ -127,7 +129,7 @@ def read_outputs(y: Any, runs: int, max_dims: int = 1, index: pd.Index | None = 
 
     ``max_dims`` is 1 for one value a run, 2 to allow a matrix and 3 a 3-D array.
     """
-    values = _as_floats(y)
+    values = _as_floats(y := as_pandas(y))
     if values.ndim == 0 or len(values) != runs:
         got = "a single value" if values.ndim == 0 else f"{len(values)} outputs"
         hint = " It looks transposed." if runs in values.shape[1:] else ""

@@ -1,52 +1,130 @@
 """What every result can do."""
 
+import copy
 import functools
 import inspect
 import pickle
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ClassVar, ParamSpec, TypeVar
+from collections.abc import Callable, Mapping
+from typing import Any, ParamSpec, Self, TypeVar
 
 import pandas as pd
 
 from .. import _checks
-from .._typing import FilePath
+from .._intake import as_pandas
+from .._state import Saved, stored
+from .._typing import Axes, FilePath
 from ..io.saving import save
+from . import record
 from .display import Section, as_html, as_text, describe_call
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .errors import NoIntervalError
+from .intervals import Uncertainty
+from .tables import COLUMNS, ORIGINAL, stack_fields
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
 
-class Result(ABC):
+class Result(Saved, ABC):
     """R's fields as attributes (``x.tii_scaled``) and by R's spelling (``x["tii.scaled"]``).
 
-    A subclass declares its fields as annotations. Its state is plain data (numbers, text, arrays,
-    pandas objects, and lists, dicts and dataclasses of them), except for the attributes named in
-    ``_callbacks``, which hold the user's code.
+    A subclass declares its fields as annotations, and its constructor takes them as keywords.
     """
 
     call: str = ""
-    _callbacks: ClassVar[tuple[str, ...]] = ("model",)
+    _record: dict[str, Any] | None = stored("record", None)
 
     @abstractmethod
     def summary(self) -> pd.DataFrame:
         """The estimates as one table."""
 
     @abstractmethod
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the result, and return the Axes."""
 
-    @abstractmethod
+    def _report(self) -> list[Section]:
+        """What is printed of the estimates."""
+        return [("", self.summary())]
+
     def _sections(self) -> list[Section]:
         """What is printed under the call."""
+        return self._report()
+
+    def _uncertainty(self) -> Mapping[str, Uncertainty]:
+        """By field, the estimates and their sampling errors."""
+        raise NoIntervalError("This result has no sampling error, so it has no intervals.")
+
+    def confint(self, conf: float = 0.95) -> pd.DataFrame:
+        """Intervals of level ``conf``, with rows (field, input). No model is run.
+
+        The columns are those of R's bootstrap tables, without ``bias`` if none is corrected.
+        """
+        conf = _checks.fraction(conf)
+        return self._intervals(self._uncertainty(), conf)
+
+    @staticmethod
+    def _intervals(fields: Mapping[str, Uncertainty], conf: float) -> pd.DataFrame:
+        table = stack_fields({name: each.table(conf) for name, each in fields.items()})
+        return table.filter(COLUMNS)
+
+    def _ranking(self) -> pd.DataFrame:
+        """The main index, with its interval if it has one."""
+        try:
+            fields = self._uncertainty()
+        except NoIntervalError:
+            return self.summary().iloc[:, :1].set_axis([ORIGINAL], axis=1)
+        main = next(name for name in ("mu.star", "T", *fields) if name in fields)
+        return fields[main].table(0.95)
+
+    @property
+    def record(self) -> dict[str, Any]:
+        """How this was made: call, time, versions, seed, stream, digests, runs and warnings."""
+        return record.completed(self.call, copy.deepcopy(self._record or {}) | self._data_record())
+
+    def _data_record(self) -> dict[str, Any]:
+        """The entries of `record` that can change after the call."""
+        return {}
+
+    def _noting(self) -> Any:
+        """A context in which warnings go to the record."""
+        self._record = self._record or {}
+        return record.noting(self._record)
+
+    def _sign(self, call: str, made: dict[str, Any]) -> None:
+        self.call, self._record = call, made | {"versions": record.versions()}
 
     def save(self, path: FilePath) -> None:
         """Write everything but the model to one file, atomically. `load` opens it."""
+        self._record = self.record
         save(self, path)
+
+    def copy(self) -> Self:
+        """An independent copy, which shares only the model."""
+        return copy.deepcopy(self)
+
+    def __copy__(self) -> Self:
+        made = object.__new__(type(self))
+        vars(made).update(vars(self))
+        return made
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        made = memo[id(self)] = copy.copy(self)
+        for name in vars(self).keys() - {"model", *self._callbacks()}:
+            vars(made)[name] = copy.deepcopy(vars(self)[name], memo)
+        return made
+
+    def _callbacks(self) -> list[str]:
+        return [name for name, field in self._declared.items() if not field.saved]
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A lambda must not stop the runs and estimates from being pickled.
+        state = dict(vars(self))
+        for name in self._callbacks():
+            try:
+                pickle.dumps(state.get(name))
+            except Exception:  # a user's object can raise anything
+                del state[name]
+        return state
 
     def _page(self) -> list[Section]:
         return [("Call:\n", self.call or type(self).__name__), *self._sections()]
@@ -57,13 +135,8 @@ class Result(ABC):
     def _repr_html_(self) -> str:
         return as_html(self._page())
 
-    @classmethod
-    def _declared_fields(cls) -> list[str]:
-        declared = (name for base in cls.__mro__ for name in inspect.get_annotations(base))
-        return [name for name in dict.fromkeys(declared) if not name.startswith("_")]
-
     def __getitem__(self, field: str) -> Any:
-        name, known = str(field).replace(".", "_"), self._declared_fields()
+        name, known = str(field).replace(".", "_"), [key for key in self._declared if key[0] != "_"]
         if name not in known and (name.startswith("_") or not hasattr(self, name)):
             raise KeyError(f"No field {field!r}.{_checks.suggestion(name, known)} Fields: {known}.")
         return getattr(self, name)
@@ -71,26 +144,27 @@ class Result(ABC):
     # With __getitem__ alone, Python would iterate over x[0], x[1], ...
     __iter__ = None
 
-    def __getstate__(self) -> dict[str, Any]:
-        # A lambda must not stop the runs and estimates from being pickled.
-        state = dict(vars(self))
-        for name in self._callbacks:
-            try:
-                pickle.dumps(state.get(name))
-            except Exception:  # a user's object can raise anything
-                state[name] = None
-        return state
-
 
 def records_call(function: Callable[P, R]) -> Callable[P, R]:
-    """Give the function's result R's ``call`` field."""
+    """Send the function's tables through the intake, and give its result a call and a record."""
     names = list(inspect.signature(function).parameters)
 
     @functools.wraps(function)
-    def recording(*args: P.args, **kwargs: P.kwargs) -> R:
-        result = function(*args, **kwargs)
-        if isinstance(result, Result):
-            result.call = describe_call(function.__name__, dict(zip(names, args)) | kwargs)
-        return result
+    def recording(*args: Any, **kwargs: Any) -> R:
+        made, result = record.begin(kwargs.get("rng")), None
+        # Other keywords are the model's, and stay as they are.
+        tables = {key: as_pandas(value) for key, value in kwargs.items() if key in names}
+        try:
+            with record.noting(made):
+                result = function(*map(as_pandas, args), **kwargs | tables)  # type: ignore[call-arg]
+            return result
+        except BaseException as error:
+            result = vars(error).get("analysis")
+            raise
+        finally:
+            if isinstance(result, Result):
+                result._sign(
+                    describe_call(function.__name__, dict(zip(names, args)) | kwargs), made
+                )
 
     return recording

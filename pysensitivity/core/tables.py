@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from .. import _checks
 from .._typing import Array
 
 ORIGINAL, BIAS, ERROR, LOW, HIGH = "original", "bias", "std. error", "min. c.i.", "max. c.i."
+COLUMNS = [ORIGINAL, BIAS, ERROR, LOW, HIGH]
 
 
 def normal_quantile(conf: float) -> float:
@@ -35,3 +37,16 @@ def sample_sd(values: Array) -> Array:
     if len(values) < 2:
         return np.full(values.shape[1:], np.nan)
     return values.std(axis=0, ddof=1)
+
+
+def one_output(table: pd.DataFrame, y_col: Any, y_dim3: Any) -> tuple[pd.DataFrame, str]:
+    """The rows of one output, the first by default, and that output's name."""
+    title: list[str] = []
+    for name, value in {"y_col": y_col, "y_dim3": y_dim3}.items():
+        if name in table.index.names:
+            codes, labels = table.index.get_level_values(name).factorize()
+            k = 0 if value is None else _checks.position(value, name, labels.tolist())
+            table, title = table[codes == k].droplevel(name), [*title, str(labels[k])]
+        elif value is not None:
+            raise ValueError(f"The output has no axis for {name} to select from. Leave it out.")
+    return table, ", ".join(title)

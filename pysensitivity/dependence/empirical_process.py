@@ -1,27 +1,25 @@
 """``EPtest``."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.stats import chi2
 
 from .. import _checks
-from .._typing import Array, Rng
+from .._typing import Array, Axes, Rng
 from ..core.data import check_varying, read_data
 from ..core.display import Section
 from ..core.given_sample import warn_if_confounded
-from ..core.inputs import Inputs, read_samples
+from ..core.inputs import Columns, read_samples
 from ..core.result import Result, records_call
 from ..plotting.style import COLOURS, axes
 from ..random.draws import runif
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-
-class EPTest(Result):
+class EPTest(Result, saved="EPTest"):
     """The result of `EPtest`."""
 
     statistics: float
@@ -46,7 +44,7 @@ class EPTest(Result):
             ("", self.summary()),
         ]
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the p-value of every possible statistic, and mark the observed one."""
         ax = axes(ax)
         end = np.fmax(chi2.isf(1e-3, max(1, self.ddl)), 1.1 * self.statistics)
@@ -77,20 +75,10 @@ def _as_column(values: Any) -> Any:
     return np.asanyarray(values)[:, None] if plain else values
 
 
-def _read_points(doe: Any, inputs: Inputs) -> Array:
+def _read_points(doe: Any, inputs: Columns) -> Array:
     doe = _as_column(doe) if len(inputs) == 1 else doe
     given, (points,) = read_samples({"doe": doe}, min_rows=1, numeric=True)
-    if len(given) != len(inputs):
-        raise ValueError(
-            f"doe has {len(given)} columns for {len(inputs)} inputs. Give one column an input."
-        )
-    if set(given.names) == set(inputs.names) and given.columns:
-        return points[:, [given.names.index(name) for name in inputs.names]]
-    if all(names.names != Inputs.unnamed(len(inputs)).names for names in (given, inputs)):
-        raise ValueError(
-            f"doe has columns {given.names} but X has {inputs.names}. Give both the same names."
-        )
-    return points
+    return points[:, inputs.positions_in(given, "doe", "X")]
 
 
 @records_call
@@ -163,12 +151,10 @@ def EPtest(
         points = values.min(axis=0) + runif((count, p), rng=rng) * np.ptp(values, axis=0)
     else:
         points = _read_points(doe, inputs)
-    x = EPTest()
-    x.u = [inputs.names[j] for j in known]
-    x.tested = [name for j, name in enumerate(inputs.names) if j not in known]
-    x.statistics, x.ddl, x.p_value = np.nan, 0, np.nan
+    tested = [name for j, name in enumerate(inputs.names) if j not in known]
+    result = partial(EPTest, u=[inputs.names[j] for j in known], tested=tested)
     if outputs.warn_if_constant().all():
-        return x
+        return result(statistics=np.nan, ddl=0, p_value=np.nan)
     terms = process_terms(values, outputs.values[:, 0], known, points)
     process = terms.mean(axis=0)
     terms -= process
@@ -179,7 +165,6 @@ def EPtest(
             "is nothing to compare. Give points inside the sample, a larger Kdoe, or fewer columns."
         )
     kept = variances > cutoff * variances[-1]
-    x.statistics = float(n * np.sum((process @ directions[:, kept]) ** 2 / variances[kept]))
-    x.ddl = int(kept.sum())
-    x.p_value = float(chi2.sf(x.statistics, x.ddl))
-    return x
+    statistic = float(n * np.sum((process @ directions[:, kept]) ** 2 / variances[kept]))
+    ddl = int(kept.sum())
+    return result(statistics=statistic, ddl=ddl, p_value=float(chi2.sf(statistic, ddl)))

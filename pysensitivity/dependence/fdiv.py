@@ -1,27 +1,24 @@
 """``sensiFdiv``."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
+from .._state import checked
 from .._typing import Array, OnFailed, Rng
 from .._warn import warn
 from ..core.bootstrap import bootstrap
-from ..core.display import Section
 from ..core.given_sample import SampleAnalysis, as_numbers, warn_if_confounded
+from ..core.indices import Indices
 from ..core.inputs import read_samples
 from ..core.outputs import Outputs, is_constant
 from ..core.result import records_call
-from ..core.tables import ORIGINAL, stack_fields
-from ..plotting.indices import plot_indices
+from ..core.tables import ORIGINAL
 from ..random.stream import Stream
 from .densities import joint_density, marginal_density
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 # Functions of the product of the marginal densities over the joint density (Da Veiga 2015).
 _DIVERGENCES: dict[str, Callable[[Array], Array]] = {
@@ -54,21 +51,18 @@ def _warn_if_discrete(values: Array, what: str) -> None:
         )
 
 
-class SensiFdiv(SampleAnalysis):
+class SensiFdiv(Indices, SampleAnalysis, saved="SensiFdiv"):
     """The result of `sensiFdiv`."""
 
-    nboot: int
-    conf: float
+    nboot: int = checked(_checks.replicates)
+    conf: float = checked(_checks.fraction)
     fdiv: str | list[str]
     S: pd.DataFrame | dict[str, pd.DataFrame]
+    _ylabel = "Csiszár f-divergence index"
 
     @property
     def _names(self) -> list[str]:
         return [self.fdiv] if isinstance(self.fdiv, str) else self.fdiv
-
-    @property
-    def _tables(self) -> dict[str, pd.DataFrame]:
-        return self.S if isinstance(self.S, dict) else {self._names[0]: self.S}
 
     def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
         X, y = as_numbers(*self._sample(outputs)), outputs.values[:, 0]
@@ -93,17 +87,11 @@ class SensiFdiv(SampleAnalysis):
                 )
         return {"S": tables if len(tables) > 1 else first}
 
-    def summary(self) -> pd.DataFrame:
-        """The table ``S``; for several divergences, one table with rows (field, input)."""
-        return stack_fields(self.S) if isinstance(self.S, dict) else self.S.copy()
+    def _titles(self) -> dict[str, str]:
+        return {name: f"Csiszar f-divergence indices with {name}" for name in self._names}
 
-    def _report(self) -> list[Section]:
-        tables = self._tables.items()
-        return [(f"Csiszar f-divergence indices with {name}", table) for name, table in tables]
-
-    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
-        """Draw the indices of each divergence, with their intervals."""
-        return plot_indices(self._tables, ax, ylim, "Csiszár f-divergence index")
+    def _table(self, field: str) -> pd.DataFrame:
+        return self.S[field] if isinstance(self.S, dict) else self.S
 
 
 @records_call
@@ -163,12 +151,11 @@ def sensiFdiv(
     >>> x.S["KL"]["original"].idxmax()
     'X1'
     """
-    x = SensiFdiv(model, kwargs, rng, on_failed)
     inputs, (values,) = read_samples({"X": X}, min_rows=4)
-    x.fdiv = fdiv if isinstance(fdiv, str) else _checks.distinct_names(fdiv, "fdiv")  # type: ignore[assignment]
+    names = fdiv if isinstance(fdiv, str) else _checks.distinct_names(fdiv, "fdiv")
+    x = SensiFdiv(model, kwargs, rng, on_failed, fdiv=names, nboot=nboot, conf=conf)
     for name in x._names or [""]:
         _checks.choice(name, "fdiv", _DIVERGENCES)
-    x.nboot, x.conf = _checks.replicates(nboot), _checks.fraction(conf)
     numbers = as_numbers(inputs, values)
     warn_if_confounded(inputs, numbers)
     for label, column in zip(inputs.names, numbers.T):

@@ -6,18 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
 from .._typing import Array, OnFailed, Rng
 from .._warn import warn
 from ..core.given_sample import same_values, warn_if_confounded
-from ..core.inputs import Inputs, read_samples
+from ..core.inputs import Columns, read_samples
 from ..core.result import records_call
 from . import hsic_options
 from .hsic_result import SensiHSIC
 from .kernels import KERNELS, warn_if_indefinite
 
 
-def _borrow(sensi: Any, x: SensiHSIC, values: Array) -> dict[str, Any]:
+def _borrow(sensi: Any, asked: dict[str, Any], anova: str, values: Array) -> dict[str, Any]:
     """What ``sensi`` supplies."""
     if sensi is None:
         return {}
@@ -34,14 +33,14 @@ def _borrow(sensi: Any, x: SensiHSIC, values: Array) -> dict[str, Any]:
     saved = {key: sensi[key] for key, kept in sensi.save_GM.items() if kept}
     given = hsic_options.read_matrices(saved, *values.shape)
     named = "KX" in saved and isinstance(sensi.kernelX, list)
-    if named and x.anova["obj"] != "no" and not all(KERNELS[k].anova for k in sensi.kernelX):
+    if named and anova != "no" and not all(KERNELS[k].anova for k in sensi.kernelX):
         raise ValueError(
             f"The ANOVA indices need ANOVA kernels, but sensi has {sensi.kernelX}. Leave sensi out."
         )
     for side in (key[1] for key in saved):
         kernel, parameter = f"kernel{side}", f"param{side}"
         given |= {kernel: sensi[kernel], parameter: sensi[parameter]}
-        ours, theirs = ((r._asked[kernel], r._asked[parameter].tolist()) for r in (x, sensi))
+        ours, theirs = ((r[kernel], r[parameter].tolist()) for r in (asked, sensi._asked))
         default = set(ours[0]) <= {"rbf", "rbf_anova"} and np.isnan(ours[1]).all()
         if not default and str(ours) != str(theirs):
             warn(f"K{side} comes from sensi, so {kernel} and {parameter} are not used.")
@@ -52,24 +51,7 @@ def _borrow(sensi: Any, x: SensiHSIC, values: Array) -> dict[str, Any]:
     return given
 
 
-def _settle_conflicts(x: SensiHSIC) -> None:
-    if x.target and x.cond:
-        warn("target and cond exclude each other, and target decides. Give only one.")
-        x.cond = None
-    if x.cond and x.estimator_type == "U-stat":
-        warn('Conditional indices have no U-statistic, so this uses estimator_type="V-stat".')
-        x.estimator_type = "V-stat"
-    if x.cond and x.anova["obj"] != "no":
-        warn("Conditioning makes the inputs dependent, so there are no ANOVA indices. Drop anova.")
-        x.anova = hsic_options.read_anova(None)
-    if x.cond and x.nboot:
-        warn(
-            "As in R, the bootstrap does not rescale the weights of cond, which distorts the bias, "
-            "the errors and the intervals. Bootstrap the rows that meet the condition instead."
-        )
-
-
-def _warn_of_bandwidths(x: SensiHSIC, inputs: Inputs, parameters: Array) -> None:
+def _warn_of_bandwidths(x: SensiHSIC, inputs: Columns, parameters: Array) -> None:
     """R takes the default bandwidth from the values, even where the kernel is on the ranks."""
     if x.anova["obj"] == "no" or x.anova["is_uniform"]:
         return
@@ -190,14 +172,10 @@ def sensiHSIC(
     >>> ps.sensiHSIC(ps.sobol_fun, X).S["original"].nlargest(2).index.tolist()
     ['X1', 'X2']
     """
-    x = SensiHSIC(model, kwargs, rng, on_failed)
-    x.estimator_type = _checks.choice(estimator_type, "estimator_type", ("V-stat", "U-stat"))
     inputs, (values,) = read_samples({"X": X}, min_rows=4)
-    x.nboot, x.conf = _checks.replicates(nboot), _checks.fraction(conf)
-    x.target = hsic_options.read_event(target, "target", "indicTh")
-    x.cond = hsic_options.read_event(cond, "cond", "exp1side")
-    x.anova, x.save_GM = hsic_options.read_anova(anova), hsic_options.read_save(save_GM)
-    _settle_conflicts(x)
+    options = dict(estimator_type=estimator_type, nboot=nboot, conf=conf)
+    x = SensiHSIC(model, kwargs, rng, on_failed, **options)
+    x._take_options(target, cond, anova, save_GM)
     own = isinstance(sensi, Mapping) and sensi.get("KX") is not None
     kernelX, paramX = hsic_options.read_input_kernels(
         kernelX, paramX, inputs.names, x.anova["obj"] != "no" and not own
@@ -205,9 +183,8 @@ def sensiHSIC(
     kernelY, paramY = hsic_options.read_output_kernel(
         kernelY, paramY, x.target, bool(x.target or x.cond)
     )
-    x._asked = {"kernelX": kernelX, "paramX": paramX, "kernelY": kernelY, "paramY": paramY}
-    vars(x).update(x._asked)
-    x._given = _borrow(sensi, x, values)
+    asked = dict(kernelX=kernelX, paramX=paramX, kernelY=kernelY, paramY=paramY)
+    x._take_kernels(asked, _borrow(sensi, asked, x.anova["obj"], values))
     points, parameters = x._prepare(inputs, values)
     warn_if_confounded(inputs, points)
     if "KX" not in x._given:

@@ -12,7 +12,7 @@ import pandas as pd
 from .. import _checks
 from .._typing import Array
 from .._warn import warn
-from ..shapley.target_weights import check_weight_options, weightTSA
+from ..formulas.target_weights import check_weight_options, weightTSA
 from .kernels import KERNELS, RADIAL
 
 _PCA_DEFAULTS = {

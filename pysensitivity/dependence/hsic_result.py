@@ -1,31 +1,29 @@
 """From a sample and its outputs to the tables of ``sensiHSIC``."""
 
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 from scipy.stats import rankdata
 
+from .. import _checks
+from .._state import checked, stored
 from .._typing import Array
 from .._warn import warn
 from ..core.bootstrap import bootstrap, count_rows
-from ..core.display import Section
 from ..core.errors import OutputError
 from ..core.given_sample import SampleAnalysis, as_numbers, same_values
-from ..core.inputs import Inputs
+from ..core.indices import Indices
+from ..core.inputs import Columns
 from ..core.limits import check_size
 from ..core.outputs import Outputs, is_constant
 from ..core.tables import ORIGINAL, stack_fields
-from ..plotting.indices import plot_indices
 from ..random.stream import Stream
-from . import hsic_options
-from .grams import Gram, stored
+from . import grams, hsic_options
+from .grams import Gram
 from .hsic_estimators import hsic_fields
 from .kernels import KERNELS, column_grams, warn_if_indefinite, with_defaults
 from .output_kernels import OutputKernel, output_kernel
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _FIELDS = {
     "no": ["S", "HSICXY"],
@@ -42,14 +40,14 @@ _TITLES = {
 _ROW_SUMS = 1 << 23  # held at once in the bootstrap
 
 
-class SensiHSIC(SampleAnalysis):
+class SensiHSIC(Indices, SampleAnalysis, saved="SensiHSIC"):
     """The result of `sensiHSIC`."""
 
-    nboot: int
-    conf: float
+    nboot: int = checked(_checks.replicates)
+    conf: float = checked(_checks.fraction)
     target: dict[str, Any] | None
     cond: dict[str, Any] | None
-    estimator_type: str
+    estimator_type: str = checked(_checks.choice, ("V-stat", "U-stat"))
     anova: dict[str, Any]
     save_GM: dict[str, bool]
     kernelX: Any
@@ -67,11 +65,12 @@ class SensiHSIC(SampleAnalysis):
     _max_output_dims: ClassVar[int] = 2
 
     # The kernels as asked for, so that another tell takes its defaults from its own outputs.
-    _asked: dict[str, Any]
+    _asked: dict[str, Any] = stored("asked")
     # From sensi: Gram matrices, the fields that describe them, and the outputs behind KY.
-    _given: dict[str, Any]
-    _points: Array  # what the input kernels are applied to
-    _matrices: dict[str, Array]  # the Gram matrices that have been built whole
+    _given: dict[str, Any] = stored("given")
+    _points: Array = stored("points")  # what the input kernels are applied to
+    _matrices: dict[str, Array] = stored("matrices")  # the Gram matrices that have been built whole
+    _ylabel = "HSIC index"
 
     @property
     def y(self) -> pd.Series | pd.DataFrame:
@@ -125,7 +124,7 @@ class SensiHSIC(SampleAnalysis):
             return outputs.values
         return hsic_options.event_weights(outputs.values[:, 0], self.target)[:, None]
 
-    def _prepare(self, inputs: Inputs, values: Array) -> tuple[Array, Array]:
+    def _prepare(self, inputs: Columns, values: Array) -> tuple[Array, Array]:
         """The points for the input kernels, and the parameters of those."""
         kernels, asked = self._asked["kernelX"], self._asked["paramX"]
         free = [j for j, k in enumerate(kernels) if k.startswith("categ") or "KX" in self._given]
@@ -155,7 +154,7 @@ class SensiHSIC(SampleAnalysis):
         y = self._response(outputs)
         if is_constant(y).all():
             ones = np.broadcast_to(1.0, (len(y), len(y)))
-            return OutputKernel(stored(ones), kernel, parameters)
+            return OutputKernel(grams.stored(ones), kernel, parameters)
         return output_kernel(kernel, parameters, y)
 
     def _input_grams(self) -> list[Gram]:
@@ -163,7 +162,7 @@ class SensiHSIC(SampleAnalysis):
 
     def _output_gram(self) -> Gram:
         if "KY" in self._matrices and isinstance(self._asked["kernelY"], dict):
-            return stored(self._matrices["KY"])  # too dear to compute again
+            return grams.stored(self._matrices["KY"])  # too dear to compute again
         return self._output_on(self._outputs).gram
 
     def _conditioning(self, y: Array) -> Array:
@@ -253,14 +252,35 @@ class SensiHSIC(SampleAnalysis):
         wanted = _FIELDS[self.anova["obj"]]
         return stack_fields({name.replace("_", "."): self[name] for name in wanted})
 
-    def _report(self) -> list[Section]:
-        wanted = _FIELDS[self.anova["obj"]]
-        return [(f"{title}:", self[name]) for name, title in _TITLES.items() if name in wanted]
+    def _titles(self) -> dict[str, str]:
+        return {
+            name: title for name, title in _TITLES.items() if name in _FIELDS[self.anova["obj"]]
+        }
 
-    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
-        """Draw the normalised indices and any ANOVA indices, with their intervals."""
-        shown = [name for name in _FIELDS[self.anova["obj"]] if name in ("S", "FO", "TO")]
-        return plot_indices({_TITLES[name]: self[name] for name in shown}, ax, ylim, "HSIC index")
+    def _drawn(self) -> list[str]:
+        return [name for name in self._titles() if name != "HSICXY"]
+
+    def _take_options(self, target: Any, cond: Any, anova: Any, save_GM: Any) -> None:
+        self.target = hsic_options.read_event(target, "target", "indicTh")
+        self.cond = hsic_options.read_event(cond, "cond", "exp1side")
+        self.anova, self.save_GM = hsic_options.read_anova(anova), hsic_options.read_save(save_GM)
+        if self.target and self.cond:
+            warn("target and cond exclude each other, and target decides. Give only one.")
+            self.cond = None
+        if self.cond and self.estimator_type == "U-stat":
+            warn('Conditional indices have no U-statistic, so this uses estimator_type="V-stat".')
+            self.estimator_type = "V-stat"
+        if self.cond and self.anova["obj"] != "no":
+            warn("Conditioning makes the inputs dependent: there are no ANOVA indices. Drop anova.")
+            self.anova = hsic_options.read_anova(None)
+        if self.cond and self.nboot:
+            warn(
+                "As in R, the bootstrap does not rescale the weights of cond, which distorts the "
+                "bias, errors and intervals. Bootstrap the rows that meet the condition instead."
+            )
+
+    def _take_kernels(self, asked: dict[str, Any], given: dict[str, Any]) -> None:
+        self._take(asked=asked, given=given, **asked)
 
 
 def _read_only(view: Array) -> Array:
@@ -269,4 +289,5 @@ def _read_only(view: Array) -> Array:
 
 
 def _restricted(matrix: Array, outputs: Outputs) -> Gram:
-    return stored(matrix) if outputs.kept is None else stored(matrix).subset(outputs.kept)
+    whole = grams.stored(matrix)
+    return whole if outputs.kept is None else whole.subset(outputs.kept)

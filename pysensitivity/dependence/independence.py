@@ -1,14 +1,14 @@
 """``testHSIC``."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.stats import gamma
 
 from .. import _checks
-from .._typing import Array, Rng
+from .._typing import Array, Axes, Limits, Rng
 from .._warn import warn
 from ..core.display import Section
 from ..core.progress import progress
@@ -23,9 +23,7 @@ from .independence_plots import plot_paths, plot_pvalues
 from .null_laws import asymptotic_moments, permutation_moments
 from .permutations import PermutedHSIC, first_order, total_order
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
+Fields = dict[str, Any]  # those of the result, as they are found
 _METHODS = (
     "Asymptotic",
     "Permutation",
@@ -37,7 +35,7 @@ _METHODS = (
 )
 
 
-class HSICTest(Result):
+class HSICTest(Result, saved="HSICTest"):
     """The result of `testHSIC`."""
 
     test_method: str
@@ -62,17 +60,17 @@ class HSICTest(Result):
 
     def plot(
         self,
-        ax: "Axes | None" = None,
+        ax: Axes | None = None,
         *,
-        ylim: tuple[float, float] | None = None,
+        ylim: Limits | None = None,
         err: float | None = None,
-    ) -> "Axes":
+    ) -> Axes:
         """Draw the p-values against the level ``err``: by default ``alpha``, or else 0.05."""
         default = getattr(self, "seq_options", sequential.DEFAULTS)["alpha"]
         level = default if err is None else _checks.fraction(err, "err")
         return plot_pvalues(self.pval[ORIGINAL], level, ax, ylim)
 
-    def plot_paths(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_paths(self, ax: Axes | None = None) -> Axes:
         """Draw the p-values of a sequential test as the permutations accumulate."""
         if not hasattr(self, "paths"):
             raise ValueError('Only a sequential test has paths. Use test_method="Seq_Permutation".')
@@ -112,46 +110,47 @@ def _grams(sensi: SensiHSIC, method: str) -> tuple[list[Gram], Gram]:
     return inputs, output
 
 
-def _fit_gamma(x: HSICTest, moments: Array, observed: pd.Series, unbiased: bool) -> Array:
+def _fit_gamma(x: Fields, moments: Array, observed: pd.Series, unbiased: bool) -> Array:
     mean, variance = np.where((moments > 0).all(axis=1), moments.T, np.nan)
     columns = {"shape": mean**2 / variance, "scale": variance / mean}
     if unbiased:  # the same law, moved to a mean of 0
         columns["position"] = -mean
-    x.family, x.param = "Pearson3" if unbiased else "Gamma", pd.DataFrame(columns, observed.index)
+    x["family"] = "Pearson3" if unbiased else "Gamma"
+    x["param"] = pd.DataFrame(columns, observed.index)
     return gamma.sf(observed, columns["shape"], columns.get("position", 0), columns["scale"])
 
 
 def _permute(
-    x: HSICTest, statistics: Iterator[PermutedHSIC], names: pd.Index, stream: Stream
+    x: Fields, statistics: Iterator[PermutedHSIC], names: pd.Index, stream: Stream
 ) -> list[Array]:
     values, signs = [], []
     for statistic in progress(statistics, "permutations", len(names)):
-        values.append(statistic.draw(x.B, stream))
+        values.append(statistic.draw(x["B"], stream))
         signs.append(statistic.compare(values[-1]))
-    x.Hperm = pd.DataFrame(np.array(values), names)
+    x["Hperm"] = pd.DataFrame(np.array(values), names)
     return signs
 
 
 def _permute_until_settled(
-    x: HSICTest, statistics: Iterator[PermutedHSIC], names: pd.Index, stream: Stream
+    x: Fields, statistics: Iterator[PermutedHSIC], names: pd.Index, stream: Stream
 ) -> list[Array]:
-    apart = x.seq_options["criterion"] == "screening"
+    apart = x["seq_options"]["criterion"] == "screening"
     groups = ([statistic] for statistic in statistics) if apart else [list(statistics)]
     signs: list[Array] = []
     unsettled = []
     for group in progress(groups, "permutations", len(names) if apart else 1):
-        rows, settled = sequential.until_settled(group, x.seq_options, stream)
+        rows, settled = sequential.until_settled(group, x["seq_options"], stream)
         signs.extend(rows)
         unsettled += [not settled] * len(group)
     if any(unsettled):
         warn(
             f"The verdict on {list(names[unsettled])} was still changing after "
-            f"Bfinal={x.seq_options['Bfinal']} permutations. Raise Bfinal in seq_options."
+            f"Bfinal={x['seq_options']['Bfinal']} permutations. Raise Bfinal in seq_options."
         )
     paths = np.full((len(names), max(map(len, signs))), np.nan)
     for path, row in zip(paths, signs):
         path[: len(row)] = sequential.running_pvalues(row)
-    x.paths = pd.DataFrame(paths, names)
+    x["paths"] = pd.DataFrame(paths, names)
     return signs
 
 
@@ -214,15 +213,15 @@ def testHSIC(
     """
     if not isinstance(sensi, SensiHSIC):
         raise TypeError(f"sensi must be a result of sensiHSIC, not {type(sensi).__name__}.")
-    x = HSICTest()
-    x.test_method = method = _checks.choice(test_method, "test_method", _METHODS)
+    method = _checks.choice(test_method, "test_method", _METHODS)
     B, options, stream = _checks.count(B, "B"), sequential.read_options(seq_options), as_stream(rng)
     _check_method(sensi, method)
     total, unbiased = method.startswith("Tot_"), sensi.estimator_type == "U-stat"
     observed = (sensi.TO_num if total else sensi.HSICXY)[ORIGINAL]
     names, (inputs, output) = observed.index, _grams(sensi, method)
     parametric = not method.endswith("Permutation")
-    x.prop = [
+    x: Fields = {}
+    x["prop"] = [
         "asymptotic" if method == "Asymptotic" else "non-asymptotic",
         "parametric" if parametric else "non-parametric",
     ]
@@ -234,20 +233,21 @@ def testHSIC(
     else:
         statistics = (total_order if total else first_order)(inputs, output, unbiased)
         if "Seq_" in method:
-            x.seq_options = options
+            x["seq_options"] = options
             signs = _permute_until_settled(x, statistics, names, stream)
             pvalues = np.array([sequential.running_pvalues(row)[-1] for row in signs])
         else:
-            x.B = B
+            x["B"] = B
             signs = _permute(x, statistics, names, stream)
             pvalues = np.array([np.mean(row > 0) for row in signs])
         tied = np.array([np.mean(row == 0) for row in signs])
     constant = sensi.S[ORIGINAL].isna().to_numpy()
-    x.pval = pd.DataFrame({ORIGINAL: np.where(constant, np.nan, pvalues)}, names)
-    _warn_of(x.pval[ORIGINAL], constant, tied)
-    if hasattr(x, "paths") and options["graph"]:
-        x.plot_paths()
-    return x
+    x["pval"] = pd.DataFrame({ORIGINAL: np.where(constant, np.nan, pvalues)}, names)
+    result = HSICTest(test_method=method, **x)
+    _warn_of(x["pval"][ORIGINAL], constant, tied)
+    if "paths" in x and options["graph"]:
+        result.plot_paths()
+    return result
 
 
 def _warn_of(pvalues: pd.Series, constant: Array, tied: Array) -> None:

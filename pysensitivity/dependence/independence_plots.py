@@ -1,19 +1,13 @@
 """Plots of p-values."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
+from .._typing import Axes, Limits
 from ..plotting.style import COLOURS, MARKERS, axes, label_categories, plain, series_style
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-
-def plot_pvalues(
-    pvalues: pd.Series, level: float, ax: "Axes | None", ylim: tuple[float, float] | None
-) -> "Axes":
+def plot_pvalues(pvalues: pd.Series, level: float, ax: Axes | None, ylim: Limits | None) -> Axes:
     longest = max(len(plain(name)) for name in pvalues.index)
     ax = axes(ax, (min(16, max(6.4, 1.5 + 0.3 * len(pvalues))), 4.4 + 0.055 * longest))
     at, values = np.arange(len(pvalues)), pvalues.to_numpy()
@@ -30,7 +24,7 @@ def plot_pvalues(
     return ax
 
 
-def plot_paths(paths: pd.DataFrame, level: float | None, ax: "Axes | None") -> "Axes":
+def plot_paths(paths: pd.DataFrame, level: float | None, ax: Axes | None) -> Axes:
     names = [plain(name) for name in paths.index]
     columns = -(-len(names) // 20)
     ax = axes(ax, (6.4 + columns * (0.5 + 0.07 * max(map(len, names))), 4.6))

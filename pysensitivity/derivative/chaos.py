@@ -5,10 +5,9 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._typing import Array
+from .._typing import Array, Numbers
 from ..core.inputs import read_samples
 from .given import read_gradient, read_values
 from .poincare_optimal import PoincareSpectrum
@@ -16,7 +15,7 @@ from .poincare_optimal import PoincareSpectrum
 Method = Literal["unbiased", "biased"]
 
 
-def squaredIntEstim(x: ArrayLike, method: Method = "unbiased") -> float:
+def squaredIntEstim(x: Numbers, method: Method = "unbiased") -> float:
     """Estimate the square of an expectation from independent draws.
 
     Parameters
@@ -95,9 +94,9 @@ def _eigenfunction(spectrum: Any, order: int, at: Array, name: Hashable, slope: 
 def PoincareChaosSqCoef(
     PoincareEigen: Sequence[PoincareSpectrum] | Mapping[Any, PoincareSpectrum],
     multiIndex: Sequence[int] | Mapping[Any, int],
-    design: ArrayLike,
-    output: ArrayLike | None,
-    outputGrad: ArrayLike | None = None,
+    design: Numbers,
+    output: Numbers | None,
+    outputGrad: Numbers | None = None,
     inputIndex: int | str = 0,
     der: bool = False,
     method: Method = "unbiased",

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._typing import Array
 from ..core.errors import OutputError
-from ..core.inputs import Inputs, check_finite_columns
+from ..core.inputs import Columns, check_finite_columns
 from ..core.outputs import Outputs, read_outputs
 
 
@@ -29,7 +29,7 @@ def read_values(value: Any, name: str, sample: Any) -> Array:
     return outputs.values[:, 0]
 
 
-def by_name(table: Any, name: str, inputs: Inputs) -> Any:
+def by_name(table: Any, name: str, inputs: Columns) -> Any:
     """A table with its columns in the inputs' order, if both have names."""
     if not isinstance(table, pd.DataFrame):
         return table
@@ -48,7 +48,7 @@ def by_name(table: Any, name: str, inputs: Inputs) -> Any:
 
 
 def read_gradient(
-    value: Any, name: str, sample: Any, inputs: Inputs, columns: list[int] | None = None
+    value: Any, name: str, sample: Any, inputs: Columns, columns: list[int] | None = None
 ) -> Array:
     """The partial derivatives, or some columns of them, at each row of ``sample``."""
     gradient = _read_rows(by_name(value, name, inputs), name, sample, 2).values

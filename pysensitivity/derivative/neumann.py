@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._state import Saved
 from .._typing import Array
 
 Density = Callable[[Array], Array]
@@ -39,7 +40,7 @@ def _cell_means(density: Density, edges: Array, weights: list[Density]) -> Array
 
 
 @dataclass
-class NeumannProblem:
+class NeumannProblem(Saved, saved="NeumannProblem"):
     """Tridiagonal stiffness and mass matrices, for a law of total probability 1.
 
     As in R, the nodes are the right ends of the cells.

@@ -1,12 +1,13 @@
 """The optimal Poincaré constant of a law on an interval, and the spectrum behind it."""
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array
+from .._state import stored
+from .._typing import Array, Axes
 from ..core.display import Section
 from ..core.limits import check_size
 from ..core.result import Result, records_call
@@ -15,13 +16,10 @@ from ..plotting.style import COLOURS, axes
 from .laws import interval, is_function, vectorised
 from .neumann import Density, NeumannProblem, discretise
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _METHODS = ("quadrature", "integral")
 
 
-class PoincareSpectrum(Result):
+class PoincareSpectrum(Result, saved="PoincareSpectrum"):
     """The result of `PoincareOptimal`."""
 
     opt: float
@@ -30,9 +28,8 @@ class PoincareSpectrum(Result):
     vectors: pd.DataFrame | None
     der: pd.DataFrame | None
 
-    _callbacks = ()
-    _problem: NeumannProblem
-    _norm: float  # of each column of vectors, under the truncated law
+    _problem: NeumannProblem = stored("problem")
+    _norm: float = stored("norm")  # of each column of vectors, under the truncated law
 
     def summary(self) -> pd.DataFrame:
         """The eigenvalues, by order."""
@@ -44,7 +41,7 @@ class PoincareSpectrum(Result):
             (f"First of {len(self.values)} eigenvalues:", self.summary().head(6)),
         ]
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the eigenfunction of order 1, for which the inequality is an equality."""
         vectors = self.vectors
         if vectors is None:
@@ -181,24 +178,24 @@ def PoincareOptimal(
     law = None if is_function(distr) else _read_law(distr, kwargs)
     low, high = _bounds((-np.inf, np.inf) if law is None else law.support(), min, max)
     edges = np.linspace(low, high, n + 1)
-    x = PoincareSpectrum()
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         density, peak = _law_density(law, edges) if law else (_user_density(distr, kwargs), 1)
-        x._problem, integral = discretise(density, edges, lumped)
+        problem, integral = discretise(density, edges, lumped)
     # R scales these eigenfunctions by the density as given, not by the truncated one.
     as_given = not law or (isinstance(distr, list | tuple) and distr[0] in ("weibull", "lognorm"))
-    x._norm = float(integral * peak or 1) ** -0.5 if as_given else 1.0
-    values, vectors = x._problem.solve(with_vectors)
-    x.opt = float(1 / values[1])
-    x.values = pd.Series(values).rename_axis("order")
-    x.knots = pd.Series(np.linspace(low, high, n))
-    x.vectors = x.der = None
+    norm = float(integral * peak or 1) ** -0.5 if as_given else 1.0
+    values, vectors = problem.solve(with_vectors)
+    tables = dict.fromkeys(("vectors", "der"))
     if vectors is not None:
-        vectors *= x._norm
-        x.vectors = pd.DataFrame(vectors, copy=False)
+        vectors *= norm
+        tables["vectors"] = pd.DataFrame(vectors, copy=False)
         if der:
             slopes = np.diff(vectors, axis=0, prepend=vectors[:1]) * (n / (high - low))
-            x.der = pd.DataFrame(slopes, copy=False)
+            tables["der"] = pd.DataFrame(slopes, copy=False)
+    tables.update(
+        values=pd.Series(values).rename_axis("order"), knots=pd.Series(np.linspace(low, high, n))
+    )
+    x = PoincareSpectrum(opt=float(1 / values[1]), problem=problem, norm=norm, **tables)
     if plot:
         x.plot()
     return x

@@ -1,33 +1,31 @@
 """Support index functions: where in its range each input matters."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._typing import Array, OnFailed
+from .._typing import Array, Axes, Laws, Limits, Numbers, OnFailed, Positions
 from .._warn import warn
+from ..core.data import row_labels
 from ..core.design import BlockDesign
 from ..core.display import Section
 from ..core.errors import OutputError
 from ..core.evaluation import check_model, evaluate
-from ..core.inputs import Inputs, read_samples
+from ..core.inputs import Columns, read_samples
 from ..core.outputs import is_constant, read_outputs
 from ..core.progress import progress
+from ..core.record import note_data
 from ..core.result import Result, records_call
 from ..smoothing.splines import distinct_sites
 from .given import by_name, read_gradient, read_values
 from .smoothing import SplineRegression
 from .support_plots import Abscissa, Margin, plot_derivatives, plot_functions
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-
-class SupportIndices(Result):
+class SupportIndices(Result, saved="SupportIndices"):
     """The result of `support`."""
 
     main: pd.DataFrame
@@ -37,8 +35,6 @@ class SupportIndices(Result):
     Xnew: pd.DataFrame
     fX: pd.Series | None
     gradfX: pd.DataFrame
-
-    _callbacks = ()
 
     def summary(self) -> pd.DataFrame:
         """Each input's mean squared derivative, and its share of their sum."""
@@ -53,18 +49,18 @@ class SupportIndices(Result):
 
     def plot(
         self,
-        ax: "Axes | None" = None,
+        ax: Axes | None = None,
         *,
-        i: Any = None,
+        i: Positions | None = None,
         xprob: bool = False,
-        p: Any = None,
-        p_arg: Any = None,
-        ylim: tuple[float, float] | None = None,
+        p: Laws | None = None,
+        p_arg: Mapping[str, Any] | Sequence[Any] | None = None,
+        ylim: Limits | None = None,
         col: Any = None,
         lty: Any = (1, 2, 3),
         lwd: Any = (2, 2, 1),
         cex: float = 1,
-    ) -> "Axes":
+    ) -> Axes:
         """Draw the total and first-order functions and the DGSM, over the sum of the DGSM.
 
         Parameters
@@ -85,7 +81,7 @@ class SupportIndices(Result):
         return plot_functions(self, abscissa, ax, ylim, col, lty, lwd, cex)
 
 
-def _check_sites(points: Array, inputs: Inputs) -> None:
+def _check_sites(points: Array, inputs: Columns) -> None:
     for name, column in zip(inputs.names, points.T):
         # A few points settle it for a continuous input, without sorting them all.
         if all(len(distinct_sites(part)[0]) < 4 for part in (column[:16], column)):
@@ -95,7 +91,7 @@ def _check_sites(points: Array, inputs: Inputs) -> None:
             )
 
 
-def _moved(points: Array, h: Array, inputs: Inputs) -> Array:
+def _moved(points: Array, h: Array, inputs: Columns) -> Array:
     moved = points + h
     stuck = np.flatnonzero((moved == points).any(axis=0))
     if len(stuck):
@@ -130,7 +126,7 @@ def _run(model: Any, design: BlockDesign, kwargs: dict[str, Any], on_failed: OnF
     return blocks
 
 
-def _read_new_points(Xnew: Any, inputs: Inputs) -> pd.DataFrame:
+def _read_new_points(Xnew: Any, inputs: Columns) -> pd.DataFrame:
     _, (points,) = read_samples({"Xnew": by_name(Xnew, "Xnew", inputs)}, min_rows=1, numeric=True)
     if points.shape[1] != len(inputs):
         raise ValueError(
@@ -152,10 +148,10 @@ def _functions(points: Array, gradient: Array, new: Array) -> tuple[Array, Array
 @records_call
 def support(
     model: Any = None,
-    X: ArrayLike | None = None,
-    Xnew: ArrayLike | None = None,
-    fX: ArrayLike | None = None,
-    gradfX: ArrayLike | None = None,
+    X: Numbers | None = None,
+    Xnew: Numbers | None = None,
+    fX: Numbers | None = None,
+    gradfX: Numbers | None = None,
     h: float | Sequence[float] | Mapping[Any, float] = 1e-6,
     *,
     on_failed: OnFailed = "raise",
@@ -210,7 +206,7 @@ def support(
     _checks.choice(on_failed, "on_failed", ("raise", "drop"))
     inputs, (points,) = read_samples({"X": X}, min_rows=4, numeric=True)
     _check_sites(points, inputs)
-    d, index = len(inputs), X.index if isinstance(X, pd.DataFrame) else pd.RangeIndex(len(points))
+    d, index, inputs = len(inputs), row_labels(X, len(points)), inputs.as_floats()
     new = inputs.frame(points.copy(), index) if Xnew is None else _read_new_points(Xnew, inputs)
     h_each = _checks.per_input(h, "h", inputs.names)
     y = None if fX is None else read_values(fX, "fX", X)
@@ -242,12 +238,15 @@ def support(
             "as NaN. Check that the model uses its inputs, and that h is not too small."
         )
         main[:] = total[:] = measures[:] = np.nan
-    x = SupportIndices()
-    x.main, x.total = (pd.DataFrame(table, new.index, inputs.index) for table in (main, total))
-    x.DGSM, x.X, x.Xnew = pd.Series(measures, inputs.index), inputs.frame(points, index), new
-    x.fX = None if y is None else pd.Series(y, index, copy=True)
-    x.gradfX = pd.DataFrame(gradient, index, inputs.index)
-    return x
+    curves = {
+        k: pd.DataFrame(v, new.index, inputs.index) for k, v in dict(main=main, total=total).items()
+    }
+    sample = dict(X=inputs.frame(points, index), gradfX=pd.DataFrame(gradient, index, inputs.index))
+    fX = None if y is None else pd.Series(y, index, copy=True)
+    note_data(points, gradient)
+    return SupportIndices(
+        **curves, **sample, DGSM=pd.Series(measures, inputs.index), Xnew=new, fX=fX
+    )
 
 
 def scatterplot(
@@ -261,9 +260,9 @@ def scatterplot(
     *,
     type: Margin | None = None,
     bins: int | None = None,
-    ax: "Axes | None" = None,
+    ax: Axes | None = None,
     **kwargs: Any,
-) -> "Axes":
+) -> Axes:
     """Draw each partial derivative against its input: the points that `support` smooths.
 
     As in R, the derivatives are divided by the sum of the DGSM. The first Axes is returned.

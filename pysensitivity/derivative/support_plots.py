@@ -4,20 +4,16 @@ import functools
 import math
 import textwrap
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
 from .. import _checks
-from .._typing import Array
+from .._typing import Array, Axes, Limits
+from ..core.result import Result
 from ..inputs.marginals import as_marginal
 from ..plotting.style import COLOURS, MARKERS, axes, plain
 from .laws import is_function
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-    from .support_indices import SupportIndices
 
 Margin = Literal["density", "histogram", "boxplot", "violin", "densigram"]
 
@@ -28,8 +24,8 @@ _R_DASHES = ("-", "--", ":", "-.", (0, (7, 3)), (0, (2, 2, 6, 2)))
 class Abscissa:
     """Which inputs are drawn, and on what scale."""
 
-    def __init__(self, x: "SupportIndices", i: Any, xprob: bool, p: Any, p_arg: Any) -> None:
-        self.names, self.sample = list(x.DGSM.index), x.X.to_numpy()
+    def __init__(self, x: Result, i: Any, xprob: bool, p: Any, p_arg: Any) -> None:
+        self.names, self.sample = list(x["DGSM"].index), x["X"].to_numpy()
         d = len(self.names)
         self.shown = list(range(d)) if i is None else _checks.positions(i, "i", self.names).tolist()
         self.xprob = _checks.flag(xprob, "xprob")
@@ -64,7 +60,7 @@ class Abscissa:
         name = "Input" if j is None else textwrap.fill(plain(self.names[j]), 30)
         return name + "\n(probability scale)" * self.xprob
 
-    def panels(self, ax: "Axes | None") -> list["Axes"]:
+    def panels(self, ax: Axes | None) -> list[Axes]:
         if ax is not None or len(self.shown) == 1:
             return [axes(ax)] * len(self.shown)
         import matplotlib.pyplot as plt
@@ -89,15 +85,15 @@ def _three(value: Any, name: str, numbered: tuple[Any, ...] = ()) -> list[Any]:
 
 
 def plot_functions(
-    x: "SupportIndices",
+    x: Result,
     abscissa: Abscissa,
-    ax: "Axes | None",
-    ylim: tuple[float, float] | None,
+    ax: Axes | None,
+    ylim: Limits | None,
     col: Any,
     lty: Any,
     lwd: Any,
     cex: float,
-) -> "Axes":
+) -> Axes:
     from matplotlib.lines import Line2D
 
     shared = ax is not None and len(abscissa.shown) > 1
@@ -108,8 +104,12 @@ def plot_functions(
         {"color": colour, "linestyle": dashes, "linewidth": width}
         for colour, dashes, width in zip(colours, _three(lty, "lty", _R_DASHES), _three(lwd, "lwd"))
     ]
-    size, scale = 8 * _checks.number(cex, "cex", positive=True), x.DGSM.sum(skipna=False)
-    total, main, new = x.total.to_numpy() / scale, x.main.to_numpy() / scale, x.Xnew.to_numpy()
+    size, scale = 8 * _checks.number(cex, "cex", positive=True), x["DGSM"].sum(skipna=False)
+    total, main, new = (
+        x["total"].to_numpy() / scale,
+        x["main"].to_numpy() / scale,
+        x["Xnew"].to_numpy(),
+    )
     handles, labels = [Line2D([], [], **style) for style in styles], list(_LINES)
     panels = abscissa.panels(ax)
     for k, (j, panel) in enumerate(zip(abscissa.shown, panels)):
@@ -120,7 +120,7 @@ def plot_functions(
         )
         (line,) = panel.plot(at[order], total[order, j], **styles[0] | own | marks)
         panel.plot(at[order], main[order, j], **styles[1] | own)
-        panel.axhline(x.DGSM.iloc[j] / scale, **styles[2] | own)
+        panel.axhline(x["DGSM"].iloc[j] / scale, **styles[2] | own)
         panel.set(xlabel=abscissa.label(None if shared else j), ylabel="Normalized support index")
         panel.set_ylim((0, 1.05 * np.fmax(total.max(), 1e-9)) if ylim is None else ylim)
         panel.locator_params("x", nbins=5)
@@ -136,7 +136,7 @@ def plot_functions(
     return panels[0]
 
 
-def _draw_margin(panel: "Axes", sample: Array, kind: str, bins: int) -> None:
+def _draw_margin(panel: Axes, sample: Array, kind: str, bins: int) -> None:
     from scipy.stats import gaussian_kde
 
     margin = panel.inset_axes((0, 1.01, 1, 0.2), sharex=panel)
@@ -158,15 +158,15 @@ def _draw_margin(panel: "Axes", sample: Array, kind: str, bins: int) -> None:
 
 
 def plot_derivatives(
-    x: "SupportIndices",
+    x: Result,
     abscissa: Abscissa,
-    ax: "Axes | None",
+    ax: Axes | None,
     cex: float,
     cex_lab: float,
     margin: Margin | None,
     bins: int | None,
     style: dict[str, Any],
-) -> "Axes":
+) -> Axes:
     if ax is not None and len(abscissa.shown) > 1:
         raise ValueError("Each input takes a panel. Leave out ax, or choose one input with i.")
     if unknown := sorted(style.keys() & {"size", "fill", "colour", "xparams", "binwidth"}):
@@ -187,7 +187,7 @@ def plot_derivatives(
     panels = abscissa.panels(ax)
     for j, panel in zip(abscissa.shown, panels):
         at = abscissa.place(j, abscissa.sample)
-        panel.scatter(at, x.gradfX.iloc[:, j] / x.DGSM.sum(skipna=False), **style)
+        panel.scatter(at, x["gradfX"].iloc[:, j] / x["DGSM"].sum(skipna=False), **style)
         panel.set_xlabel(abscissa.label(j), fontsize=titles)
         panel.set_ylabel("Derivative / sum of DGSM", fontsize=titles)
         panel.tick_params(labelsize=ticks)

@@ -1,19 +1,20 @@
 """Linear models with memory, and their exact indices."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 from scipy.linalg import solve
 
 from .. import _checks
+from .._state import Saved
 from .._typing import Array
-from ..core.inputs import Inputs
+from ..core.inputs import Columns
 from .process import Process, check_labels, own_labels, read_names, read_paths
 from .projection import Projection
 
 
-class ARXModel:
+class ARXModel(Saved, saved="ARXModel"):
     """A linear model with memory, for which `sobolDynamic` has ``method="exact"``.
 
     ``Y[t] = ar[0] Y[t-1] + ar[1] Y[t-2] + ... + exog[0] @ U[t] + exog[1] @ U[t-1] + ...``, and
@@ -34,6 +35,10 @@ class ARXModel:
     >>> ps.ARXModel(ar=[0.5], exog=[[1, 2]])(np.ones((1, 3, 2)))
     array([[3.  , 4.5 , 5.25]])
     """
+
+    ar: Array
+    exog: Array
+    names: list[Hashable] | None
 
     def __init__(self, ar: Any, exog: Any, *, names: Any = None) -> None:
         self.ar = np.atleast_1d(_checks.finite_array(ar, "ar"))
@@ -88,7 +93,7 @@ class ARXModel:
                 f"The model's exog has {self.exog.shape[1]} columns, but the process has {p} "
                 "inputs. Give exog one row a lag and one column an input."
             )
-        if self.names not in (None, process.names) and process.names != Inputs.unnamed(p).names:
+        if self.names not in (None, process.names) and process.names != Columns.unnamed(p).names:
             raise ValueError(
                 f"The model's inputs are {self.names}, but the process's are {process.names}. "
                 "Give both the same names in the same order."

@@ -1,40 +1,40 @@
 """The paths that the model is run on."""
 
 from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from .._typing import Array
 from ..core.design import Design
-from ..core.inputs import Inputs
+from ..core.inputs import Columns
+from ..core.record import digest
 from .projection import Projection
 
 _PART = 1 << 21  # values in the paths that the model gets at once
 
 
-def _flat_inputs(names: list[Hashable], steps: int) -> Inputs:
-    return Inputs([f"{name}[{t}]" for t in range(steps) for name in names])
-
-
-class PathDesign(Design):
+@dataclass(eq=False)
+class PathDesign(Design, saved="PathDesign"):
     """For each time, a block of n reference paths, then a block of frozen copies for each set.
 
     A run is one path, flattened, and what is kept of it is the output at its block's time.
     ``samples`` (2, n, steps * p) are the two independent draws, and ``cov`` their covariance.
     """
 
-    def __init__(
-        self,
-        names: list[Hashable],
-        samples: Array,
-        cov: Array,
-        rule: Projection,
-        times: Array,
-        sets: list[list[int]],
-    ) -> None:
-        self.names, self.samples, self.cov = names, samples, cov
-        self.rule, self.times, self.sets = rule, times, sets
-        self.inputs = _flat_inputs(names, self.steps)
+    names: list[Hashable]
+    samples: Array
+    cov: Array
+    rule: Projection
+    times: Array
+    sets: list[list[int]]
+
+    def __post_init__(self) -> None:
+        self.inputs = Columns([f"{name}[{t}]" for t in range(self.steps) for name in self.names])
+
+    def digest(self) -> str:
+        """Of the two samples, which determine every path."""
+        return digest(self.samples)
 
     @property
     def n(self) -> int:
@@ -94,7 +94,7 @@ class PathPart(Design):
         self, whole: PathDesign, start: int, stop: int, steps: int, known: dict[int, Array]
     ) -> None:
         self.whole, self.start, self.stop, self.steps, self.known = whole, start, stop, steps, known
-        self.inputs = Inputs(whole.inputs.names[: steps * len(whole.names)])
+        self.inputs = Columns(whole.inputs.names[: steps * len(whole.names)])
 
     def __len__(self) -> int:
         return self.stop - self.start

@@ -9,8 +9,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from .._typing import Array
-from ..core.bootstrap import Replicates, bootstrap_means
+from ..core.bootstrap import Replicates
 from ..core.outputs import is_constant
+from ..formulas.pairs import bootstrap_pairs, pair_index, pair_terms
 from ..random.stream import Stream
 
 Estimator: TypeAlias = Literal["paper", "janon"]
@@ -24,29 +25,15 @@ def _moments(y: Array, frozen: Array, estimator: Estimator) -> Array:
     if is_constant(y):
         return np.full((4, len(y)), np.nan)
     centre, size = y.mean(), np.ptp(y)
-    a, b = (y - centre) / size, (frozen - centre) / size
-    if estimator == "janon":
-        middle = (a + b) / 2
-        return np.array([a * b, middle, middle, (a * a + b * b) / 2])
-    return np.array([a * b, a, b, a * a])
-
-
-def _index(means: Array) -> Array:
-    """The paper's equation 7. With pooled moments it is the efficient one of Janon et al."""
-    product, first, second, square = means
-    variance = square - first**2
-    # A sample that repeats one value has a variance of pure rounding.
-    return np.asarray(
-        (product - first * second) / np.where(variance > 1e-11 * square, variance, np.nan)
-    )
+    return pair_terms((y - centre) / size, (frozen - centre) / size, estimator == "janon")
 
 
 def jackknife(y: Array, frozen: Array, estimator: Estimator) -> tuple[float, Array]:
     """The index, and each pair's share of its error: their norm is the standard error."""
     terms, n = _moments(y, frozen, estimator), len(y)
     sums = terms.sum(axis=1, keepdims=True)
-    left_out = _index((sums - terms) / (n - 1))
-    return float(_index(sums[:, 0] / n)), (left_out - left_out.mean()) * np.sqrt((n - 1) / n)
+    left_out = pair_index(*(sums - terms) / (n - 1))
+    return float(pair_index(*sums[:, 0] / n)), (left_out - left_out.mean()) * np.sqrt((n - 1) / n)
 
 
 def estimate(blocks: Array, estimator: Estimator) -> tuple[Array, Array, Array]:
@@ -70,8 +57,7 @@ def resampled(blocks: Array, estimator: Estimator, nboot: int, stream: Stream) -
     terms = np.empty((4, times, sets, n))
     for i, k in np.ndindex(times, sets):
         terms[:, i, k] = _moments(blocks[i, 0], blocks[i, k + 1], estimator)
-    means = bootstrap_means(terms.reshape(-1, n).T, nboot, stream)
-    return means.map(lambda rows: _index(np.array(np.split(rows, 4, axis=-1))))
+    return bootstrap_pairs(terms, nboot, stream)
 
 
 def settling_times(times: Array, indices: Array, changes: Array, tol: float) -> Array:

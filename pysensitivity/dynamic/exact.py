@@ -14,10 +14,8 @@ from .indices import DynamicIndices
 from .projection import Projection
 
 
-class SobolDynamicExact(DynamicIndices):
+class SobolDynamicExact(DynamicIndices, saved="SobolDynamicExact"):
     """The result of `sobolDynamic` for a linear model, with no sampling."""
-
-    _callbacks = ()
 
     def _compute(self, model: ARXModel, cov: Array, rule: Projection, stop: bool) -> Self:
         closed = exact_indices(model, cov, rule, self.times, self._request.sets)

@@ -2,29 +2,28 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array
+from .._state import Saved, checked, stored
+from .._typing import Array, Axes, Limits, Positions
 from .._warn import warn
 from ..core.display import Section
+from ..core.intervals import Uncertainty
 from ..core.result import Result
-from ..core.tables import HIGH, LOW, ORIGINAL, normal_quantile, normal_table, stack_fields
+from ..core.tables import HIGH, LOW, ORIGINAL, stack_fields
 from ..plotting.style import axes, plain, series_style
 from .process import time_index
 from .projection import Kind
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _PRINTED_TIMES = 6
 
 
 @dataclass
-class Request:
+class Request(Saved, saved="Request"):
     """The rows of the tables, and the sets of inputs that are frozen to get them.
 
     ``columns`` gives, for the fields S and T, the position in ``sets`` behind each label.
@@ -73,10 +72,10 @@ class DynamicIndices(Result):
     times: Array
     projection: Kind
     window: int | None
-    tol: float
+    tol: float = checked(_checks.number, positive=True)
 
-    _request: Request
-    _errors: Array  # of the closed indices, (times, sets)
+    _request: Request = stored("request")
+    _errors: Array = stored("errors")  # of the closed indices, (times, sets)
 
     def _rows(self) -> pd.MultiIndex:
         return time_index(self.times, self._request.labels)
@@ -108,17 +107,11 @@ class DynamicIndices(Result):
         tables = self._tables()
         return stack_fields(tables) if "T" in tables else tables["S"].copy()
 
-    def confint(self, conf: float = 0.95) -> pd.DataFrame:
-        """Intervals at any level, from no new runs, in rows (field, t, input).
-
-        They are normal intervals with the jackknife's standard error, each for one time and one
-        input. Exact indices have intervals of no width.
-        """
-        quantile, tables = normal_quantile(_checks.fraction(conf)), {}
-        for field, table in self._tables().items():
-            errors = self._errors[:, self._request.columns[field]].ravel()
-            tables[field] = normal_table(table[ORIGINAL].to_numpy(), errors, table.index, quantile)
-        return stack_fields(tables)
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        """From the jackknife over the pairs of paths; exact indices have no error."""
+        errors = {field: self._errors[:, at].ravel() for field, at in self._request.columns.items()}
+        tables = self._tables().items()
+        return {k: Uncertainty(t.index, t[ORIGINAL].to_numpy(), errors[k]) for k, t in tables}
 
     def _title(self, field: str) -> str:
         title = "First-order" if field == "S" else "Total"
@@ -144,12 +137,12 @@ class DynamicIndices(Result):
 
     def plot(
         self,
-        ax: "Axes | None" = None,
+        ax: Axes | None = None,
         *,
         field: str = "S",
-        inputs: Any = None,
-        ylim: tuple[float, float] | None = None,
-    ) -> "Axes":
+        inputs: Positions | None = None,
+        ylim: Limits | None = None,
+    ) -> Axes:
         """Draw each index against time, with its interval as a band and a dot where it settles.
 
         ``field="T"`` draws the total indices, and ``inputs`` only those inputs or groups.

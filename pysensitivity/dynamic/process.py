@@ -8,18 +8,19 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array, Rng
-from ..core.inputs import Inputs
+from .._state import Saved, stored
+from .._typing import Array, Numbers, Positions, Rng
+from ..core.inputs import Columns
 from ..core.limits import check_size
 from ..random.state import as_stream
 from ..random.stream import Stream
 from .projection import Kind, Projection
 
 
-class Process(ABC):
+class Process(Saved, ABC):
     """A Gaussian vector process at times 0, 1, 2, ..."""
 
-    _inputs: Inputs
+    _inputs: Columns = stored("inputs")
 
     @property
     def names(self) -> list[Hashable]:
@@ -83,7 +84,7 @@ class Process(ABC):
         return entries, rule.coefficients(self._covariance(steps), entries)
 
     def coefficients(
-        self, on: Any, t: int, *, window: int | None = None, projection: Kind = "full"
+        self, on: Positions, t: int, *, window: int | None = None, projection: Kind = "full"
     ) -> pd.DataFrame:
         """The regression of the path up to ``t`` on the past of the input, or inputs, ``on``.
 
@@ -101,7 +102,7 @@ class Process(ABC):
         return pd.DataFrame(weights.T, labels, labels[entries])
 
     def split(
-        self, paths: Any, on: Any, *, window: int | None = None, projection: Kind = "full"
+        self, paths: Numbers, on: Positions, *, window: int | None = None, projection: Kind = "full"
     ) -> tuple[Array, Array]:
         """Paths (N, T, p) as the sum of a part that the inputs ``on`` explain, and the rest.
 
@@ -260,8 +261,8 @@ def time_index(times: Any, names: list[Hashable]) -> pd.MultiIndex:
     return pd.MultiIndex(levels, [t, j], names=["t", "input"])
 
 
-def read_names(names: Any, p: int, source: str) -> Inputs:
-    inputs = Inputs.unnamed(p) if names is None else Inputs.named(names, "names")
+def read_names(names: Any, p: int, source: str) -> Columns:
+    inputs = Columns.unnamed(p) if names is None else Columns.named(names, "names")
     if len(inputs) != p:
         raise ValueError(f"There are {len(inputs)} names, but {source} has {p} inputs. Name each.")
     return inputs

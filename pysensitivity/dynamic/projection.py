@@ -10,13 +10,14 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from .. import _checks
+from .._state import Saved
 from .._typing import Array
 
 Kind: TypeAlias = Literal["full", "filter"]
 
 
 @dataclass
-class Projection:
+class Projection(Saved, saved="Projection"):
     """How paths of ``width`` inputs are regressed on the past of some of them."""
 
     width: int

@@ -7,6 +7,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from .. import _checks
+from .._state import checked
 from .._typing import Array
 from .._warn import warn
 from ..core.analysis import Analysis
@@ -22,13 +24,13 @@ from .estimators import Estimator, estimate, resampled, settling_times
 from .indices import DynamicIndices
 
 
-class SobolDynamic(DynamicIndices, Analysis):
+class SobolDynamic(DynamicIndices, Analysis, saved="SobolDynamic"):
     """The result of `sobolDynamic`."""
 
-    N: int
-    nboot: int
-    conf: float
-    estimator: Estimator
+    N: int = checked(_checks.count, 3)
+    nboot: int = checked(_checks.replicates)
+    conf: float = checked(_checks.fraction)
+    estimator: Estimator = checked(_checks.choice, ("paper", "janon"))
 
     _design: PathDesign
     _max_output_dims = 2

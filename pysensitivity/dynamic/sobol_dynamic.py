@@ -144,14 +144,15 @@ def sobolDynamic(
     rule = Projection.checked(len(process.names), projection, window)
     stop = _checks.flag(stop, "stop")
 
-    x = SobolDynamicExact() if exact else SobolDynamic(model, kwargs, rng, on_failed)
-    x._request = Request.checked(process.names, inputs, groups, total)
-    x.times, x.projection, x.window = _read_times(times, horizon), rule.kind, rule.window
-    x.tol = _checks.number(tol, "tol", positive=True)
-    steps = process._steps(int(x.times[-1]))
+    request, times = (
+        Request.checked(process.names, inputs, groups, total),
+        _read_times(times, horizon),
+    )
+    shared = dict(request=request, times=times, projection=rule.kind, window=rule.window, tol=tol)
+    steps = process._steps(int(times[-1]))
     cov = process._covariance(steps)
 
-    if isinstance(x, SobolDynamicExact):
+    if exact:
         sampling = {
             "N": N != 10_000,
             "estimator": estimator != "paper",
@@ -162,14 +163,10 @@ def sobolDynamic(
         }
         if unused := [name for name, given in sampling.items() if given]:
             warn(f'method="exact" draws no sample, so it has no use for {", ".join(unused)}.')
-        return x._compute(model, cov, rule, stop)
+        return SobolDynamicExact(**shared)._compute(model, cov, rule, stop)
 
-    x.N, x.nboot, x.conf = (
-        _checks.count(N, "N", 3),
-        _checks.replicates(nboot),
-        _checks.fraction(conf),
-    )
-    x.estimator = _checks.choice(estimator, "estimator", ("paper", "janon"))
+    options = dict(N=N, nboot=nboot, conf=conf, estimator=estimator)
+    x = SobolDynamic(model, kwargs, rng, on_failed, **shared, **options)
     if estimator == "janon" and projection == "filter":
         raise ValueError(
             'estimator="janon" needs frozen copies with the law of the inputs, and those of '

@@ -25,7 +25,7 @@ def spectral_radius(coefs: Array) -> float:
     return float(np.abs(np.linalg.eigvals(companion(coefs))).max())
 
 
-class VARProcess(Process):
+class VARProcess(Process, saved="VARProcess"):
     """A stationary Gaussian vector autoregression, started exactly in its stationary law.
 
     ``U[t] - mean = coefs[0] @ (U[t-1] - mean) + coefs[1] @ (U[t-2] - mean) + ... + noise[t]``.
@@ -57,6 +57,10 @@ class VARProcess(Process):
     >>> U.simulate(100, horizon=20, rng=1).shape
     (100, 21, 2)
     """
+
+    coefs: Array
+    sigma: Array
+    mean: Array
 
     def __init__(self, coefs: Any, sigma: Any, mean: Any = 0.0, names: Any = None) -> None:
         self.sigma = _checks.covariance(sigma, "sigma")

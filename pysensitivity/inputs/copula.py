@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._typing import Array
-from ..core.inputs import Inputs
+from ..core.inputs import Columns
 from .gaussian import GaussianScores, aligned_matrix
 from .marginals import as_marginal
 from .normal_scores import from_scores, to_scores
@@ -51,9 +51,9 @@ class GaussianCopula(GaussianScores):
         if isinstance(marginals, pd.Series):
             marginals = marginals.to_dict()
         if isinstance(marginals, Mapping):
-            self._inputs, laws = Inputs.named(marginals, "marginals"), list(marginals.values())
+            self._inputs, laws = Columns.named(marginals, "marginals"), list(marginals.values())
         elif isinstance(marginals, list | tuple) and marginals:
-            self._inputs, laws = Inputs.unnamed(len(marginals)), list(marginals)
+            self._inputs, laws = Columns.unnamed(len(marginals)), list(marginals)
         else:
             raise TypeError(
                 "marginals must be a dict or a list with one scipy.stats law an input, such as "

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._typing import Array, Rng
-from ..core.inputs import Inputs
+from ..core.inputs import Columns
 from ..random.gaussian import symmetric_root
 from ..random.state import as_stream
 
@@ -45,7 +45,7 @@ class GaussianScores:
     Methods that know this class draw its conditional samples in bulk.
     """
 
-    _inputs: Inputs
+    _inputs: Columns
     _cov: Array
 
     def _from_scores(self, scores: Array, columns: Array) -> Array:
@@ -166,7 +166,7 @@ class MultivariateNormal(GaussianScores):
         labels = [_labels(mean), _labels(cov)]
         known = names if names is not None else labels[0] or labels[1]
         self._inputs = (
-            Inputs.unnamed(len(centre)) if known is None else Inputs.named(known, "names")
+            Columns.unnamed(len(centre)) if known is None else Columns.named(known, "names")
         )
         if labels[0]:
             centre = _checks.per_input(mean, "mean", self.names)

@@ -16,15 +16,16 @@ from .._typing import Array, FilePath
 from .atomic import replacing
 from .decoding import Decoder
 from .encoding import ARRAY_KINDS, Encoder
+from .migration import from_version1
 
-VERSION = 1
+VERSION = 2
 _MANIFEST = "manifest.json"
 _MAX_MANIFEST = 1 << 28
 # Members are written uncompressed; this leaves room for a file that someone zipped again.
 _MAX_EXPANSION, _SMALL = 100, 1 << 24
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),  # from the container
-    *(ValueError, TypeError, LookupError, AttributeError, OverflowError),  # from its content
+    *(ValueError, TypeError, LookupError, AttributeError, ArithmeticError),  # from its content
 )
 
 
@@ -89,6 +90,8 @@ def _read_manifest(archive: zipfile.ZipFile, kind: str) -> Any:
             f"has format version {manifest['version']}, newer than the version {VERSION} that "
             "this release reads. Upgrade pysensitivity."
         )
+    if manifest["version"] == 1:
+        return from_version1(manifest["value"], manifest["written by"])
     if manifest["version"] != VERSION:
         raise ValueError(f"there is no format version {manifest['version']}")
     return manifest["value"]

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._state import TYPES
 from .._typing import Array
-from .classes import saved_classes
 from .encoding import BIT_GENERATORS
+from .pandas_types import extension, respelt, with_step, zoned
 
 
 class Decoder:
@@ -36,16 +37,20 @@ class Decoder:
             return self._object(*content)
         return _BUILDERS[tag](*self.decode(content))
 
-    def _object(self, name: str, number: int, fields: dict[str, Any]) -> Any:
-        if name not in saved_classes():
+    def _object(self, name: str, number: int, fields: dict[str, Any], notes: Any = None) -> Any:
+        if name not in TYPES:
             raise ValueError(f"this release has no class {name!r}; a newer one may")
-        kind: Any = saved_classes()[name]
-        if issubclass(kind, tuple):
-            self._objects[number] = kind(**{key: self.decode(v) for key, v in fields.items()})
-        else:
-            made = self._objects[number] = object.__new__(kind)
-            vars(made).update({key: self.decode(value) for key, value in fields.items()})
-        return self._objects[number]
+        made = self._objects[number] = object.__new__(TYPES[name])
+        declared = {field.name: key for key, field in made._declared.items() if field.saved}
+        notes = dict(notes or {})
+        for key in [*fields.keys() - declared, *(k for k in notes if k[:1] == "_" or k in fields)]:
+            raise ValueError(f"{name} has no field {key!r}")
+        for key in declared.keys() - fields:
+            raise ValueError(f"{name} lacks its field {key!r}")
+        state = {declared[key]: value for key, value in fields.items()} | notes
+        vars(made).update({k: self.decode(v) for k, v in state.items() if v != {"unset": []}})
+        made._check_types()
+        return made
 
 
 def _objects(shape: list[int], items: list[Any]) -> Array:
@@ -69,15 +74,9 @@ def _frame(columns: list[Any], index: pd.Index, labels: pd.Index) -> pd.DataFram
     return table.set_axis(index).set_axis(labels, axis=1)
 
 
-def _index(values: Any, name: Any, step: str | None) -> pd.Index:
+def _index(values: Any, name: Any, step: str | None, custom: Any = None) -> pd.Index:
     index = pd.Index(values, dtype=values.dtype, name=name, tupleize_cols=False)
-    return type(index)(index, freq=step) if step else index
-
-
-def _extension(items: list[Any], dtype: str) -> Any:
-    if dtype == "str":  # text has no type of its own before pandas 3
-        return _objects([-1], items) if pd.__version__ < "3" else pd.array(items, dtype=dtype)
-    return pd.array(items, dtype=dtype)
+    return with_step(index, step, custom)
 
 
 _BUILDERS: dict[str, Callable[..., Any]] = {
@@ -98,11 +97,13 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "range index": lambda start, stop, step, name: pd.RangeIndex(start, stop, step, name=name),
     "multi index": lambda levels, codes, names: pd.MultiIndex(levels, codes, names=names),
     "categorical": lambda codes, levels, ordered: pd.Categorical.from_codes(codes, levels, ordered),
-    "zoned": lambda utc, zone: pd.DatetimeIndex(utc, tz="UTC").tz_convert(zone).array,
-    "extension": _extension,
+    "zoned": zoned,
+    "extension": extension,
     "timestamp": lambda values: pd.Timestamp(values[0]),
     "date": datetime.date.fromisoformat,
     "timedelta": pd.Timedelta,
     "interval": pd.Interval,
-    "period": lambda ordinal, step: pd.Period(ordinal=ordinal, freq=step),
+    "period": lambda ordinal, step: respelt(
+        lambda text: pd.Period(ordinal=ordinal, freq=text), step
+    ),
 }

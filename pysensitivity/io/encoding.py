@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._state import UNSET, Saved
 from .._typing import Array
-from .classes import saved_classes
+from .pandas_types import describe_step
 
 ARRAY_KINDS = "biufcmMU"
 BIT_GENERATORS = ("MT19937", "PCG64", "PCG64DXSM", "Philox", "SFC64")
@@ -31,7 +32,7 @@ class Encoder:
             return value
         if isinstance(value, float):
             return value if math.isfinite(value) else {"float": repr(value)}
-        if saved_classes().get(type(value).__name__) is type(value):
+        if isinstance(value, Saved) and value._saved_as:
             return self._object(value)
         if isinstance(value, list):
             return self._each(value)
@@ -48,19 +49,22 @@ class Encoder:
             return self.encode(value.item())
         return {"scalar": [self._array(np.asarray(value))]}
 
-    def _object(self, value: Any) -> Any:
-        number = len(self._seen)
+    def _object(self, value: Saved) -> Any:
+        number, kind = len(self._seen), type(value)
         self._seen[id(value)] = value, {"same": number}
-        state = value._asdict() if hasattr(value, "_asdict") else vars(value)
-        code = getattr(value, "_callbacks", ())
-        fields = {}
-        for name, item in state.items():
+        value._check_types()
+        fields: dict[str, Any] = {}
+        notes: dict[str, Any] = {}  # what the user attached
+        for name, item in (dict.fromkeys(kind._declared, UNSET) | vars(value)).items():
             try:
-                fields[name] = None if name in code else self.encode(item)
+                if (field := kind._declared.get(name)) and field.saved:
+                    fields[field.name] = {"unset": []} if item is UNSET else self.encode(item)
+                elif not field and name[0] != "_":
+                    notes[name] = self.encode(item)
             except TypeError as error:
-                error.add_note(f"It is in {type(value).__name__}.{name}.")
+                error.add_note(f"It is in {kind.__name__}.{name}.")
                 raise
-        return {"object": [type(value).__name__, number, fields]}
+        return {"object": [kind._saved_as, number, fields, *[notes] * bool(notes)]}
 
     def _array(self, value: Array) -> Any:
         if value.dtype == object:
@@ -127,8 +131,8 @@ def _index(index: pd.Index) -> tuple[str, Any]:
         return "range index", [index.start, index.stop, index.step, index.name]
     if isinstance(index, pd.MultiIndex):
         return "multi index", [list(index.levels), list(index.codes), list(index.names)]
-    step = index.freqstr if isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex) else None
-    return "index", [_values(index), index.name, step]
+    step = index.freq if isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex) else None
+    return "index", [_values(index), index.name, *describe_step(step)]
 
 
 def _extension(array: Any) -> tuple[str, Any]:

@@ -21,7 +21,8 @@ def load(path: FilePath) -> Any:
     Raises
     ------
     ValueError
-        If the file is truncated, comes from a newer release, or has an oversized member.
+        If the file is truncated, comes from a newer release, lacks a field or has an unknown one,
+        or has an oversized member.
 
     Examples
     --------

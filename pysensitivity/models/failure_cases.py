@@ -6,15 +6,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from scipy import stats
 from scipy.special import ndtr, ndtri
 
 from .. import _checks
-from .._typing import Array
+from .._typing import Array, Numbers
+from ..formulas.aggregation import shapley_from_subsets, subset_members
 from ..inputs.copula import GaussianCopula
 from ..inputs.gaussian import GaussianScores, MultivariateNormal
-from ..shapley.aggregation import shapley_from_subsets, subset_members
 from .functions import columns
 from .rothermel import rate_of_spread
 
@@ -25,18 +24,18 @@ __all__ = ["cantilever_beam_case", "fire_spread_case", "gaussian_sum_case"]
 class FailureCase:
     """``model`` fails above ``threshold``; ``probability`` and ``Shapley`` are the references."""
 
-    model: Callable[[ArrayLike], Array]
+    model: Callable[[Numbers], Array]
     inputs: GaussianScores
     threshold: float
     probability: float
     Shapley: pd.Series
 
 
-def _case(model: Any, law: GaussianScores, t: float, p: float, effects: ArrayLike) -> FailureCase:
+def _case(model: Any, law: GaussianScores, t: float, p: float, effects: Numbers) -> FailureCase:
     return FailureCase(model, law, t, p, pd.Series(effects, law.names, name="Shapley"))
 
 
-def linear_failure_variances(beta: ArrayLike, cov: ArrayLike, threshold: float) -> Array:
+def linear_failure_variances(beta: Numbers, cov: Numbers, threshold: float) -> Array:
     """Var(E[ψ | X_u]) for every subset u, when ψ is ``X @ beta > threshold``, X centred normal."""
     sigma = np.asarray(cov, dtype=float)
     c = sigma @ np.asarray(beta, dtype=float)
@@ -52,7 +51,7 @@ def linear_failure_variances(beta: ArrayLike, cov: ArrayLike, threshold: float) 
     )
 
 
-def gaussian_sum(X: ArrayLike) -> Array:
+def gaussian_sum(X: Numbers) -> Array:
     return columns(X, 3, "The Gaussian sum").sum(axis=0)
 
 
@@ -83,7 +82,7 @@ def gaussian_sum_case(threshold: float = 4) -> FailureCase:
     return _case(gaussian_sum, law, t, p, shapley_from_subsets(variances / variances[-1]))
 
 
-def beam_displacement(X: ArrayLike) -> Array:
+def beam_displacement(X: Numbers) -> Array:
     F_X, F_Y, E, w, h, L = columns(X, 6, "The cantilever beam")
     return 4 * L**3 / (E * w * h) * np.hypot(F_X / w**2, F_Y / h**2)
 

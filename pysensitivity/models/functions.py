@@ -4,16 +4,15 @@ import functools
 import itertools
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._typing import Array
+from .._typing import Array, Numbers
 from ..random.stream import RStream
 
 G_WEIGHTS = np.array([0, 1, 4.5, 9, 99, 99, 99, 99])
 
 
-def columns(X: ArrayLike, count: int, function: str) -> Array:
+def columns(X: Numbers, count: int, function: str) -> Array:
     """The first ``count`` columns, as rows. As in R, further ones are inputs with no effect."""
     values = np.asarray(X, dtype=float)
     if values.ndim != 2 or values.shape[1] < count:
@@ -24,7 +23,7 @@ def columns(X: ArrayLike, count: int, function: str) -> Array:
     return values.T[:count]
 
 
-def ishigami_fun(X: ArrayLike) -> Array:
+def ishigami_fun(X: Numbers) -> Array:
     """Ishigami's function, ``sin x1 + 7 sin² x2 + 0.1 x3⁴ sin x1``, for 3 inputs on [-π, π].
 
     Its first-order indices are 0.3139, 0.4424 and 0; its total indices 0.5576, 0.4424 and 0.2437.
@@ -38,7 +37,7 @@ def ishigami_fun(X: ArrayLike) -> Array:
     return np.sin(x1) * (1 + 0.1 * np.square(x3 * x3)) + 7 * np.sin(x2) ** 2
 
 
-def sobol_fun(X: ArrayLike) -> Array:
+def sobol_fun(X: Numbers) -> Array:
     """Sobol's g-function, ``∏ (|4 x - 2| + a) / (1 + a)``, for 8 inputs on [0, 1].
 
     ``a`` is (0, 1, 4.5, 9, 99, 99, 99, 99), so the inputs matter less and less.
@@ -59,11 +58,11 @@ def sobol_fun(X: ArrayLike) -> Array:
 
 
 def morris_fun(
-    X: ArrayLike,
+    X: Numbers,
     *,
     b0: float | None = None,
-    b1: ArrayLike | None = None,
-    b2: ArrayLike | None = None,
+    b1: Numbers | None = None,
+    b2: Numbers | None = None,
 ) -> Array:
     """Morris's (1991) function of 20 inputs on [0, 1]; the first 10 matter, 7 nonlinearly.
 
@@ -106,7 +105,7 @@ def _morris_coefficients() -> tuple[Array, Array, Array]:
     return constant.squeeze(), np.concatenate([np.full(10, 20), linear]), pairwise
 
 
-def linkletter_fun(X: ArrayLike) -> Array:
+def linkletter_fun(X: Numbers) -> Array:
     """Linkletter's (2006) linear function of 8 inputs on [0, 1]; each slope is half the last.
 
     Examples
@@ -117,7 +116,7 @@ def linkletter_fun(X: ArrayLike) -> Array:
     return (0.2 / 2 ** np.arange(8)) @ columns(X, 8, "linkletter_fun")
 
 
-def heterdisc_fun(X: ArrayLike) -> Array:
+def heterdisc_fun(X: Numbers) -> Array:
     """A function of 4 inputs on [0, 20] that jumps at ``x1 = 10``.
 
     It is ``0.01 (x2 - 10) x3``, plus ``sin(π x1 / 5) + 0.2 cos(4 π x1 / 5)`` below the jump and
@@ -134,7 +133,7 @@ def heterdisc_fun(X: ArrayLike) -> Array:
     return 0.01 * (x2 - 10) * x3 + np.where(x1 >= 10, 0.1 * (x4 - 20), wave)
 
 
-def friedman_fun(X: ArrayLike) -> Array:
+def friedman_fun(X: Numbers) -> Array:
     """Friedman's (1991) ``10 sin(π x1 x2) + 20 (x3 - ½)² + 10 x4 + 5 x5``, on [0, 1].
 
     Examples
@@ -146,7 +145,7 @@ def friedman_fun(X: ArrayLike) -> Array:
     return 10 * np.sin(np.pi * x1 * x2) + 20 * (x3 - 0.5) ** 2 + 10 * x4 + 5 * x5
 
 
-def amandine_fun(X: ArrayLike) -> Array:
+def amandine_fun(X: Numbers) -> Array:
     """Marrel, Iooss and Chabridon's (2022) variant of Friedman's function: 15 inputs on [0, 1].
 
     It is ``5 sin(6 π x1^2.5 (x2 - ½)) + 20 (x3 - ½)² + 8 x4 + 5 x5``, plus a centred linear term
@@ -164,7 +163,7 @@ def amandine_fun(X: ArrayLike) -> Array:
     return wave + 20 * (x[2] - 0.5) ** 2 + 8 * x[3] + 5 * x[4] + minor
 
 
-def matyas_fun(X: ArrayLike) -> Array:
+def matyas_fun(X: Numbers) -> Array:
     """Matyas's ``0.26 (z1² + z2²) - 0.48 z1 z2``, with ``z = 20 x - 10``, for 2 inputs on [0, 1].
 
     Examples
@@ -176,7 +175,7 @@ def matyas_fun(X: ArrayLike) -> Array:
     return 0.26 * (z1 * z1 + z2 * z2) - 0.48 * z1 * z2
 
 
-def atantemp_fun(X: ArrayLike, q: int = 100) -> Array:
+def atantemp_fun(X: Numbers, q: int = 100) -> Array:
     """Auder's (2011) curves ``atan x1 cos t + atan x2 sin t``, for 2 inputs on [-7, 7].
 
     Each run gives a row of ``q`` values, at times evenly spaced from 0 to 2π.
@@ -190,7 +189,7 @@ def atantemp_fun(X: ArrayLike, q: int = 100) -> Array:
     return np.arctan(columns(X, 2, "atantemp_fun")).T @ np.array([np.cos(t), np.sin(t)])
 
 
-def campbell1D_fun(X: ArrayLike, theta: ArrayLike = range(-90, 91)) -> Array:
+def campbell1D_fun(X: Numbers, theta: Numbers = range(-90, 91)) -> Array:
     """Curves after Campbell, McKay and Williams (2006), for 4 inputs on [-1, 5].
 
     ``10 + x1 exp(-(θ - 10 x2)² / (60 x1² + x3²)) + (x2 + x4) exp(0.002 x1 θ)``. Each run gives a

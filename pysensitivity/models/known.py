@@ -2,11 +2,10 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from .._typing import Array
-from ..core.inputs import Inputs
-from ..shapley.aggregation import shapley_from_subsets, subset_members
+from .._typing import Array, Numbers
+from ..core.inputs import Columns
+from ..formulas.aggregation import shapley_from_subsets, subset_members
 from .functions import G_WEIGHTS
 
 
@@ -16,7 +15,7 @@ def _table(closed: Array) -> pd.DataFrame:
     shapley = shapley_from_subsets(closed)
     single = 1 << np.arange(len(shapley))
     columns = {"first": closed[single], "total": 1 - closed[-1 - single], "shapley": shapley}
-    return pd.DataFrame(columns, index=Inputs.unnamed(len(shapley)).index)
+    return pd.DataFrame(columns, index=Columns.unnamed(len(shapley)).index)
 
 
 def ishigami_indices() -> pd.DataFrame:
@@ -29,7 +28,7 @@ def g_function_indices() -> pd.DataFrame:
     return _table(np.prod(1 + subset_members(8) / (3 * (1 + G_WEIGHTS) ** 2), axis=1) - 1)
 
 
-def linear_gaussian_indices(beta: ArrayLike, cov: ArrayLike) -> pd.DataFrame:
+def linear_gaussian_indices(beta: Numbers, cov: Numbers) -> pd.DataFrame:
     """For ``Y = X @ beta``, with X Gaussian."""
     sigma = np.asarray(cov, dtype=float)
     c = sigma @ np.asarray(beta, dtype=float)

@@ -1,13 +1,12 @@
 """Rothermel's model of the spread of a forest fire."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .._typing import Array
+from .._typing import Array, Numbers
 from .functions import columns
 
 
-def rate_of_spread(X: ArrayLike, pound: float = 0.4235924) -> Array:
+def rate_of_spread(X: Numbers, pound: float = 0.4235924) -> Array:
     """In cm/s. See `fire_spread_case` for the ten inputs, and for ``pound``."""
     delta, sigma, h, rho_p, m_l, m_d, S_T, U, tan_phi, P = columns(X, 10, "The fire spread model")
     # The empirical constants are for feet, pounds, minutes and Btu.

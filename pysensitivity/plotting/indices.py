@@ -1,30 +1,35 @@
 """Indices side by side, with their intervals."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from .._typing import Axes, Limits
 from ..core.tables import HIGH, LOW, ORIGINAL
 from .style import COLOURS, MARKERS, axes, label_categories, plain
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+_READABLE, _LARGEST = 100, 40  # rows that are subsets of the inputs
 
 
 def plot_indices(
     tables: Mapping[str, pd.DataFrame],
-    ax: "Axes | None" = None,
-    ylim: tuple[float, float] | None = None,
+    ax: Axes | None = None,
+    ylim: Limits | None = None,
     ylabel: str = "Sensitivity index",
     title: str | None = None,
-    span: tuple[float, float] | None = (0, 1),
-) -> "Axes":
+    span: Limits | None = (0, 1),
+    xlabel: str = "Input",
+) -> Axes:
     """One series of points for each table, named by its key. The tables share their rows.
 
     Without ``ylim`` the axis covers ``span`` and every estimate, so that none is hidden.
     """
+    first = next(iter(tables.values()))
+    if xlabel != "Input" and len(first) > _READABLE:
+        shown = np.sort(np.argsort(-first[ORIGINAL].to_numpy(), kind="stable")[:_LARGEST])
+        tables = {name: table.iloc[shown] for name, table in tables.items()}
+        title = ". ".join(filter(None, [title, f"The {_LARGEST} largest of {len(first)}"]))
     rows = next(iter(tables.values())).index
     longest = max(len(plain(row)) for row in rows)
     width = min(16, max(6.4, 1.5 + len(rows) * max(0.3, 0.14 * len(tables))))
@@ -42,7 +47,7 @@ def plot_indices(
     if ylim is not None:
         ax.set_ylim(ylim)
     label_categories(ax, rows)
-    ax.set(xlabel="Input", ylabel=ylabel)
+    ax.set(xlabel=xlabel, ylabel=ylabel)
     if title is not None:
         ax.set_title(plain(title))
     ax.legend()

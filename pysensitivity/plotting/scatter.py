@@ -1,15 +1,11 @@
 """Named points, with labels that keep clear of each other."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._typing import Array
+from .._typing import Array, Axes
 from .style import COLOURS, plain
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _FONT = 8
 # Where a label may go, in points from its marker, nearest first.
@@ -22,13 +18,13 @@ _PLACES = np.array(
 )
 
 
-def named_points(ax: "Axes", x: Array, y: Array, names: Iterable[object]) -> None:
+def named_points(ax: Axes, x: Array, y: Array, names: Iterable[object]) -> None:
     """Draw and name points. Call it last: it lays the labels out on the finished Axes."""
     ax.plot(x, y, "o", color=COLOURS[0], markersize=4)
     label_points(ax, x, y, names)
 
 
-def label_points(ax: "Axes", x: Array, y: Array, names: Iterable[object]) -> None:
+def label_points(ax: Axes, x: Array, y: Array, names: Iterable[object]) -> None:
     """Name points, the farthest from the origin first. One with no free place stays unnamed."""
     ax.figure.get_figure().draw_without_rendering()  # type: ignore[union-attr]
     texts, scale = [plain(name) for name in names], 72 / ax.figure.dpi

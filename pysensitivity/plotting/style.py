@@ -1,10 +1,9 @@
 """What all plots share: Axes, colours and safe labels."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .._typing import Axes
 
 # Okabe and Ito's palette. Markers and dashes repeat the distinction for print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -17,7 +16,7 @@ def series_style(k: int) -> dict[str, Any]:
     return {"color": COLOURS[k % len(COLOURS)], "linestyle": DASHES[k % len(DASHES)]}
 
 
-def axes(ax: "Axes | None", size: tuple[float, float] = (6.4, 4.4), **options: Any) -> "Axes":
+def axes(ax: Axes | None, size: tuple[float, float] = (6.4, 4.4), **options: Any) -> Axes:
     """``ax``, or the Axes of a new figure."""
     if ax is not None:
         return ax
@@ -32,7 +31,7 @@ def plain(label: object) -> str:
     return text.replace("$", r"\$")
 
 
-def label_categories(ax: "Axes", labels: Iterable[object]) -> None:
+def label_categories(ax: Axes, labels: Iterable[object]) -> None:
     """Name the positions 0, 1, ... of the x axis, turned if they would overlap."""
     texts = [plain(label) for label in labels]
     room = 72 * ax.bbox.width / ax.figure.dpi / len(texts)  # points for each label

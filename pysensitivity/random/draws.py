@@ -5,17 +5,14 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._typing import Array, Rng
+from .._typing import Array, Numbers, Rng
 from .state import as_stream
 from .weighted import weighted_indices
 
 
-def runif(
-    n: int | Sequence[int], min: ArrayLike = 0, max: ArrayLike = 1, *, rng: Rng = None
-) -> Array:
+def runif(n: int | Sequence[int], min: Numbers = 0, max: Numbers = 1, *, rng: Rng = None) -> Array:
     """Uniform draws, equal to R's bit for bit.
 
     Parameters
@@ -39,9 +36,7 @@ def runif(
     return _affine(as_stream(rng).uniform, shape, low, high - low, "max must not be below min.")
 
 
-def rnorm(
-    n: int | Sequence[int], mean: ArrayLike = 0, sd: ArrayLike = 1, *, rng: Rng = None
-) -> Array:
+def rnorm(n: int | Sequence[int], mean: Numbers = 0, sd: Numbers = 1, *, rng: Rng = None) -> Array:
     """Normal draws, equal to R's to rounding.
 
     Parameters
@@ -64,10 +59,10 @@ def rnorm(
 
 
 def sample(
-    x: int | ArrayLike,
+    x: int | Numbers,
     size: int | Sequence[int] | None = None,
     replace: bool = False,
-    prob: ArrayLike | None = None,
+    prob: Numbers | None = None,
     *,
     rng: Rng = None,
 ) -> Array:
@@ -111,7 +106,7 @@ def sample(
     return (picked if values is None else values[picked]).reshape(shape, order="F")
 
 
-def _weights(prob: ArrayLike, n: int) -> Array:
+def _weights(prob: Numbers, n: int) -> Array:
     weights = _checks.finite_array(prob, "prob")
     if weights.shape != (n,):
         raise ValueError(f"prob has {weights.size} weights for {n} values. Give one for each.")

@@ -3,18 +3,17 @@
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.linalg.lapack import dpstrf
 
 from .. import _checks
-from .._typing import Array, Rng
+from .._typing import Array, Numbers, Rng
 from .state import as_stream
 
 
 def rmvnorm(
     n: int,
-    mean: ArrayLike | None = None,
-    sigma: ArrayLike | None = None,
+    mean: Numbers | None = None,
+    sigma: Numbers | None = None,
     method: Literal["eigen", "svd", "chol"] = "eigen",
     pre0_9_9994: bool = False,
     *,

@@ -89,3 +89,19 @@ def drawing_from(stream: Stream | None) -> Iterator[None]:
         yield
     finally:
         _borrowed.reset(token)
+
+
+def describe_stream(rng: Rng | Stream) -> dict[str, Any]:
+    """The latest seed and the present state of a stream, as numbers and text."""
+    if not isinstance(rng, Stream | np.random.Generator | None):
+        return {"seed": int(rng) if _checks.is_number(rng) and np.isfinite(rng) else None}
+    stream = as_stream(rng)
+    state = _plain(stream.generator.bit_generator.state)
+    rounding = {"rounding": stream.rounding} if isinstance(stream, RStream) else {}
+    return {"seed": getattr(stream, "seed", None), "stream": state | rounding}
+
+
+def _plain(state: Any) -> Any:
+    if isinstance(state, dict):
+        return {key: _plain(value) for key, value in state.items()}
+    return state.tolist() if isinstance(state, np.ndarray) else state

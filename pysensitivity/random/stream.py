@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from .._state import Saved
 from .._typing import Array
 from .shuffling import long_picks, looped_picks, picks_to_permutations
 
@@ -14,7 +15,7 @@ from .shuffling import long_picks, looped_picks, picks_to_permutations
 _CHUNK = 1 << 16
 
 
-class Stream(ABC):
+class Stream(Saved, ABC):
     """Flat arrays of draws. Two calls give what one call for both would."""
 
     generator: np.random.Generator
@@ -62,8 +63,11 @@ class Stream(ABC):
         return found
 
 
-class RStream(Stream):
+class RStream(Stream, saved="RStream"):
     """R's Mersenne Twister, with normals by inversion."""
+
+    rounding: bool
+    seed: int | None = None
 
     def __init__(self, seed: int, *, rounding: bool = False) -> None:
         # R scrambles the seed with s -> 69069 s + 1; the last 624 of 675 steps are the key.
@@ -72,7 +76,7 @@ class RStream(Stream):
         bits = np.random.MT19937(0)
         bits.state = {"bit_generator": "MT19937", "state": {"key": steps[-624:], "pos": 624}}
         self.generator = np.random.Generator(bits)
-        self.rounding = rounding
+        self.rounding, self.seed = rounding, seed
 
     def uniform(self, size: int) -> Array:
         words = self.generator.bit_generator.random_raw(size).view(np.int64)
@@ -178,7 +182,7 @@ class RStream(Stream):
         return result
 
 
-class NumpyStream(Stream):
+class NumpyStream(Stream, saved="NumpyStream"):
     """Draws from the user's own generator."""
 
     def __init__(self, generator: np.random.Generator) -> None:

@@ -2,11 +2,10 @@
 
 from .correl_ratio import correlRatio
 from .johnson import johnson
-from .johnsonshap import johnsonshap
 from .lmg import lmg
 from .pcc import pcc
 from .pmvd import pmvd
 from .src import src
 from .vim import VIM
 
-__all__ = ["VIM", "correlRatio", "johnson", "johnsonshap", "lmg", "pcc", "pmvd", "src"]
+__all__ = ["VIM", "correlRatio", "johnson", "lmg", "pcc", "pmvd", "src"]

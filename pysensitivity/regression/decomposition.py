@@ -1,17 +1,19 @@
 """The R² of every subset of the inputs, and results that share the whole among them."""
 
 from collections.abc import Callable, Hashable
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from .._typing import Array
+from .._state import stored
+from .._typing import Array, Rng
 from ..core.bootstrap import Replicates
 from ..core.parallel import parallel_map
 from ..core.tables import ORIGINAL
+from ..formulas.subsets import all_by_size, by_size, check_subset_count, masks_of
+from ..random.state import as_stream
 from ..random.stream import Stream
-from ..shapley.subsets import all_by_size, by_size, check_subset_count, masks_of
 from .linear import unexplained_by_subset
 from .result import RegressionMeasure
 from .sample import RegressionSample
@@ -71,21 +73,24 @@ class R2Decomposition(RegressionMeasure):
     parl: int | None
     conf_int: pd.DataFrame | None
 
-    _left: Array
+    _left: Array = stored("left")
 
-    def _keep(self, subsets: SubsetRegressions, found: Replicates, parl: int | None) -> None:
-        table = found.table(subsets.sample.inputs.index, self.conf)
-        self.boot, self.parl, self._left = self.nboot > 0, parl, subsets.left
+    def _share(self, sample: RegressionSample, rule: Callable[[Array], Array], rng: Rng) -> Self:
+        with sample.fitting():
+            subsets = SubsetRegressions(sample)
+            found = subsets.bootstrap(rule, self.nboot, as_stream(rng))
+        table = found.table(sample.inputs.index, self.conf)
+        self.boot, self._left = self.nboot > 0, subsets.left
         self.conf_int = table if self.boot else None
         setattr(self, self._names()[0], table[[ORIGINAL]])
+        return self
 
     def _title(self, measure: str) -> str:
         model = "logistic" if self.logistic else "linear"
         return f"{measure} decomposition of R2 for {model} model"
 
-    def summary(self) -> pd.DataFrame:
-        """The shares, with the bootstrap's columns if there are any."""
-        return super().summary() if self.conf_int is None else self.conf_int.copy()
+    def _table(self, field: str) -> pd.DataFrame:
+        return self[field] if self.conf_int is None else self.conf_int
 
     @property
     def R2s(self) -> list[pd.Series]:

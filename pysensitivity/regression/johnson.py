@@ -15,7 +15,7 @@ from .sample import RegressionSample
 from .src import logistic_slopes
 
 
-class JohnsonWeights(RegressionMeasure):
+class JohnsonWeights(RegressionMeasure, saved="JohnsonWeights"):
     """The result of `johnson`."""
 
     johnson: pd.DataFrame
@@ -93,5 +93,4 @@ def johnson(
     x = JohnsonWeights(sample, nboot, conf)
     with sample.fitting():
         found = sample.bootstrap(partial(_relative_weights, sample), x.nboot, as_stream(rng))
-    x.johnson = found.table(sample.inputs.index, x.conf)
-    return x
+    return x._keep(sample, found)

@@ -8,13 +8,12 @@ from scipy.special import comb
 
 from .._typing import Array, Rng
 from ..core.result import records_call
-from ..random.state import as_stream
-from ..shapley.aggregation import shapley_from_subsets
-from .decomposition import R2Decomposition, SubsetRegressions
+from ..formulas.aggregation import shapley_from_subsets
+from .decomposition import R2Decomposition
 from .sample import RegressionSample
 
 
-class LmgShares(R2Decomposition):
+class LmgShares(R2Decomposition, saved="LmgShares"):
     """The result of `lmg`."""
 
     lmg: pd.DataFrame
@@ -89,10 +88,5 @@ def lmg(
     [0.68, 0.32]
     """
     sample = RegressionSample(X, y, rank, logistic, max_iter, parl, categories=True, rank_y=False)
-    x, stream, d = LmgShares(sample, nboot, conf), as_stream(rng), len(sample.inputs)
-    with sample.fitting():
-        subsets = SubsetRegressions(sample)
-        found = subsets.bootstrap(lmg_shares, x.nboot, stream)
-    x._keep(subsets, found, parl)
-    x.w = 1 / comb(d - 1, np.arange(d))
-    return x
+    weights = 1 / comb(len(sample.inputs) - 1, np.arange(len(sample.inputs)))
+    return LmgShares(sample, nboot, conf, parl=parl, w=weights)._share(sample, lmg_shares, rng)

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import expit
 
 from .. import _checks
+from .._state import checked
 from .._typing import Array, Rng
 from .._warn import warn
 from ..core.bootstrap import Replicates
@@ -19,10 +20,10 @@ from .result import RegressionMeasure
 from .sample import RegressionSample
 
 
-class PartialCorrelations(RegressionMeasure):
+class PartialCorrelations(RegressionMeasure, saved="PartialCorrelations"):
     """The result of `pcc`."""
 
-    semi: bool
+    semi: bool = checked(_checks.flag)
     PCC: pd.DataFrame
     PRCC: pd.DataFrame
     SPCC: pd.DataFrame
@@ -134,9 +135,7 @@ def pcc(
     'X2'
     """
     sample = RegressionSample(X, y, rank, logistic)
-    x = PartialCorrelations(sample, nboot, conf)
-    x.semi = _checks.flag(semi, "semi")
+    x = PartialCorrelations(sample, nboot, conf, semi=semi)
     with sample.fitting():
         found = partial_correlations(sample, x.semi, x.nboot, as_stream(rng))
-    setattr(x, x._names()[0], found.table(sample.inputs.index, x.conf))
-    return x
+    return x._keep(sample, found)

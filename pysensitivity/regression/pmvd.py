@@ -10,17 +10,16 @@ from .. import _checks
 from .._typing import Array, Rng
 from .._warn import warn
 from ..core.result import records_call
-from ..random.state import as_stream
-from ..shapley.aggregation import subset_sizes
-from ..shapley.proportional import dual, proportional_values
-from .decomposition import R2Decomposition, SubsetRegressions, listed_by_size
+from ..formulas.aggregation import subset_sizes
+from ..formulas.proportional import dual, proportional_values
+from .decomposition import R2Decomposition, listed_by_size
 from .linear import EXACT
 from .sample import RegressionSample
 
 _ROUNDING = 1e-14  # relative error of 1 - R²
 
 
-class PmvdShares(R2Decomposition):
+class PmvdShares(R2Decomposition, saved="PmvdShares"):
     """The result of `pmvd`."""
 
     pmvd: pd.DataFrame
@@ -156,12 +155,8 @@ def pmvd(
     if tol is not None and not 0 <= (tol := _checks.number(tol, "tol")) < 1:
         raise ValueError(f"tol is a loss of R2, so it must be from 0 to below 1, not {tol!r}.")
     sample = RegressionSample(X, y, rank, logistic, max_iter, parl, categories=True, rank_y=False)
-    x, stream = PmvdShares(sample, nboot, conf), as_stream(rng)
-    with sample.fitting():
-        subsets = SubsetRegressions(sample)
-        found = subsets.bootstrap(partial(pmvd_shares, tol=tol), x.nboot, stream)
-    if tol is not None and not found.original.any():
+    x = PmvdShares(sample, nboot, conf, parl=parl, tol=tol)
+    x._share(sample, partial(pmvd_shares, tol=tol), rng)
+    if tol is not None and not x.pmvd.to_numpy().any():
         warn(f"No input adds more than tol={tol} to R2, so all the shares are 0. Lower tol.")
-    x._keep(subsets, found, parl)
-    x.tol = tol
     return x

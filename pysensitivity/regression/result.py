@@ -1,34 +1,29 @@
 """What the results of the regression measures share."""
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
 from .. import _checks
-from ..core.display import Section
-from ..core.result import Result
-from ..plotting.indices import plot_indices
+from .._state import checked
+from ..core.bootstrap import Replicates
+from ..core.indices import Indices
 from .sample import RegressionSample
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-
-class RegressionResult(Result):
+class RegressionResult(Indices):
     """The sample and the options behind a regression measure."""
 
     X: pd.DataFrame
     y: pd.Series
     logistic: bool
-    nboot: int
-    conf: float
+    nboot: int = checked(_checks.replicates)
+    conf: float = checked(_checks.fraction)
+    _ylabel = "Share of the output's variation"
 
-    _callbacks: ClassVar[tuple[str, ...]] = ()
-
-    def __init__(self, sample: RegressionSample, nboot: int, conf: float) -> None:
-        self.X, self.y, self.logistic = sample.X, sample.y, sample.logistic
-        self.nboot, self.conf = _checks.replicates(nboot), _checks.fraction(conf)
+    def __init__(self, sample: RegressionSample, nboot: int, conf: float, **own: Any) -> None:
+        self._take(X=sample.X, y=sample.y, logistic=sample.logistic, nboot=nboot, conf=conf, **own)
 
 
 class RegressionMeasure(RegressionResult):
@@ -36,12 +31,12 @@ class RegressionMeasure(RegressionResult):
 
     rank: bool
 
-    _span: ClassVar[tuple[float, float]] = (0, 1)
-    _ylabel: ClassVar[str] = "Share of the output's variation"
+    def __init__(self, sample: RegressionSample, nboot: int, conf: float, **own: Any) -> None:
+        super().__init__(sample, nboot, conf, rank=sample.rank, **own)
 
-    def __init__(self, sample: RegressionSample, nboot: int, conf: float) -> None:
-        super().__init__(sample, nboot, conf)
-        self.rank = sample.rank
+    def _keep(self, sample: RegressionSample, found: Replicates) -> Self:
+        setattr(self, self._names()[0], found.table(sample.inputs.index, self.conf))
+        return self
 
     @abstractmethod
     def _names(self) -> tuple[str, str]:
@@ -50,20 +45,14 @@ class RegressionMeasure(RegressionResult):
     if not TYPE_CHECKING:  # so that type checkers still catch misspelt fields
 
         def __getattr__(self, name: str) -> None:
-            if name in self._declared_fields() and name.isupper() and vars(self):
+            if name in self._declared and name.isupper() and vars(self):
                 raise AttributeError(
                     f"{name} is not computed with the options of this call. Use {self._names()[0]}."
                 )
             raise AttributeError(f"{type(self).__name__} has no field {name!r}.")
 
-    def summary(self) -> pd.DataFrame:
-        """The estimates, with the bootstrap's columns if there are any."""
-        return self[self._names()[0]].copy()
+    def _titles(self) -> dict[str, str]:
+        return dict([self._names()])
 
-    def _sections(self) -> list[Section]:
-        return [(f"{self._names()[1]}:", self.summary())]
-
-    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
-        """Draw the estimates and any intervals, and return the Axes."""
-        name, title = self._names()
-        return plot_indices({name: self.summary()}, ax, ylim, self._ylabel, title, self._span)
+    def _style(self) -> dict[str, Any]:
+        return super()._style() | {"title": self._names()[1]}

@@ -62,7 +62,7 @@ class RegressionSample:
             if rank_y:
                 response = self.y.rank().to_numpy()
             else:
-                self.X = self.inputs.frame(values.copy(), index)
+                self.X = self.inputs.as_floats().frame(values.copy(), index)
         columns, names, self.widths = _regressors(values, self.inputs.names, levels)
         columns = _rescaled(columns)
         check_full_rank(columns, names)

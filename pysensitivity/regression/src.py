@@ -14,7 +14,7 @@ from .result import RegressionMeasure
 from .sample import RegressionSample
 
 
-class StandardizedCoefficients(RegressionMeasure):
+class StandardizedCoefficients(RegressionMeasure, saved="StandardizedCoefficients"):
     """The result of `src`."""
 
     SRC: pd.DataFrame
@@ -102,5 +102,4 @@ def src(
     with sample.fitting():
         statistic = partial(standardized_coefficients, sample)
         found = sample.bootstrap(statistic, x.nboot, as_stream(rng))
-    setattr(x, x._names()[0], found.table(sample.inputs.index, x.conf))
-    return x
+    return x._keep(sample, found)

@@ -1,7 +1,7 @@
 """``VIM``."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,9 @@ from ..core.bootstrap import Replicates
 from ..core.display import Section
 from ..core.parallel import parallel_map
 from ..core.result import records_call
-from ..core.tables import BIAS, ERROR, HIGH, LOW, ORIGINAL, sample_sd, stack_fields
-from ..plotting.indices import plot_indices
+from ..core.tables import BIAS, ERROR, HIGH, LOW, ORIGINAL, sample_sd
 from ..random.state import as_stream
+from ..random.stream import Stream
 from .decomposition import SubsetRegressions
 from .linear import inflation
 from .lmg import lmg_shares
@@ -25,9 +25,6 @@ from .result import RegressionResult
 from .sample import RegressionSample
 from .src import standardized_coefficients
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _TITLES = {
     "SRC2": "Squared Standardized Regression Coefficients",
     "PCC2": "Squared Partial Correlation Coefficients",
@@ -36,7 +33,7 @@ _TITLES = {
 }
 
 
-class ImportanceMeasures(RegressionResult):
+class ImportanceMeasures(RegressionResult, saved="ImportanceMeasures"):
     """The result of `VIM`."""
 
     max_iter: int
@@ -49,10 +46,6 @@ class ImportanceMeasures(RegressionResult):
     LMG: pd.DataFrame
     PMVD: pd.DataFrame
 
-    def summary(self) -> pd.DataFrame:
-        """``SRC2``, ``PCC2``, ``LMG`` and ``PMVD`` as one table, with rows (field, input)."""
-        return stack_fields({name: self[name] for name in _TITLES})
-
     def _sections(self) -> list[Section]:
         model = "logistic" if self.logistic else "linear"
         return [
@@ -62,10 +55,24 @@ class ImportanceMeasures(RegressionResult):
             *((f"{title} ({name}):", self[name]) for name, title in _TITLES.items()),
         ]
 
-    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
-        """Draw the LMG and PMVD shares side by side, and return the Axes."""
-        tables = {"LMG": self.LMG, "PMVD": self.PMVD}
-        return plot_indices(tables, ax, ylim, "Share of the output's variation")
+    def _titles(self) -> dict[str, str]:
+        return {name: name for name in _TITLES}
+
+    def _drawn(self) -> list[str]:
+        return ["LMG", "PMVD"]
+
+    def _fit(self, sample: RegressionSample, stream: Stream) -> Self:
+        nboot, conf = self.nboot, self.conf
+        subsets, index = SubsetRegressions(sample), sample.inputs.index
+        stream.permutation(len(sample.y))  # R shuffles the rows before leaving each out
+        self.R2, self.Q2 = float(1 - subsets.left[-1]), _predictivity(sample)
+        self.VIF = pd.Series(_inflation(sample), index, name="VIF")
+        slopes = sample.bootstrap(partial(standardized_coefficients, sample), nboot, stream)
+        self.SRC2 = _squared(slopes, index, conf)
+        self.PCC2 = _squared(partial_correlations(sample, False, nboot, stream), index, conf)
+        self.LMG = subsets.bootstrap(lmg_shares, nboot, stream).table(index, conf)
+        self.PMVD = subsets.bootstrap(pmvd_shares, nboot, stream).table(index, conf)
+        return self
 
 
 def _predictivity(sample: RegressionSample) -> float:
@@ -179,16 +186,6 @@ def VIM(
     [2.778, 2.778]
     """
     sample = RegressionSample(X, y, False, logistic, max_iter, parl)
-    x, stream, index = ImportanceMeasures(sample, nboot, conf), as_stream(rng), sample.inputs.index
-    x.max_iter, x.parl = sample.fitter.max_iter, parl
+    x = ImportanceMeasures(sample, nboot, conf, max_iter=sample.fitter.max_iter, parl=parl)
     with sample.fitting():
-        subsets = SubsetRegressions(sample)
-        stream.permutation(len(sample.y))  # R shuffles the rows before leaving each out
-        x.R2, x.Q2 = float(1 - subsets.left[-1]), _predictivity(sample)
-        x.VIF = pd.Series(_inflation(sample), index, name="VIF")
-        slopes = sample.bootstrap(partial(standardized_coefficients, sample), x.nboot, stream)
-        x.SRC2 = _squared(slopes, index, x.conf)
-        x.PCC2 = _squared(partial_correlations(sample, False, x.nboot, stream), index, x.conf)
-        x.LMG = subsets.bootstrap(lmg_shares, x.nboot, stream).table(index, x.conf)
-        x.PMVD = subsets.bootstrap(pmvd_shares, x.nboot, stream).table(index, x.conf)
-    return x
+        return x._fit(sample, as_stream(rng))

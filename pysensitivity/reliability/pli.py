@@ -1,12 +1,14 @@
 """``PLI``."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
+from .._state import stored
+from .._typing import Axes
 from .._warn import warn
 from ..core.display import Section
 from ..core.inputs import read_samples
@@ -15,19 +17,15 @@ from ..core.tables import normal_quantile, normal_table
 from .perturbation import Perturbation, symmetric_change
 from .pli_plots import plot_curves
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-
-class FailurePLI(Result):
+class FailurePLI(Result, saved="FailurePLI"):
     """The result of `PLI`. Like R's unnamed list, it also unpacks to ``(PLI, sd)``."""
 
     PLI: pd.DataFrame
     sd: pd.DataFrame
     probability: pd.DataFrame
 
-    _callbacks = ()
-    _meaning: str
+    _meaning: str = stored("meaning")
 
     def __getitem__(self, field: str | int) -> Any:
         if isinstance(field, str):
@@ -50,7 +48,7 @@ class FailurePLI(Result):
             ("Standard errors", self.sd),
         ]
 
-    def plot(self, ax: "Axes | None" = None, *, conf: float = 0.95) -> "Axes":
+    def plot(self, ax: Axes | None = None, *, conf: float = 0.95) -> Axes:
         """Draw each input's index against delta, with asymptotic intervals of level ``conf``."""
         radius = normal_quantile(_checks.fraction(conf)) * self.sd
         tables = [self.PLI, self.PLI - radius, self.PLI + radius]
@@ -139,10 +137,6 @@ def PLI(
     with np.errstate(all="ignore"):
         # The delta method on log(Q / P), whose terms have covariance Q (1 - P) / n.
         errors = np.maximum(q / p, p / q) * np.sqrt(np.maximum(square / q**2 - 1 / p, 0) / n)
-    x = FailurePLI()
-    x.PLI, x.sd, x.probability = (
-        pd.DataFrame(values, perturbation.index(), inputs.index)
-        for values in (symmetric_change(q, p), np.where(q == p, 0, errors), q)
-    )
-    x._meaning = perturbation.meaning
-    return x
+    found = dict(PLI=symmetric_change(q, p), sd=np.where(q == p, 0, errors), probability=q)
+    tables = {key: pd.DataFrame(v, perturbation.index(), inputs.index) for key, v in found.items()}
+    return FailurePLI(**tables, meaning=perturbation.meaning)

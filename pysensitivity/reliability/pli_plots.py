@@ -1,20 +1,16 @@
 """Plots of perturbed-law indices."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
+from .._typing import Axes
 from ..plotting.style import MARKERS, axes, plain, series_style
 from .perturbation import VARIANCE_LABEL
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 
 def plot_curves(
-    tables: list[pd.DataFrame], ax: "Axes | None", level: float, xlabel: str, ylabel: str
-) -> "Axes":
+    tables: list[pd.DataFrame], ax: Axes | None, level: float, xlabel: str, ylabel: str
+) -> Axes:
     """One curve an input against delta. ``tables`` are the estimates and their two limits."""
     if xlabel == VARIANCE_LABEL:  # there, 0 stands for no perturbation, not for a variance
         tables = [table[table.index > 0] for table in tables]
@@ -35,9 +31,7 @@ def plot_curves(
     return ax
 
 
-def plot_map(
-    table: pd.DataFrame, ax: "Axes | None", level: float, meaning: str, label: str
-) -> "Axes":
+def plot_map(table: pd.DataFrame, ax: Axes | None, level: float, meaning: str, label: str) -> Axes:
     """A value for each pair of deltas, in colours that diverge from ``level``."""
     from matplotlib.colors import CenteredNorm
 

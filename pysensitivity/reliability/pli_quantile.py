@@ -29,7 +29,7 @@ def _combined(*factors: Reweighting) -> Iterator[Array | None]:
 
 
 def _analyse(
-    result: T,
+    kind: type[T],
     measure: Measure,
     data: tuple[Any, Any, Any],
     moves: tuple[Any, Any, str, bool],
@@ -37,7 +37,7 @@ def _analyse(
     rng: Rng,
     pair: Any = None,
 ) -> T:
-    """Fill ``result``. The tuples hold the public arguments, in their order."""
+    """A result of that ``kind``. The tuples hold the public arguments, in their order."""
     (order, x, y), (percentage, nboot, conf, bootsample) = data, reporting
     inputs, points, outputs = read_data(x, y)
     check_full_rank(points, inputs.names, "x")
@@ -70,15 +70,14 @@ def _analyse(
         strained += [inputs.names[j] for j in group if at_end]
     tables = np.stack(estimates, axis=-1).reshape(6, *map(len, labels))
 
-    result.order, result.nboot = estimator.order, estimator.nboot
-    result.nominal = estimator.nominal()
+    nominal = estimator.nominal()
     if outputs.warn_if_constant()[0]:
         tables[:3] = np.nan
     else:
-        _warn_of_doubts(result.nominal, tables[3], strained)
-    result._meaning, result._joint = perturbation.meaning, pair is not None
-    result._set_tables([pd.DataFrame(table, *labels) for table in tables])
-    return result
+        _warn_of_doubts(nominal, tables[3], strained)
+    options = dict(order=estimator.order, nboot=estimator.nboot, meaning=perturbation.meaning)
+    frames = [pd.DataFrame(table, *labels) for table in tables]
+    return kind(frames, nominal=nominal, joint=pair is not None, **options)
 
 
 def _warn_of_doubts(nominal: float, perturbed: Array, strained: list[Any]) -> None:
@@ -166,7 +165,7 @@ def PLIquantile(
     """
     moves = deltasvector, InputDistributions, type, samedelta
     reporting = percentage, nboot, conf, bootsample
-    return _analyse(QuantilePLI(), "quantile", (order, x, y), moves, reporting, rng)
+    return _analyse(QuantilePLI, "quantile", (order, x, y), moves, reporting, rng)
 
 
 @records_call
@@ -217,7 +216,7 @@ def PLIsuperquantile(
     """
     moves = deltasvector, InputDistributions, type, samedelta
     reporting = percentage, nboot, conf, bootsample
-    return _analyse(SuperquantilePLI(), _superquantile(bias), (order, x, y), moves, reporting, rng)
+    return _analyse(SuperquantilePLI, _superquantile(bias), (order, x, y), moves, reporting, rng)
 
 
 @records_call
@@ -263,7 +262,7 @@ def PLIquantile_multivar(
     _checks.required(inputs=inputs)
     moves = deltasvector, InputDistributions, "MOY", samedelta
     reporting = percentage, nboot, conf, bootsample
-    return _analyse(QuantilePLI(), "quantile", (order, x, y), moves, reporting, rng, inputs)
+    return _analyse(QuantilePLI, "quantile", (order, x, y), moves, reporting, rng, inputs)
 
 
 @records_call
@@ -301,4 +300,4 @@ def PLIsuperquantile_multivar(
     moves = deltasvector, InputDistributions, "MOY", samedelta
     reporting = percentage, nboot, conf, bootsample
     measure = _superquantile(bias)
-    return _analyse(JointSuperquantilePLI(), measure, (order, x, y), moves, reporting, rng, inputs)
+    return _analyse(JointSuperquantilePLI, measure, (order, x, y), moves, reporting, rng, inputs)

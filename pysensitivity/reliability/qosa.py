@@ -1,47 +1,44 @@
 """``qosa``."""
 
 import math
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
+from .._state import checked, stored
 from .._typing import Array, OnFailed, Rng
 from .._warn import warn
 from ..core.bootstrap import bootstrap
 from ..core.data import check_varying
-from ..core.display import Section
 from ..core.errors import OutputError
 from ..core.given_sample import SampleAnalysis, warn_if_confounded
-from ..core.inputs import Inputs, read_samples
+from ..core.indices import Indices
+from ..core.inputs import Columns, read_samples
 from ..core.outputs import Outputs, is_constant
 from ..core.result import records_call
 from ..core.tables import ORIGINAL
-from ..plotting.indices import plot_indices
 from ..random.stream import Stream
 from .conditional import ContrastIndices
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _LEAST = 4  # rows in each sample
 _ALPHA, _SPLIT = 0.1, 2 / 3
 _REMEDY = "Pass center=True, or set x.center = True and call x.tell()."
 
 
-class Qosa(SampleAnalysis):
+class Qosa(Indices, SampleAnalysis, saved="Qosa"):
     """The result of `qosa`."""
 
-    nboot: int
-    conf: float
-    type: str
-    alpha: float
-    nsample: int
-    center: bool
+    nboot: int = checked(_checks.replicates)
+    conf: float = checked(_checks.fraction)
+    type: str = checked(_checks.choice, ("quantile", "mean"))
+    alpha: float = checked(_checks.fraction)
+    nsample: int = checked(_checks.count)
+    center: bool = checked(_checks.flag)
     S: pd.DataFrame
 
-    _n1: int
+    _n1: int = stored("n1")
 
     @property
     def X1(self) -> pd.DataFrame:
@@ -94,25 +91,12 @@ class Qosa(SampleAnalysis):
                     f"be continuous, so its indices can be far off. {_REMEDY}"
                 )
 
-    @property
-    def _title(self) -> str:
-        if self.type == "mean":
-            return "First order Sobol indices"
-        return f"First order quantile-oriented indices, alpha = {self.alpha:g}"
-
-    def summary(self) -> pd.DataFrame:
-        """The table ``S``."""
-        return self.S.copy()
-
-    def _report(self) -> list[Section]:
-        return [(self._title, self.S)]
-
-    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
-        """Draw the indices, with their intervals."""
-        return plot_indices({self._title: self.S}, ax, ylim)
+    def _titles(self) -> dict[str, str]:
+        kind = f"quantile-oriented indices, alpha = {self.alpha:g}"
+        return {"S": "First order " + ("Sobol indices" if self.type == "mean" else kind)}
 
 
-def _read_design(X1: Any, X2: Any, split: float) -> tuple[Inputs, Array, int, pd.DataFrame | None]:
+def _read_design(X1: Any, X2: Any, split: float) -> tuple[Columns, Array, int, pd.DataFrame | None]:
     """The inputs, all the rows, how many are X1's, and a table with their labels, if distinct."""
     given = {"X1": X1} if X2 is None else {"X1": X1, "X2": X2}
     inputs, samples = read_samples(given, same_rows=False, min_rows=_LEAST, numeric=True)
@@ -210,15 +194,12 @@ def qosa(
     >>> x.S["original"].idxmax()
     'X2'
     """
-    x = Qosa(model, kwargs, rng, on_failed)
-    x.type = _checks.choice(type, "type", ("quantile", "mean"))
-    x.alpha, x.center = _checks.fraction(alpha, "alpha"), _checks.flag(center, "center")
-    x.nsample = _checks.count(nsample, "nsample")
-    x.nboot, x.conf = _checks.replicates(nboot), _checks.fraction(conf)
     split = _checks.fraction(split_sample, "split_sample")
+    inputs, values, n1, labelled = _read_design(X1, X2, split)
+    options = dict(type=type, alpha=alpha, center=center, nsample=nsample, nboot=nboot, conf=conf)
+    x = Qosa(model, kwargs, rng, on_failed, n1=n1, **options)
     if type == "mean" and (x.alpha != _ALPHA or x.center):
         warn('alpha and center have no effect with type="mean". Leave them out.')
     if X2 is not None and split != _SPLIT:
         warn("split_sample has no effect when X2 is given. Leave one of them out.")
-    inputs, values, x._n1, labelled = _read_design(X1, X2, split)
     return x._start_on(labelled, inputs, values)

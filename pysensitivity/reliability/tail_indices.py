@@ -8,8 +8,7 @@ import numpy as np
 
 from .._typing import Array
 from .._warn import warn
-from ..core.bootstrap import count_rows
-from ..core.progress import progress
+from ..core.bootstrap import count_rows, resamples
 from ..random.stream import Stream
 from .perturbation import symmetric_change
 
@@ -91,11 +90,9 @@ class TailIndices:
 
     def _bootstrap(self, weights: Weights, stream: Stream) -> tuple[Array, Array]:
         """The nominal measure (nboot,) and the perturbed ones (K, nboot). One ``sample`` each."""
-        n = len(self.y)
-        batch, bases, means, replicates = max(1, _BATCH // n), [], [], []
-        for start in progress(range(0, self.nboot, batch), "bootstrap"):
-            size = min(batch, self.nboot - start)
-            rows = self.rank[stream.indices(n, size * n)].reshape(size, n)
+        n, bases, means, replicates = len(self.y), [], [], []
+        for drawn in resamples(n, self.nboot, stream, _BATCH // n):
+            rows = self.rank[drawn]
             y = self.y[rows]
             base = np.quantile(y, self.order, axis=1)
             if self.measure != "quantile":

@@ -1,17 +1,16 @@
 """The results of the PLI functions for quantiles and superquantiles."""
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import Any, ClassVar
 
 import pandas as pd
 
 from .. import _checks
+from .._state import stored
+from .._typing import Axes
 from ..core.display import Section
 from ..core.result import Result
 from ..core.tables import HIGH, LOW, ORIGINAL
 from .pli_plots import plot_curves, plot_map
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _SUFFIXES = ("", "CIinf", "CIsup")
 
@@ -26,14 +25,13 @@ class TailPLI(Result):
     nominal: float
     nboot: int
 
-    _callbacks = ()
     _measure: ClassVar[str]
-    _meaning: str
-    _joint: bool
+    _meaning: str = stored("meaning")
+    _joint: bool = stored("joint")
 
-    def _set_tables(self, tables: list[pd.DataFrame]) -> None:
+    def __init__(self, tables: list[pd.DataFrame], **own: Any) -> None:
         fields = [name + suffix for name in ("PLI", self._measure) for suffix in _SUFFIXES]
-        vars(self).update(zip(fields, tables))
+        self._take(**dict(zip(fields, tables)), **own)
 
     def _tables(self, field: str) -> list[pd.DataFrame]:
         return [self[field + suffix] for suffix in _SUFFIXES]
@@ -57,7 +55,7 @@ class TailPLI(Result):
         table = self.summary() if self.nboot else self.PLI
         return [*sections, (f"Perturbed-law indices of the {self._measure}", table)]
 
-    def plot(self, ax: "Axes | None" = None, *, field: str = "PLI") -> "Axes":
+    def plot(self, ax: Axes | None = None, *, field: str = "PLI") -> Axes:
         """Draw the indices, or with ``field="quantile"`` or ``"superquantile"`` those values.
 
         Single inputs are curves with their intervals; a pair of inputs is a colour map.
@@ -70,7 +68,7 @@ class TailPLI(Result):
         return plot_curves(self._tables(field), ax, level, self._meaning, label)
 
 
-class QuantilePLI(TailPLI):
+class QuantilePLI(TailPLI, saved="QuantilePLI"):
     """The result of `PLIquantile` and `PLIquantile_multivar`."""
 
     quantile: pd.DataFrame
@@ -80,7 +78,7 @@ class QuantilePLI(TailPLI):
     _measure = "quantile"
 
 
-class SuperquantilePLI(TailPLI):
+class SuperquantilePLI(TailPLI, saved="SuperquantilePLI"):
     """The result of `PLIsuperquantile`."""
 
     superquantile: pd.DataFrame
@@ -90,7 +88,7 @@ class SuperquantilePLI(TailPLI):
     _measure = "superquantile"
 
 
-class JointSuperquantilePLI(SuperquantilePLI):
+class JointSuperquantilePLI(SuperquantilePLI, saved="JointSuperquantilePLI"):
     """The result of `PLIsuperquantile_multivar`. R calls the superquantile ``quantile``."""
 
     quantile = property(lambda self: self.superquantile)

@@ -2,9 +2,9 @@
 
 from .delsa import delsa
 from .morris import morris
+from .morris_3d import plot3d_morris
 from .morris_from_data import morrisFromData
 from .morris_mult_out import morrisMultOut
-from .morris_plots import plot3d_morris
 from .morris_stability import morrisStability
 from .parameter_sets import parameterSets
 from .sb import sb

@@ -1,36 +1,33 @@
 """Distributed evaluation of local sensitivity analysis."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._typing import Array, OnFailed
+from .._state import checked
+from .._typing import Array, Axes, Numbers, OnFailed, Positions
 from .._warn import warn
 from ..core.analysis import Analysis
 from ..core.design import BlockDesign
 from ..core.display import Section
-from ..core.inputs import Inputs, read_samples
+from ..core.inputs import Columns, read_samples
 from ..core.outputs import Outputs, is_constant
 from ..core.result import records_call
 from ..random.stream import Stream
 from .delsa_plots import plot_delsa
 from .parameter_sets import Method, Ranges, read_ranges, spread_points
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-
-class Delsa(Analysis):
+class Delsa(Analysis, saved="Delsa"):
     """The result of `delsa`."""
 
     X0: pd.DataFrame
-    perturb: float
+    perturb: float = checked(_checks.number, positive=True)
     varprior: pd.Series
-    varoutput: str
+    varoutput: str = checked(_checks.choice, ("summation", "empirical"))
     delsafirst: pd.DataFrame
     deriv: pd.DataFrame
 
@@ -94,12 +91,12 @@ class Delsa(Analysis):
 
     def plot(
         self,
-        ax: "Axes | None" = None,
+        ax: Axes | None = None,
         *,
         which: int | Sequence[int] = 1,
-        inputs: Any = None,
+        inputs: Positions | None = None,
         ask: bool = False,
-    ) -> "Axes":
+    ) -> Axes:
         """Draw how the indices vary over the locations, and return the first Axes drawn.
 
         Parameters
@@ -141,7 +138,7 @@ def _perturbed(points: Array, perturb: float, varprior: Array) -> Array:
 
 def _read_locations(
     par_ranges: Any, samples: Any, method: Any, X0: Any, varprior: Any
-) -> tuple[Inputs, Array, Array]:
+) -> tuple[Columns, Array, Array]:
     """The inputs, the locations and the inputs' variances."""
     if X0 is None:
         if par_ranges is None or samples is None:
@@ -159,7 +156,7 @@ def _read_locations(
     if not (par_ranges is None and samples is None and method is None):
         raise ValueError("X0 gives the locations. Leave out par_ranges, samples and method.")
     inputs, (points,) = read_samples({"X0": X0}, min_rows=1, numeric=True)
-    return inputs, points, _checks.per_input(varprior, "varprior", inputs.names)
+    return inputs.as_floats(), points, _checks.per_input(varprior, "varprior", inputs.names)
 
 
 @records_call
@@ -169,8 +166,8 @@ def delsa(
     par_ranges: Ranges | None = None,
     samples: int | Sequence[int] | Mapping[str, int] | None = None,
     method: Method | None = None,
-    X0: ArrayLike | None = None,
-    varprior: ArrayLike | Mapping[str, float] | None = None,
+    X0: Numbers | None = None,
+    varprior: Numbers | Mapping[str, float] | None = None,
     varoutput: Literal["summation", "empirical"] = "summation",
     *,
     on_failed: OnFailed = "raise",
@@ -224,12 +221,12 @@ def delsa(
     >>> x.summary()["Mean"].round(6).tolist()
     [0.1, 0.9]
     """
-    x = Delsa(model, kwargs, None, on_failed)
-    x.perturb = _checks.number(perturb, "perturb", positive=True)
+    inputs, points, variances = _read_locations(par_ranges, samples, method, X0, varprior)
+    rows = X0.index if isinstance(X0, pd.DataFrame) else None
+    given = dict(X0=inputs.frame(points.copy(), rows), varprior=pd.Series(variances, inputs.index))
+    x = Delsa(model, kwargs, None, on_failed, perturb=perturb, varoutput=varoutput, **given)
     if abs(x.perturb - 1) < 1e-14:
         raise ValueError("perturb=1 moves no input. Use a factor near 1, such as 1.01.")
-    x.varoutput = _checks.choice(varoutput, "varoutput", ("summation", "empirical"))
-    inputs, points, variances = _read_locations(par_ranges, samples, method, X0, varprior)
     if (variances < 0).any() or not variances.any():
         raise ValueError(
             f"The inputs' variances are {variances.tolist()}. None may be negative, and one must "
@@ -237,7 +234,5 @@ def delsa(
         )
     if varoutput == "empirical" and len(points) < 2:
         raise ValueError('varoutput="empirical" needs at least 2 locations. Give more.')
-    x.X0 = inputs.frame(points.copy(), X0.index if isinstance(X0, pd.DataFrame) else None)
-    x.varprior = pd.Series(variances, inputs.index)
     layout = np.eye(len(inputs) + 1, len(inputs), -1)
     return x._start(BlockDesign(inputs, [points, _perturbed(points, x.perturb, variances)], layout))

@@ -2,24 +2,19 @@
 
 import math
 import textwrap
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array
+from .._typing import Array, Axes
 from ..plotting.style import COLOURS, axes, plain, series_style
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _INDEX = "Local first-order index"
 
 
-def plot_delsa(
-    first: pd.DataFrame, values: Array, y: Array, which: Any, ax: "Axes | None"
-) -> "Axes":
+def plot_delsa(first: pd.DataFrame, values: Array, y: Array, which: Any, ax: Axes | None) -> Axes:
     kinds = [_checks.choice(kind, "which", (1, 2, 3)) for kind in np.ravel(which).tolist()]
     if not kinds or not first.shape[1]:
         raise ValueError("There is nothing to draw. Give at least one of which, and of inputs.")
@@ -35,7 +30,7 @@ def plot_delsa(
     return drawn[0]
 
 
-def _distributions(first: pd.DataFrame, ax: "Axes | None") -> "Axes":
+def _distributions(first: pd.DataFrame, ax: Axes | None) -> Axes:
     names = [plain(name) for name in first.columns]
     columns = math.ceil(len(names) / 20)
     ax = axes(ax, (6 + columns * (0.6 + 0.07 * max(map(len, names))), 4.8))
@@ -48,7 +43,7 @@ def _distributions(first: pd.DataFrame, ax: "Axes | None") -> "Axes":
     return ax
 
 
-def _scatters(first: pd.DataFrame, values: Array, y: Array, kind: int, ax: "Axes | None") -> "Axes":
+def _scatters(first: pd.DataFrame, values: Array, y: Array, kind: int, ax: Axes | None) -> Axes:
     panels = _panels(first.shape[1]) if ax is None else [ax]
     for panel, name, index, value in zip(panels, first.columns, first.to_numpy().T, values.T):
         if kind == 2:
@@ -64,7 +59,7 @@ def _scatters(first: pd.DataFrame, values: Array, y: Array, kind: int, ax: "Axes
     return panels[0]
 
 
-def _panels(count: int) -> list["Axes"]:
+def _panels(count: int) -> list[Axes]:
     import matplotlib.pyplot as plt
 
     columns = math.ceil(math.sqrt(count))

@@ -8,21 +8,22 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
+from .._state import Saved
 from .._typing import Array
-from ..core.inputs import Inputs
+from ..core.inputs import Columns
 from ..inputs.marginals import Marginal, as_marginal
 
-Laws = dict[int, Marginal]
+Marginals = dict[int, Marginal]
 
 
 @dataclass
-class Domain:
+class Domain(Saved, saved="Domain"):
     """``low`` and ``high`` bound each factor; for one that ``has_law``, they bound probabilities.
 
     ``group`` gives each factor's position in ``labels``. Without groups, each is its own.
     """
 
-    inputs: Inputs
+    inputs: Columns
     low: Array
     high: Array
     has_law: Array
@@ -43,8 +44,8 @@ class Domain:
 
 def read_domain(
     factors: Any, binf: Any, bsup: Any, scale: Any, groups: Any, distributions: Any
-) -> tuple[Domain, Laws]:
-    inputs = Inputs.from_factors(factors)
+) -> tuple[Domain, Marginals]:
+    inputs = Columns.from_factors(factors)
     low, high = read_bounds(binf, bsup, inputs.names)
     laws = _read_laws(distributions, inputs.names)
     has_law = np.isin(np.arange(len(inputs)), list(laws))
@@ -72,7 +73,7 @@ def read_bounds(binf: Any, bsup: Any, names: list[Hashable]) -> tuple[Array, Arr
     return low, high
 
 
-def _read_laws(distributions: Any, names: list[Hashable]) -> Laws:
+def _read_laws(distributions: Any, names: list[Hashable]) -> Marginals:
     if distributions is None:
         return {}
     if isinstance(distributions, Mapping):
@@ -137,7 +138,7 @@ def _is_list_of_labels(values: Any) -> bool:
     return ordered and all(value is None or np.isscalar(value) for value in values)
 
 
-def quantile_grids(laws: Laws, levels: Array, names: list[Hashable]) -> dict[int, Array]:
+def quantile_grids(laws: Marginals, levels: Array, names: list[Hashable]) -> dict[int, Array]:
     """For each law, the medians of equally likely slices: never the ends, which may be infinite."""
     grids = {j: law.ppf((np.arange(levels[j]) + 0.5) / levels[j]) for j, law in laws.items()}
     for j, grid in grids.items():

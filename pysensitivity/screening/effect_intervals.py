@@ -1,24 +1,21 @@
-"""Confidence intervals for the statistics of independent elementary effects."""
+"""The sampling errors of the statistics of independent elementary effects."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from .._typing import Array
-from ..core.intervals import skewed_quantile
-from ..core.tables import ERROR, HIGH, LOW, ORIGINAL, normal_quantile, stack_fields
+from ..core.intervals import Uncertainty
+from ..core.tables import normal_quantile
 
 
-def effect_intervals(effects: Array, signed: Array, index: pd.Index, conf: float) -> pd.DataFrame:
-    """Rows (field, input) from effects (r, input), with r at least 2."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        fields = {
-            "mu": np.where(signed, _mean(effects, conf), np.nan),
-            "mu.star": np.maximum(_mean(np.abs(effects), conf), 0),
-            "sigma": np.where(signed, _deviation(effects, conf), np.nan),
-        }
-    columns = [ORIGINAL, ERROR, LOW, HIGH]
-    return stack_fields({name: pd.DataFrame(v.T, index, columns) for name, v in fields.items()})
+@np.errstate(over="ignore", invalid="ignore")
+def effect_uncertainty(effects: Array, signed: Array, index: pd.Index) -> dict[str, Uncertainty]:
+    """From effects (r, input), with r at least 2."""
+    directed = np.where(signed, effects, np.nan)
+    mu_star = _mean(np.abs(effects), index, bounds=(0, np.inf))
+    return {"mu": _mean(directed, index), "mu.star": mu_star, "sigma": _deviation(directed, index)}
 
 
 def _standardised(values: Array) -> tuple[Array, Array, Array]:
@@ -26,27 +23,27 @@ def _standardised(values: Array) -> tuple[Array, Array, Array]:
     return mean, sd, (values - mean) / np.where(sd > 0, sd, 1)
 
 
-def _mean(values: Array, conf: float) -> Array:
-    """Student's interval, corrected for skewness by Hall's (1992) cubic transformation."""
-    n = len(values)
-    quantile = stdtrit(n - 1, (1 + conf) / 2)
-    mean, sd, z = _standardised(values)
-    error, skewness = sd / np.sqrt(n), (z**3).mean(axis=0) / np.sqrt(n)
-    reach = skewed_quantile(np.array([[quantile], [-quantile]]), skewness)
-    return np.vstack([mean, error, mean - error * reach])
+def _mean(values: Array, index: pd.Index, **options: Any) -> Uncertainty:
+    (mean, sd, z), n = _standardised(values), len(values)
+    return Uncertainty(index, mean, sd / n**0.5, None, (z**3).mean(0) / n**0.5, n - 1, **options)
 
 
-def _deviation(values: Array, conf: float) -> Array:
-    """Bonett's (2006) interval, whose width on the log scale follows the kurtosis."""
-    n, quantile = len(values), normal_quantile(conf)
-    _, sd, z = _standardised(values)
+def _deviation(values: Array, index: pd.Index) -> Uncertainty:
+    (_, sd, z), n = _standardised(values), len(values)
     trimmed = int(n / (2 * np.sqrt(n - 4))) if n > 5 else (n - 1) // 2
     centre = np.sort(z, axis=0)[trimmed : n - trimmed].mean(axis=0)
     kurtosis = np.maximum(n * ((z - centre) ** 4).sum(axis=0) / (n - 1) ** 2, 1)
-    relative = np.sqrt((kurtosis - (n - 3) / n) / (n - 1)) / 2
-    if n > quantile:
-        c = n / (n - quantile)
-        limits = np.sqrt(c) * np.exp(c * np.outer([-quantile, quantile], relative))
-    else:  # too few effects to bound it at this level
-        limits = np.outer([0, np.inf], np.ones_like(sd))
-    return np.vstack([sd, sd * relative, np.where(sd == 0, 0, sd * limits)])
+    return _Bonett(index, sd, sd * np.sqrt((kurtosis - (n - 3) / n) / (n - 1)) / 2, freedom=n - 1)
+
+
+class _Bonett(Uncertainty):
+    """Bonett's (2006) interval, whose width on the log scale follows the kurtosis."""
+
+    def limits(self, conf: float) -> Array:
+        n, z, sd = self.freedom + 1, normal_quantile(conf), self.estimate
+        if n <= z:  # too few effects to bound it at this level
+            return np.where(sd == 0, 0, np.outer([0, np.inf], sd))
+        c = n / (n - z)
+        return np.where(
+            sd == 0, 0, sd * np.sqrt(c) * np.exp(c * np.outer([-z, z], self.error / sd))
+        )

@@ -1,24 +1,20 @@
 """What every result made of elementary effects can do."""
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array
+from .._typing import Array, Axes, Position
+from ..core.outputs import Outputs
 from ..core.result import Result
 from .elementary_effects import effect_statistics
 from .morris_plots import plot_effects
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-    from ..core.outputs import Outputs
-
-
-def effects_table(effects: Array, rows: pd.Index, columns: pd.Index, outputs: "Outputs") -> Any:
+def effects_table(effects: Array, rows: pd.Index, columns: pd.Index, outputs: Outputs) -> Any:
     """Effects (row, input, output) as a table whose columns are inputs, or (output, input)."""
     tables = [pd.DataFrame(each, rows, columns) for each in np.moveaxis(effects, 2, 0)]
     return outputs.stack(tables, axis=1)
@@ -47,14 +43,14 @@ class Effects(Result):
 
     def plot(
         self,
-        ax: "Axes | None" = None,
+        ax: Axes | None = None,
         *,
         against: Literal["mu.star", "mu"] = "mu.star",
-        y_col: Any = None,
-        y_dim3: Any = None,
+        y_col: Position | None = None,
+        y_dim3: Position | None = None,
         identify: bool = False,
         atpen: bool = False,
-    ) -> "Axes":
+    ) -> Axes:
         """Draw sigma against mu*, or against mu. With groups, draw each group's mu*.
 
         Parameters

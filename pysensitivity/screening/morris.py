@@ -5,20 +5,21 @@ from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._typing import Array, OnFailed, Rng
+from .._state import stored
+from .._typing import Array, Numbers, OnFailed, Rng
 from .._warn import warn
 from ..core.analysis import Analysis
-from ..core.convergence import Convergence, convergence
+from ..core.convergence import Converging
 from ..core.design import ArrayDesign
 from ..core.display import Section
+from ..core.intervals import Uncertainty
 from ..core.outputs import Outputs
 from ..core.result import records_call
 from ..random.stream import Stream
-from .domain import Domain, Laws, quantile_grids, read_domain
-from .effect_intervals import effect_intervals
+from .domain import Domain, Marginals, quantile_grids, read_domain
+from .effect_intervals import effect_uncertainty
 from .effects_result import Effects, effects_table
 from .elementary_effects import elementary_effects
 from .morris_design import draw_trajectories, read_design, runs_per_repetition
@@ -27,25 +28,25 @@ Selection = Literal["kennard-stone", "campolongo"]
 Groups = Mapping[Any, Any] | Sequence[Any] | None
 
 
-class Morris(Effects, Analysis):
+class Morris(Effects, Converging, Analysis, saved="Morris"):
     """The result of `morris`."""
 
     factors: int | list[str]
     r: int
-    design: dict[str, Any]
+    design: dict[str, Any] = stored("design_options")
     binf: pd.Series
     bsup: pd.Series
     scale: bool
     groups: pd.Series | None
 
     _design: ArrayDesign
-    _domain: Domain
-    _selected: bool  # whether the trajectories were chosen among candidates
+    _domain: Domain = stored("domain")
+    _selected: bool = stored("selected")  # whether they were chosen among candidates
     _max_output_dims = 3
     _unit_name = "trajectories"
-    _min_units = 1
+    _min_units, _main_field = 1, "mu.star"
 
-    def _draw(self, domain: Domain, laws: Laws, r: Any, design: Any, selection: str) -> Self:
+    def _draw(self, domain: Domain, laws: Marginals, r: Any, design: Any, selection: str) -> Self:
         """Draw the design and, if there is a model, run it."""
         inputs, self._domain = domain.inputs, domain
         self.factors = inputs.columns or len(inputs)  # type: ignore[assignment]
@@ -94,34 +95,18 @@ class Morris(Effects, Analysis):
     def _signed(self) -> Array:
         return np.resize(self._domain.sizes == 1, self.ee.shape[1])
 
-    def confint(self, conf: float = 0.95) -> pd.DataFrame:
-        """Intervals for ``mu``, ``mu.star`` and ``sigma``, with rows (field, input).
+    def _unit_count(self) -> int:
+        return len(self.ee)
 
-        They need no new runs and draw nothing. They are for the values that endless trajectories
-        of this design would give, and are too short if a rare, large effect has not yet been met.
-        """
-        self._check_intervals(conf)
-        return self._intervals(len(self.ee), conf)
-
-    def convergence(self, sizes: Sequence[int] | None = None, conf: float = 0.95) -> Convergence:
-        """`confint` on the first n trajectories, for each n of ``sizes``; ten steps by default."""
-        self._check_intervals(conf)
-        return convergence(
-            lambda n: self._intervals(n, conf), self.r, sizes, self._unit_name, field="mu.star"
-        )
-
-    def _intervals(self, n: int, conf: float) -> pd.DataFrame:
-        return effect_intervals(self.ee.to_numpy()[:n], self._signed(), self.ee.columns, conf)
-
-    def _check_intervals(self, conf: float) -> None:
-        _checks.fraction(conf)
+    def _uncertainty(self, n: int | None = None) -> dict[str, Uncertainty]:
         if len(self.ee) < 2:
             raise ValueError("Intervals need at least 2 trajectories. Use a larger r.")
-        if self._selected:
+        if self._selected and n is None:
             warn(
                 "Trajectories chosen for their spread are not a random sample, so the intervals "
                 "are only a guide. For intervals at their stated level, give r as one number."
             )
+        return effect_uncertainty(self.ee.to_numpy()[:n], self._signed(), self.ee.columns)
 
 
 @records_call
@@ -130,8 +115,8 @@ def morris(
     factors: int | Sequence[str] | None = None,
     r: int | Sequence[int] | None = None,
     design: Mapping[str, Any] | None = None,
-    binf: ArrayLike | Mapping[str, float] = 0,
-    bsup: ArrayLike | Mapping[str, float] = 1,
+    binf: Numbers | Mapping[str, float] = 0,
+    bsup: Numbers | Mapping[str, float] = 1,
     scale: bool = True,
     *,
     selection: Selection = "kennard-stone",

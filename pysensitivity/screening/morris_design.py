@@ -10,7 +10,7 @@ from .._warn import warn
 from ..core.limits import check_size
 from ..random.stream import Stream
 from .campolongo import widest_spread
-from .domain import Domain, Laws, quantile_grids
+from .domain import Domain, Marginals, quantile_grids
 from .selection import kennard_stone
 from .trajectories import independent_pairs, one_at_a_time, simplexes
 
@@ -66,7 +66,7 @@ def draw_trajectories(
     design: dict[str, Any],
     r: Any,
     domain: Domain,
-    laws: Laws,
+    laws: Marginals,
     stream: Stream,
     selection: str = "kennard-stone",
     *,

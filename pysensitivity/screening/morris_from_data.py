@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from .. import _checks
-from .._typing import Array
+from .._state import stored
+from .._typing import Array, Numbers
 from .._warn import warn
-from ..core.data import check_full_rank, read_data
+from ..core.data import check_full_rank, read_data, row_labels
 from ..core.display import Section
 from ..core.outputs import Outputs
 from ..core.progress import progress
@@ -28,7 +28,7 @@ _BIAS = (
 )
 
 
-class MorrisFromData(Effects):
+class MorrisFromData(Effects, saved="MorrisFromData"):
     """The result of `morrisFromData`."""
 
     X: pd.DataFrame
@@ -38,8 +38,7 @@ class MorrisFromData(Effects):
     scale: bool
     simplexes: pd.DataFrame
 
-    _outputs: Outputs
-    _callbacks = ()
+    _outputs: Outputs = stored("outputs")
 
     def _select(self, y_col: Any, y_dim3: Any) -> tuple[int, pd.Index]:
         return self._outputs.select(y_col, y_dim3), self.binf.index
@@ -95,10 +94,10 @@ def _spanning_edges(edges: Array) -> tuple[Array, Array]:
 
 @records_call
 def morrisFromData(
-    X: ArrayLike,
-    y: ArrayLike,
-    binf: ArrayLike | Mapping[str, float] | None = None,
-    bsup: ArrayLike | Mapping[str, float] | None = None,
+    X: Numbers,
+    y: Numbers,
+    binf: Numbers | Mapping[str, float] | None = None,
+    bsup: Numbers | Mapping[str, float] | None = None,
     scale: bool = True,
 ) -> MorrisFromData:
     """Estimate elementary effects from runs that already exist, whatever their design.
@@ -146,9 +145,8 @@ def morrisFromData(
     >>> x.summary()["mu"].round(6).tolist()
     [2.0, -1.0]
     """
-    x = MorrisFromData()
     inputs, values, outputs = read_data(X, y, max_dims=3)
-    x.scale = _checks.flag(scale, "scale")
+    scale = _checks.flag(scale, "scale")
     check_full_rank(values, inputs.names)
     low, high = read_bounds(
         values.min(axis=0) if binf is None else binf,
@@ -161,15 +159,14 @@ def morrisFromData(
     neighbours = local_simplexes(unit)
     outputs.warn_if_constant()
     effects = _slopes(unit, outputs.varying(), neighbours)
-    if not x.scale:
+    if not scale:
         effects /= (high - low)[:, None]
-    rows = X.index if isinstance(X, pd.DataFrame | pd.Series) else pd.RangeIndex(len(values))
-    x.X, x.y, x._outputs = inputs.frame(values, rows), outputs.to_pandas().set_axis(rows), outputs
-    x.binf, x.bsup = pd.Series(low, inputs.index), pd.Series(high, inputs.index)
-    x.ee = effects_table(effects, rows, inputs.index, outputs)
-    x.simplexes = pd.DataFrame(neighbours, rows)
+    rows = row_labels(X, len(values))
+    data = dict(X=inputs.frame(values, rows), y=outputs.to_pandas().set_axis(rows), outputs=outputs)
+    box = dict(binf=pd.Series(low, inputs.index), bsup=pd.Series(high, inputs.index), scale=scale)
+    ee = effects_table(effects, rows, inputs.index, outputs)
     warn(_BIAS)
-    return x
+    return MorrisFromData(**data, **box, ee=ee, simplexes=pd.DataFrame(neighbours, rows))
 
 
 def _slopes(points: Array, y: Array, neighbours: Array) -> Array:

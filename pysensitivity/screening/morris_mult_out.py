@@ -5,10 +5,10 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._typing import OnFailed, Rng
+from .._state import stored
+from .._typing import Numbers, OnFailed, Rng
 from .._warn import warn
 from ..core.outputs import Outputs, is_constant
 from ..core.result import records_call
@@ -20,10 +20,10 @@ from .morris import Groups, Morris, Selection
 _DESIGN = {"type": "oat", "levels": 5, "grid.jump": 3}
 
 
-class MorrisMultOut(Morris):
+class MorrisMultOut(Morris, saved="MorrisMultOut"):
     """The result of `morrisMultOut`."""
 
-    _runs_axis: int | None
+    _runs_axis: int | None = stored("runs_axis")
     _max_output_dims = 2
 
     def _read(self, y: Any) -> Outputs:
@@ -38,7 +38,7 @@ class MorrisMultOut(Morris):
     def _has_a_column_a_run(self, y: Any, shape: tuple[int, ...]) -> bool:
         runs = len(self._design)
         if isinstance(y, pd.DataFrame):
-            labels = set(range(runs) if self._frame is None else self._frame.index)
+            labels = set(self._run_labels)
             in_rows, in_columns = (set(axis) == labels for axis in y.axes)
             if in_rows != in_columns:
                 return in_columns
@@ -77,8 +77,8 @@ def morrisMultOut(
     factors: int | Sequence[str] | None = None,
     r: int | Sequence[int] = 50,
     design: Mapping[str, Any] = _DESIGN,
-    binf: ArrayLike | Mapping[str, float] = 0,
-    bsup: ArrayLike | Mapping[str, float] = 1,
+    binf: Numbers | Mapping[str, float] = 0,
+    bsup: Numbers | Mapping[str, float] = 1,
     scale: bool = True,
     *,
     runs_axis: Literal[0, 1] | None = None,
@@ -129,12 +129,12 @@ def morrisMultOut(
     >>> (x.summary()["mu.star"] > 0).tolist()
     [True, True, False, False]
     """
-    x = MorrisMultOut(model, kwargs, rng, on_failed)
     _checks.required(factors=factors)
-    x._runs_axis = _checks.choice(runs_axis, "runs_axis", (None, 0, 1))
+    _checks.choice(runs_axis, "runs_axis", (None, 0, 1))
     if isinstance(model, Model):
         if runs_axis == 1:
             raise ValueError("A Model joins its batches by row. Make it return one row a run.")
-        x._runs_axis = 0
+        runs_axis = 0
+    x = MorrisMultOut(model, kwargs, rng, on_failed, runs_axis=runs_axis)
     domain, laws = read_domain(factors, binf, bsup, scale, groups, distributions)
     return x._draw(domain, laws, r, design, selection)

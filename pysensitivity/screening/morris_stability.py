@@ -1,14 +1,14 @@
 """How the Morris indices depend on the number of trajectories, the levels and the jump."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._typing import Array, OnFailed, Rng
+from .._state import stored
+from .._typing import Array, Axes, Numbers, OnFailed, Positions, Rng
 from ..core.analysis import Analysis
 from ..core.design import ArrayDesign
 from ..core.display import Section
@@ -23,13 +23,10 @@ from .morris import Groups
 from .morris_design import draw_trajectories, read_design
 from .morris_plots import plot_stability
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _SETTING = ["levels", "grid.jump", "r"]
 
 
-class MorrisStability(Analysis):
+class MorrisStability(Analysis, saved="MorrisStability"):
     """The result of `morrisStability`."""
 
     r: list[int]
@@ -37,7 +34,7 @@ class MorrisStability(Analysis):
     table: pd.DataFrame
 
     _design: ArrayDesign
-    _domain: Domain
+    _domain: Domain = stored("domain")
     _unit_name = "trajectories"
     _min_units = 1
 
@@ -91,11 +88,11 @@ class MorrisStability(Analysis):
 
     def plot(
         self,
-        ax: "Axes | None" = None,
+        ax: Axes | None = None,
         *,
         field: Literal["mu.star", "mu", "sigma", "rank"] = "mu.star",
-        inputs: Any = None,
-    ) -> "Axes":
+        inputs: Positions | None = None,
+    ) -> Axes:
         """Draw one field against r, grid after grid, with a line an input.
 
         Parameters
@@ -155,8 +152,8 @@ def morrisStability(
     r: int | Sequence[int] = (10, 20, 40),
     levels: int | Sequence[int] = (4, 6, 8),
     grid_jump: int | Sequence[int] | None = None,
-    binf: ArrayLike | Mapping[str, float] = 0,
-    bsup: ArrayLike | Mapping[str, float] = 1,
+    binf: Numbers | Mapping[str, float] = 0,
+    bsup: Numbers | Mapping[str, float] = 1,
     scale: bool = True,
     *,
     groups: Groups = None,
@@ -202,10 +199,10 @@ def morrisStability(
     >>> x.table["rank"].xs("X1", level="input").tolist()
     [1.0, 1.0, 1.0, 1.0]
     """
-    x = MorrisStability(model, kwargs, rng, on_failed)
     _checks.required(factors=factors)
     domain, laws = read_domain(factors, binf, bsup, scale, groups, distributions)
-    x._domain, x.r, x.grids = domain, _settings(r, "r", 1), _read_grids(levels, grid_jump)
+    r, grids = _settings(r, "r", 1), _read_grids(levels, grid_jump)
+    x = MorrisStability(model, kwargs, rng, on_failed, domain=domain, r=r, grids=grids)
     p = len(domain.inputs)
     check_size(len(x.grids) * x.r[-1] * (len(domain.labels) + 1), p, "Use fewer settings.")
     points = [

@@ -9,15 +9,15 @@ import pandas as pd
 
 from .. import _checks
 from .._typing import Array
-from ..core.inputs import Inputs
+from ..core.inputs import Columns
 from ..core.limits import check_size
-from .sobol_sequence import sobol_points
+from ..designs.sobol_sequence import sobol_points
 
 Ranges = Mapping[str, Sequence[float]] | Sequence[Sequence[float]]
 Method = Literal["sobol", "innergrid", "grid"]
 
 
-def read_ranges(par_ranges: Any) -> tuple[Inputs, Array, Array]:
+def read_ranges(par_ranges: Any) -> tuple[Columns, Array, Array]:
     """The inputs, and the two ends of each one's range."""
     if not pd.api.types.is_list_like(par_ranges) or not len(par_ranges):
         raise ValueError(
@@ -25,10 +25,10 @@ def read_ranges(par_ranges: Any) -> tuple[Inputs, Array, Array]:
             f"{par_ranges!r}."
         )
     if isinstance(par_ranges, Mapping | pd.DataFrame | pd.Series):
-        inputs = Inputs.named(par_ranges.keys(), "par_ranges")
+        inputs = Columns.named(par_ranges.keys(), "par_ranges")
         par_ranges = [pair for _, pair in par_ranges.items()]
     else:
-        inputs = Inputs.unnamed(len(par_ranges))
+        inputs = Columns.unnamed(len(par_ranges))
     pairs = []
     for name, given in zip(inputs.names, par_ranges):
         pairs.append(_checks.finite_array(given, f"The range of {name!r}"))
@@ -38,7 +38,7 @@ def read_ranges(par_ranges: Any) -> tuple[Inputs, Array, Array]:
     return inputs, first, last
 
 
-def spread_points(inputs: Inputs, first: Array, last: Array, samples: Any, method: Any) -> Array:
+def spread_points(inputs: Columns, first: Array, last: Array, samples: Any, method: Any) -> Array:
     _checks.choice(method, "method", ("sobol", "innergrid", "grid"))
     if method == "sobol":
         n = _checks.count(samples, 'With method="sobol", samples')

@@ -2,26 +2,25 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array
+from .._intake import as_pandas
+from .._state import stored
+from .._typing import Array, Axes, Values
 from .._warn import warn
 from ..core.display import Section
 from ..core.errors import NotToldError, OutputError
-from ..core.inputs import Inputs
+from ..core.inputs import Columns
 from ..core.outputs import is_constant, read_outputs
 from ..core.result import Result, records_call
 from ..plotting.style import COLOURS, axes, label_categories, plain
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-
-class Bifurcation(Result):
+class Bifurcation(Result, saved="Bifurcation"):
     """The result of `sb`."""
 
     p: int
@@ -31,12 +30,11 @@ class Bifurcation(Result):
     y: pd.Series
     ym: pd.Series | None
 
-    _callbacks = ()
+    _inputs: Columns = stored("inputs")
+    _asked: list[str] = stored("asked")
 
-    def __init__(self, inputs: Inputs, sign: list[str], interaction: bool) -> None:
-        self.p, self.sign, self.interaction = len(inputs), sign, interaction
-        self._inputs = inputs
-        self._asked: list[str] = []
+    def __init__(self, inputs: Columns, sign: list[str], interaction: bool) -> None:
+        self._take(p=len(inputs), sign=sign, interaction=interaction, inputs=inputs, asked=[])
         self._store({}, {})
 
     def _store(self, y: dict[int, float], mirror: dict[int, float]) -> None:
@@ -92,7 +90,7 @@ class Bifurcation(Result):
         middle = (cuts[k] + cuts[k + 1] + 1) // 2
         return [middle, -middle] if self.interaction else [middle]
 
-    def tell(self, y: Any) -> Self:
+    def tell(self, y: Values) -> Self:
         """Take outputs: a dict or Series by label, or a list in the order of the last `ask`."""
         try:
             told = self._read(y)
@@ -108,7 +106,7 @@ class Bifurcation(Result):
         return self
 
     def _read(self, y: Any) -> list[tuple[tuple[int, bool], float]]:
-        if isinstance(y, pd.Series) and not y.index.equals(pd.RangeIndex(len(y))):
+        if isinstance(y := as_pandas(y), pd.Series) and not y.index.equals(pd.RangeIndex(len(y))):
             y = y.to_dict()
         if isinstance(y, Mapping):
             labels, y = list(y), [np.squeeze(value) for value in y.values()]
@@ -177,7 +175,7 @@ class Bifurcation(Result):
             return [("", "(empty) Run the model on the points of ask, then call tell.")]
         return [("Groups:", self.summary()[["effect"]])]
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw each group as a bar over its factors; a factor that stands alone is filled."""
         effect, first, last = self.summary().to_numpy().T
         names = self._inputs.names
@@ -247,11 +245,11 @@ def sb(
     >>> x.summary()["effect"].to_dict()
     {'X1-X2': 0.0, 'X3': 10.0, 'X4': 0.0, 'X5-X8': 0.0}
     """
-    inputs = Inputs.from_factors(p, "p")
+    inputs = Columns.from_factors(p, "p")
     return Bifurcation(inputs, _read_signs(sign, inputs), _checks.flag(interaction, "interaction"))
 
 
-def _read_signs(sign: Any, inputs: Inputs) -> list[str]:
+def _read_signs(sign: Any, inputs: Columns) -> list[str]:
     def slope(value: Any) -> int:
         return 1 if _checks.choice(value, "Each sign", ("+", "-")) == "+" else -1
 

@@ -1,5 +1,6 @@
 """Shapley effects."""
 
+from ..formulas.target_weights import weightTSA
 from .block_estimation import shapleyBlockEstimationS, shapleyBlockEstimationX
 from .extraction import extract
 from .knn import shapleysobol_knn
@@ -9,7 +10,6 @@ from .perm_ex import shapleyPermEx
 from .perm_rand import shapleyPermRand
 from .pme import pme_knn
 from .subset_mc import shapleySubsetMc
-from .target_weights import weightTSA
 
 __all__ = [
     "extract",

@@ -1,7 +1,7 @@
 """``shapleyBlockEstimationS`` and ``shapleyBlockEstimationX``."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,41 +12,30 @@ from .._typing import Array
 from .._warn import warn
 from ..core.data import check_full_rank, read_data
 from ..core.display import Section
-from ..core.inputs import Inputs
-from ..core.result import Result, records_call
+from ..core.indices import Indices
+from ..core.inputs import Columns
+from ..core.result import records_call
 from ..core.tables import ORIGINAL
-from ..plotting.indices import plot_indices
 from .linear_gaussian import check_tol, effects_by_group, linked_groups, read_linear_model
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-
-class ShapleyBlockEstimation(Result):
+class ShapleyBlockEstimation(Indices, saved="ShapleyBlockEstimation"):
     """The result of `shapleyBlockEstimationS` and `shapleyBlockEstimationX`."""
 
     label: pd.Series
     S_B: pd.DataFrame
     Shapley: pd.Series
+    _span = (0, 0)
 
-    _callbacks = ()
-
-    def summary(self) -> pd.DataFrame:
+    def _table(self, field: str) -> pd.DataFrame:
         """Each input's effect (``original``) and group (``label``)."""
         return pd.DataFrame({ORIGINAL: self.Shapley, "label": self.label})
 
     def _sections(self) -> list[Section]:
         return [("Shapley effects, and each input's group:", self.summary())]
 
-    def plot(
-        self,
-        ax: "Axes | None" = None,
-        *,
-        ylim: tuple[float, float] | None = None,
-        title: str | None = None,
-    ) -> "Axes":
-        """Draw the Shapley effects."""
-        return plot_indices({"Shapley effects": self.summary()}, ax, ylim, title=title, span=(0, 0))
+    def _titles(self) -> dict[str, str]:
+        return {"Shapley": "Shapley effects"}
 
 
 @records_call
@@ -154,7 +143,7 @@ def shapleyBlockEstimationX(
 
 
 def _estimate(
-    inputs: Inputs, beta: Array, cov: Array, kappa: float, M: Any, tol: Any
+    inputs: Columns, beta: Array, cov: Array, kappa: float, M: Any, tol: Any
 ) -> ShapleyBlockEstimation:
     M, tol, spread = _checks.count(M, "M"), check_tol(tol), np.sqrt(np.diag(cov))
     corr = cov / np.outer(spread, spread)
@@ -168,11 +157,13 @@ def _estimate(
             f"The effects sum to {effects.sum():.3g}, because the correlations dropped between "
             "groups matter. Raise M, lower the penalty, or estimate from more rows."
         )
-    x, index = ShapleyBlockEstimation(), inputs.index
-    x.label = pd.Series(groups + 1, index, name="label")
-    x.S_B = pd.DataFrame(np.where(groups[:, None] == groups, cov, 0), index, index)
-    x.Shapley = pd.Series(effects, index, name="Shapley")
-    return x
+    index = inputs.index
+    S_B = pd.DataFrame(np.where(groups[:, None] == groups, cov, 0), index, index)
+    label, shares = (
+        pd.Series(groups + 1, index, name="label"),
+        pd.Series(effects, index, name="Shapley"),
+    )
+    return ShapleyBlockEstimation(label=label, S_B=S_B, Shapley=shares)
 
 
 def _partitions(corr: Array, largest: int) -> Iterator[Array]:

@@ -13,7 +13,7 @@ from scipy.stats import rankdata
 from .._typing import Array
 from .._warn import warn
 from ..core.data import check_full_rank
-from ..core.inputs import Inputs
+from ..core.inputs import Columns
 from ..core.outputs import is_constant
 from ..core.parallel import parallel_map
 from ..random.stream import Stream
@@ -39,7 +39,7 @@ class Space:
     categories: dict[int, float]
 
     @classmethod
-    def of(cls, inputs: Inputs, values: Array, categorical: Sequence[int] = ()) -> "Space":
+    def of(cls, inputs: Columns, values: Array, categorical: Sequence[int] = ()) -> "Space":
         """Text and categorical columns are categories without being listed; booleans are 0 or 1."""
         values, categories = values.copy(), dict.fromkeys(categorical, 1.0)
         for j, levels in inputs.levels.items():
@@ -113,7 +113,7 @@ class Estimator:
 
     method: Method
     k: int
-    limit: int
+    limit: float
     ties: Ties | None
     workers: int = 1
     tied: list[Array] = field(default_factory=list)

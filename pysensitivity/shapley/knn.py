@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,11 +15,8 @@ from ..core.limits import check_size
 from ..core.outputs import Outputs
 from ..core.result import records_call
 from ..core.tables import ORIGINAL
-from ..random.stream import Stream
-from .aggregation import contributions, shapley_from_subsets
-from .closed_indices import Estimator, Method, Space, Ties
-from .sample_analysis import SubsampledAnalysis
-from .subsets import (
+from ..formulas.aggregation import contributions, shapley_from_subsets
+from ..formulas.subsets import (
     all_by_size,
     as_table,
     by_size,
@@ -30,12 +27,12 @@ from .subsets import (
     single_and_rest,
     subset_labels,
 )
+from ..random.stream import Stream
+from .closed_indices import Estimator, Method, Space, Ties
+from .sample_analysis import SubsampledAnalysis
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-
-class ShapleyKnn(SubsampledAnalysis):
+class ShapleyKnn(SubsampledAnalysis, saved="ShapleyKnn"):
     """The result of `shapleysobol_knn` without ``U``."""
 
     Shap: pd.DataFrame
@@ -45,7 +42,8 @@ class ShapleyKnn(SubsampledAnalysis):
     n_perm: int | None
     U: None
 
-    _field, _title = "Shap", "Shapley effects"
+    def _titles(self) -> dict[str, str]:
+        return {"Shap": "Shapley effects"}
 
     def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
         inputs = self._design.inputs
@@ -80,6 +78,16 @@ class ShapleyKnn(SubsampledAnalysis):
             "Sobol.tot": pd.DataFrame({"Total Sobol": 1 - rest}, inputs.index),
         }
 
+    def _take_orders(self, n_perm: int | None, d: int) -> None:
+        if n_perm is not None and n_perm >= math.factorial(d):
+            warn(f"n_perm={n_perm} is no fewer than all orders of {d} inputs, so all are used.")
+            n_perm = None
+        if n_perm is None:
+            check_subset_count(d, "Give n_perm, to sample the orders of the inputs.")
+        else:
+            check_size(n_perm * d, d, "Lower n_perm.", "subsets")
+        self.U, self.n_perm = None, n_perm
+
 
 _KINDS = {
     0: ("Total Sobol", "Independent total Sobol' indices"),
@@ -88,19 +96,19 @@ _KINDS = {
 }
 
 
-class SobolKnn(SubsampledAnalysis):
+class SobolKnn(SubsampledAnalysis, saved="SobolKnn"):
     """The result of `shapleysobol_knn` with ``U``."""
 
     Sobol: pd.DataFrame
     indices: list[Array]
     U: int | list[list[int]]
 
-    _field = "Sobol"
+    def _titles(self) -> dict[str, str]:
+        return {"Sobol": _KINDS[self.U if isinstance(self.U, int) else None][1]}
 
     def _take_subsets(self, U: Any) -> None:
         mode, subsets = read_subsets(U, self._design.inputs.names)
         self.U = [u.tolist() for u in subsets] if mode is None else mode
-        self._title = _KINDS[mode][1]
         sizes = dict.fromkeys(map(len, subsets))
         self.indices = [np.column_stack([u for u in subsets if len(u) == k]) for k in sizes]
 
@@ -115,19 +123,6 @@ class SobolKnn(SubsampledAnalysis):
 
         values, table = self._subsample(estimate, np.asarray, index, outputs, stream)
         return {"Sobol": pd.DataFrame({_KINDS[mode][0]: values}, index), "conf_int": table}
-
-    def plot(
-        self,
-        ax: "Axes | None" = None,
-        *,
-        ylim: tuple[float, float] | None = None,
-        title: str | None = None,
-    ) -> "Axes":
-        """Draw the indices, with their intervals if there are any."""
-        ax = super().plot(ax, ylim=ylim, title=title)
-        if not isinstance(self.U, int):
-            ax.set_xlabel("Subset of the inputs")
-        return ax
 
 
 @records_call
@@ -232,12 +227,5 @@ def shapleysobol_knn(
         if n_perm is not None:
             warn("n_perm applies to Shapley effects only, so it has no effect when U is given.")
         return x._run(X, any(len(members) > 1 for members in x.indices))
-    if n_perm is not None and n_perm >= math.factorial(d):
-        warn(f"n_perm={n_perm} is no fewer than all orders of {d} inputs, so all are used.")
-        n_perm = None
-    if n_perm is None:
-        check_subset_count(d, "Give n_perm, to sample the orders of the inputs.")
-    else:
-        check_size(n_perm * d, d, "Lower n_perm.", "subsets")
-    x.U, x.n_perm = None, n_perm
+    x._take_orders(n_perm, d)
     return x._run(X, d + x.noise > 2)

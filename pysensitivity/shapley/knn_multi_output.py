@@ -1,32 +1,35 @@
 """``sobolshap_knn``."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array, OnFailed, Rng
+from .._state import checked
+from .._typing import Array, Axes, OnFailed, Rng
 from .._warn import warn
 from ..core.display import Section
 from ..core.limits import check_size
 from ..core.outputs import Outputs, is_constant
 from ..core.result import records_call
 from ..core.tables import ORIGINAL
-from ..plotting.indices import plot_indices
+from ..formulas.aggregation import contributions, shapley_from_subsets, subset_members
+from ..formulas.subsets import (
+    check_subset_count,
+    prefixes,
+    read_subsets,
+    single_and_rest,
+    subset_labels,
+)
 from ..random.stream import Stream
-from .aggregation import contributions, shapley_from_subsets, subset_members
 from .closed_indices import Method, Ties
 from .output_plot import plot_by_output
 from .sample_analysis import NeighbourAnalysis
-from .subsets import check_subset_count, prefixes, read_subsets, single_and_rest, subset_labels
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
-class SobolShapKnn(NeighbourAnalysis):
+class SobolShapKnn(NeighbourAnalysis, saved="SobolShapKnn"):
     """The result of `sobolshap_knn`."""
 
     S: pd.DataFrame
@@ -35,8 +38,8 @@ class SobolShapKnn(NeighbourAnalysis):
     order: int | None
     id_cat: list[int] | None
     return_shap: bool
-    randperm: bool
-    n_perm: int
+    randperm: bool = checked(_checks.flag)
+    n_perm: int = checked(_checks.count)
 
     _max_output_dims = 2
 
@@ -68,7 +71,7 @@ class SobolShapKnn(NeighbourAnalysis):
             subsets = [np.sort(u) for u in met]
         else:
             subsets = [np.flatnonzero(row) for row in subset_members(d)[1:]]
-        closed = estimator.closed(self._space(outputs.kept), outputs.values, subsets, stream)
+        closed = estimator.closed(self._space(outputs), outputs.values, subsets, stream)
         self._warn_of_ties(estimator)
         if self.order is not None:
             indices = closed if self.order else 1 - closed
@@ -107,7 +110,10 @@ class SobolShapKnn(NeighbourAnalysis):
         labels = subset_labels(self._subsets(), self._design.inputs.names)
         return "Closed indices", self.S.set_axis(labels, axis=1)
 
-    def summary(self) -> pd.DataFrame:
+    def _titles(self) -> dict[str, str]:
+        return {"S" if self.Shap is None else "Shap": self._headline()[0]}
+
+    def _table(self, field: str) -> pd.DataFrame:
         """The Shapley effects, or else the indices asked for, with rows (output, input)."""
         table = self._headline()[1]
         columns = [pd.DataFrame({ORIGINAL: row}, table.columns) for row in table.to_numpy()]
@@ -117,23 +123,36 @@ class SobolShapKnn(NeighbourAnalysis):
         title, table = self._headline()
         return [(f"{title}:", table)]
 
-    def plot(
-        self,
-        ax: "Axes | None" = None,
-        *,
-        ylim: tuple[float, float] | None = None,
-        type_multout: Literal["lines", "points"] = "lines",
-        title: str | None = None,
-    ) -> "Axes":
-        """Draw the indices; for several outputs, as lines or points against the output."""
-        _checks.choice(type_multout, "type_multout", ("lines", "points"))
+    def plot(self, ax: Axes | None = None, *, type_multout: str = "lines", **options: Any) -> Axes:
+        """Draw the indices; for several outputs, as "lines" or "points" against the output."""
+        lines = _checks.choice(type_multout, "type_multout", ("lines", "points")) == "lines"
         name, table = self._headline()
-        if len(table) > 1:
-            return plot_by_output(table, name, type_multout == "lines", ax, ylim, title)
-        ax = plot_indices({name: table.iloc[0].to_frame(ORIGINAL)}, ax, ylim, title=title)
-        if self.Shap is None and self.order is None:
-            ax.set_xlabel("Subset of the inputs")
-        return ax
+        if len(table) == 1 or "y_col" in options:
+            return super().plot(ax, **options)
+        return plot_by_output(table, name, lines, ax, **options)
+
+    def _take_subsets(self, U: Any, id_cat: Any, return_shap: bool) -> int:
+        """Return the size of the largest subset."""
+        inputs = self._design.inputs
+        listed = _checks.positions(
+            [] if id_cat is None else id_cat, "id_cat", inputs.names
+        ).tolist()
+        found = [j for j, levels in inputs.levels.items() if levels.dtype.kind != "b"]
+        self.id_cat = list(dict.fromkeys(listed + found)) or None
+        if (_checks.flag(return_shap, "return_shap") or self.randperm) and U is not None:
+            warn("Shapley effects need U=None, so return_shap and randperm have no effect.")
+        self.return_shap, self.order, self.U, largest = U is None, None, None, len(inputs)
+        if U is not None:
+            self.order, subsets = read_subsets(U, inputs.names)
+            self.U = self._subset_table(subsets) if self.order is None else self.order
+            largest = max(map(len, subsets))
+        elif self.randperm:
+            check_size(self.n_perm * len(inputs), len(inputs), "Lower n_perm.", "subsets")
+        else:
+            check_subset_count(
+                len(inputs), "Pass randperm=True, to sample the orders of the inputs."
+            )
+        return largest
 
 
 @records_call
@@ -205,24 +224,6 @@ def sobolshap_knn(
     Y1  0.2  0.8
     Y2  0.9  0.1
     """
-    x = SobolShapKnn(model, kwargs, rng, on_failed)
+    x = SobolShapKnn(model, kwargs, rng, on_failed, randperm=randperm, n_perm=n_perm)
     x._take_sample(X, method, n_knn, n_limit, noise, rescale, ties)
-    inputs = x._design.inputs
-    listed = _checks.positions([] if id_cat is None else id_cat, "id_cat", inputs.names).tolist()
-    found = [j for j, levels in inputs.levels.items() if levels.dtype.kind != "b"]
-    x.id_cat = list(dict.fromkeys(listed + found)) or None
-    x.randperm, x.n_perm = _checks.flag(randperm, "randperm"), _checks.count(n_perm, "n_perm")
-    if (_checks.flag(return_shap, "return_shap") or x.randperm) and U is not None:
-        warn("Shapley effects need U=None, so return_shap and randperm have no effect.")
-    x.return_shap, x.order, x.U, largest = U is None, None, None, len(inputs)
-    if U is not None:
-        x.order, subsets = read_subsets(U, inputs.names)
-        x.U, largest = (
-            x._subset_table(subsets) if x.order is None else x.order,
-            max(map(len, subsets)),
-        )
-    elif x.randperm:
-        check_size(x.n_perm * len(inputs), len(inputs), "Lower n_perm.", "subsets")
-    else:
-        check_subset_count(len(inputs), "Pass randperm=True, to sample the orders of the inputs.")
-    return x._run(X, largest > 1)
+    return x._run(X, x._take_subsets(U, id_cat, return_shap) > 1)

@@ -8,11 +8,11 @@ import pandas as pd
 from .. import _checks
 from .._typing import Array
 from .._warn import warn
-from ..core.inputs import Inputs
+from ..core.inputs import Columns
 from ..core.limits import check_size
 from ..core.progress import progress
+from ..formulas.aggregation import shapley_from_subsets, subset_sizes
 from ..inputs.gaussian import aligned_matrix
-from .aggregation import shapley_from_subsets, subset_sizes
 
 _BATCH = 4096  # matrices inverted at once
 
@@ -63,7 +63,7 @@ def check_tol(tol: Any) -> float:
     return max(float(tol), 1e-14)  # below this an eigenvalue is rounding error
 
 
-def read_linear_model(Beta: Any, Sigma: Any, argument: str) -> tuple[Inputs, Array, Array]:
+def read_linear_model(Beta: Any, Sigma: Any, argument: str) -> tuple[Columns, Array, Array]:
     Beta = pd.Series(Beta) if isinstance(Beta, dict) else Beta
     Beta = Beta.squeeze(axis=1) if isinstance(Beta, pd.DataFrame) else Beta
     beta = np.atleast_1d(np.squeeze(_checks.finite_array(Beta, "Beta")))
@@ -72,11 +72,11 @@ def read_linear_model(Beta: Any, Sigma: Any, argument: str) -> tuple[Inputs, Arr
             f"Beta has shape {beta.shape} and {argument} has shape {np.shape(Sigma)}. Give one "
             "coefficient, one row and one column for each input, and leave the intercept out."
         )
-    inputs = Inputs.unnamed(len(beta))
+    inputs = Columns.unnamed(len(beta))
     for value, name in ((Sigma, argument), (Beta, "Beta")):
         labels = value.axes[-1].tolist() if isinstance(value, pd.Series | pd.DataFrame) else None
         if labels is not None and labels != list(range(len(beta))):
-            inputs = Inputs.named(labels, f"The labels of {name}")
+            inputs = Columns.named(labels, f"The labels of {name}")
     cov = aligned_matrix(Sigma, argument, inputs.names)
     return inputs, beta, _checks.covariance(cov, argument, singular_ok=True)
 

@@ -1,24 +1,23 @@
 """What the two double Monte Carlo methods share: their outputs, tables and plot."""
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
+from .._state import checked
 from .._typing import Array
 from .._warn import warn
 from ..core.analysis import Analysis
-from ..core.display import Section
 from ..core.errors import OutputError
+from ..core.indices import Indices
+from ..core.intervals import Uncertainty
 from ..core.outputs import Outputs, is_constant
-from ..core.tables import HIGH, LOW, normal_quantile, normal_table, stack_fields
-from ..plotting.indices import plot_indices
+from ..core.tables import normal_table
 from ..random.stream import Stream
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .nested_design import nested_design
 
 _TITLES = {
     "Shapley": "Shapley effects",
@@ -30,13 +29,13 @@ _TITLES = {
 Estimates = list[tuple[Array, Array]]
 
 
-class NestedAnalysis(Analysis):
+class NestedAnalysis(Indices, Analysis):
     """An analysis of `nested_design`'s runs."""
 
-    d: int
-    Nv: int
-    No: int
-    Ni: int
+    d: int = checked(_checks.count)
+    Nv: int = checked(_checks.count, 2)
+    No: int = checked(_checks.count)
+    Ni: int = checked(_checks.count, 2)
     colnames: list[Any]
     perms: Array
     Shapley: pd.DataFrame
@@ -92,61 +91,34 @@ class NestedAnalysis(Analysis):
         }
         return tables | {"V": variance, "E": float(plain.mean())}
 
-    def confint(self, conf: float = 0.95) -> pd.DataFrame:
-        """Intervals that hold their level, with rows (field, input). No run is added.
-
-        Unlike those in the tables, they count the error of the output's variance ``V``. They come
-        from the delta method, on the log scale for ``SobolT`` and ``1 - SobolS``.
-
-        Examples
-        --------
-        >>> law = ps.MultivariateNormal([0, 0], [[1, 0], [0, 4]])
-        >>> x = ps.shapleyPermEx(lambda X: X.sum(axis=1), law.Xall, law.Xset, 2, 1e4, 1e3, rng=1)
-        >>> low, high = x.confint().loc[("Shapley", "X2"), ["min. c.i.", "max. c.i."]]
-        >>> bool(low < 4 / 5 < high)
-        True
-        """
-        z = normal_quantile(_checks.fraction(conf))
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        """Unlike R's errors, these count that of the output's variance, and the true spreads."""
         plain, variances = self._split(self._outputs)
-        tables = {field: self[field].copy() for field in _TITLES}
+        index, tables = self.Shapley.index, {field: self[field].to_numpy().T for field in _TITLES}
         if self.d == 1 or is_constant(plain):
-            return stack_fields(tables)
-        n, variances = len(plain), variances / self.V
+            return {field: Uncertainty(index, *table[:2]) for field, table in tables.items()}
+        n, variances, fields = len(plain), variances / self.V, {}
         kurtosis = np.mean(((plain - plain.mean()) / plain.std()) ** 4)
         shared = np.sqrt((kurtosis - (n - 3) / (n - 1)) / n)  # relative error of V
         kept = ~np.isnan(variances).all(axis=(1, 2))
         last = np.bincount(self.perms[kept, -1], minlength=self.d) / kept.sum()
         # Each estimate is one of these constants, plus or minus a sum of variances over V.
-        offsets = (last, 1, 0)
         with np.errstate(divide="ignore", invalid="ignore"):
-            for field, offset, own in zip(_TITLES, offsets, self._sampling_errors(variances)):
-                estimate = self[field]["original"].to_numpy()
-                ratio = estimate - offset
-                error = np.hypot(own, ratio * shared)
-                tables[field] = table = normal_table(estimate, error, self[field].index, z)
-                if field != "Shapley":
-                    spread = z * np.where(ratio == 0, error, error / np.abs(ratio))
-                    ends = offset + ratio * np.exp([-spread, spread])
-                    table[LOW], table[HIGH] = ends.min(axis=0), ends.max(axis=0)
-        return stack_fields(tables)
+            for field, offset, own in zip(_TITLES, (last, 1, 0), self._sampling_errors(variances)):
+                estimate, origin = tables[field][0], None if field == "Shapley" else offset
+                error = np.hypot(own, (estimate - offset) * shared)
+                fields[field] = Uncertainty(index, estimate, error, origin=origin)
+        return fields
 
-    def summary(self) -> pd.DataFrame:
-        """The three tables, with rows (field, input)."""
-        return stack_fields({field: self[field] for field in _TITLES})
+    def _draw(self, Xall: Any, Xset: Any, perms: Array, colnames: Any) -> Self:
+        design = nested_design(
+            Xall, Xset, perms, (self.Nv, self.No, self.Ni), colnames, self._stream
+        )
+        self.perms, self.colnames = perms, list(design.inputs.names)
+        return self._start(design)
 
-    def _report(self) -> list[Section]:
-        return [(f"{title}:", self[field]) for field, title in _TITLES.items()]
-
-    def plot(
-        self,
-        ax: "Axes | None" = None,
-        *,
-        ylim: tuple[float, float] | None = None,
-        title: str | None = None,
-    ) -> "Axes":
-        """Draw the Shapley effects beside the two Sobol' indices."""
-        tables = {name: self[field] for field, name in _TITLES.items()}
-        return plot_indices(tables, ax, ylim, title=title)
+    def _titles(self) -> dict[str, str]:
+        return _TITLES
 
 
 def group_moments(values: Array, groups: Array, size: int) -> tuple[Array, Array, Array]:

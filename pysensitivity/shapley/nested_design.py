@@ -12,7 +12,7 @@ import pandas as pd
 
 from .._typing import Array
 from ..core.design import ArrayDesign
-from ..core.inputs import Inputs, check_finite_columns
+from ..core.inputs import Columns, check_finite_columns
 from ..core.progress import progress
 from ..inputs.gaussian import GaussianScores, conditional
 from ..random.gaussian import symmetric_root
@@ -58,13 +58,13 @@ def _library_law(Xset: Any) -> GaussianScores | None:
     return Xset.__self__ if own else None
 
 
-def _name_inputs(colnames: Any, sample: Any, d: int) -> Inputs:
-    drawn = Inputs.unnamed(d)
+def _name_inputs(colnames: Any, sample: Any, d: int) -> Columns:
+    drawn = Columns.unnamed(d)
     if isinstance(sample, pd.DataFrame):
-        drawn = Inputs.named(sample.columns, "The header of Xall's result")
+        drawn = Columns.named(sample.columns, "The header of Xall's result")
     if colnames is None:
         return drawn
-    inputs = Inputs.named(colnames, "colnames")
+    inputs = Columns.named(colnames, "colnames")
     if len(inputs) != d:
         raise ValueError(f"colnames has {len(inputs)} names for d={d} inputs. Give one for each.")
     if drawn.columns and inputs.names != drawn.names and set(inputs.names) == set(drawn.names):
@@ -88,7 +88,7 @@ def _as_matrix(draws: Any, shape: tuple[int, int], source: str) -> Array:
 
 
 def _fill_by_callbacks(
-    nested: Array, Xset: Callable[..., Any], permutations: Array, inputs: Inputs
+    nested: Array, Xset: Callable[..., Any], permutations: Array, inputs: Columns
 ) -> None:
     _, steps, No, Ni, d = nested.shape
 

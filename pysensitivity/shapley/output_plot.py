@@ -1,14 +1,12 @@
 """Indices against the output, for models with several."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._typing import Axes, Limits
 from ..plotting.style import MARKERS, axes, label_categories, plain, series_style
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _TICKS = 15
 
@@ -17,10 +15,10 @@ def plot_by_output(
     table: pd.DataFrame,
     ylabel: str,
     lines: bool,
-    ax: "Axes | None",
-    ylim: tuple[float, float] | None,
-    title: str | None,
-) -> "Axes":
+    ax: Axes | None,
+    ylim: Limits | None = None,
+    title: str | None = None,
+) -> Axes:
     """One series for each column of ``table``, whose rows are the outputs."""
     names = [plain(name) for name in table.columns]
     columns = 1 + (len(names) - 1) // 20

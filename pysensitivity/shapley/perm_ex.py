@@ -11,12 +11,11 @@ from .. import _checks
 from .._typing import Array, OnFailed, Rng
 from ..core.limits import check_size
 from ..core.result import records_call
-from .aggregation import by_input, contributions
+from ..formulas.aggregation import by_input, contributions
 from .nested_analysis import Estimates, NestedAnalysis, group_moments
-from .nested_design import nested_design
 
 
-class ShapleyPermEx(NestedAnalysis):
+class ShapleyPermEx(NestedAnalysis, saved="ShapleyPermEx"):
     """The result of `shapleyPermEx`."""
 
     def _units(self) -> Array:
@@ -122,14 +121,8 @@ def shapleyPermEx(
     >>> x.Shapley["original"].round(1).tolist()
     [0.2, 0.8]
     """
-    x = ShapleyPermEx(model, kwargs, rng, on_failed)
     _checks.required(Xall=Xall, Xset=Xset, d=d, Nv=Nv, No=No)
-    assert Xall is not None and Xset is not None
-    x.d, x.Nv = _checks.count(d, "d"), _checks.count(Nv, "Nv", 2)
-    x.No, x.Ni = _checks.count(No, "No"), _checks.count(Ni, "Ni", 2)
+    x = ShapleyPermEx(model, kwargs, rng, on_failed, d=d, Nv=Nv, No=No, Ni=Ni)
     runs = x.Nv + math.factorial(x.d) * (x.d - 1) * x.No * x.Ni
     check_size(runs, x.d, "Use shapleyPermRand, which samples the permutations, or lower No.")
-    x.perms = np.array(list(itertools.permutations(range(x.d))))
-    design = nested_design(Xall, Xset, x.perms, (x.Nv, x.No, x.Ni), colnames, x._stream)
-    x.colnames = list(design.inputs.names)
-    return x._start(design)
+    return x._draw(Xall, Xset, np.array(list(itertools.permutations(range(x.d)))), colnames)

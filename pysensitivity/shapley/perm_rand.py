@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
+from .._state import checked
 from .._typing import Array, OnFailed, Rng
 from .._warn import warn
 from ..core.limits import check_size
 from ..core.result import records_call
-from .aggregation import contributions
+from ..formulas.aggregation import contributions
 from .nested_analysis import Estimates, NestedAnalysis, group_moments
-from .nested_design import nested_design
 
 
-class ShapleyPermRand(NestedAnalysis):
+class ShapleyPermRand(NestedAnalysis, saved="ShapleyPermRand"):
     """The result of `shapleyPermRand`."""
 
-    m: int
+    m: int = checked(_checks.count)
 
     _radii = (2, 1.96, 1.96)
 
@@ -124,13 +124,7 @@ def shapleyPermRand(
     >>> x.Shapley["original"].round(1).tolist()
     [0.2, 0.8]
     """
-    x = ShapleyPermRand(model, kwargs, rng, on_failed)
     _checks.required(Xall=Xall, Xset=Xset, d=d, Nv=Nv, m=m)
-    assert Xall is not None and Xset is not None
-    x.d, x.Nv, x.m = _checks.count(d, "d"), _checks.count(Nv, "Nv", 2), _checks.count(m, "m")
-    x.No, x.Ni = _checks.count(No, "No"), _checks.count(Ni, "Ni", 2)
+    x = ShapleyPermRand(model, kwargs, rng, on_failed, d=d, Nv=Nv, m=m, No=No, Ni=Ni)
     check_size(x.Nv + x.m * (x.d - 1) * x.No * x.Ni, x.d, "Lower m or No.")
-    x.perms = x._stream.permutations(x.m, x.d)
-    design = nested_design(Xall, Xset, x.perms, (x.Nv, x.No, x.Ni), colnames, x._stream)
-    x.colnames = list(design.inputs.names)
-    return x._start(design)
+    return x._draw(Xall, Xset, x._stream.permutations(x.m, x.d), colnames)

@@ -6,28 +6,30 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
+from .._state import checked
 from .._typing import Array, OnFailed, Rng
 from .._warn import warn
 from ..core.outputs import Outputs
 from ..core.result import records_call
 from ..core.tables import ORIGINAL
+from ..formulas.proportional import dual, proportional_values
+from ..formulas.subsets import all_by_size, as_table, by_size, check_subset_count, masks_of
 from ..random.stream import Stream
 from .closed_indices import Estimator, Method, Space, Ties
-from .proportional import dual, proportional_values
 from .sample_analysis import SubsampledAnalysis
-from .subsets import all_by_size, as_table, by_size, check_subset_count, masks_of
 
 
-class PmeKnn(SubsampledAnalysis):
+class PmeKnn(SubsampledAnalysis, saved="PmeKnn"):
     """The result of `pme_knn`."""
 
     PME: pd.DataFrame
     VE: list[pd.Series]
     indices: list[Array]
-    marg: bool
+    marg: bool = checked(_checks.flag)
     tol: float | None
 
-    _field, _title = "PME", "Proportional marginal effects"
+    def _titles(self) -> dict[str, str]:
+        return {"PME": "Proportional marginal effects"}
 
     def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
         inputs, tol = self._design.inputs, self.tol or 0
@@ -117,10 +119,10 @@ def pme_knn(
     >>> ps.pme_knn(X=X).tell(X[:, 0]).PME["original"].round(2).tolist()
     [1.0, 0.0]
     """
-    x = PmeKnn(model, kwargs, rng, on_failed)
+    tol = None if tol is None else _checks.number(tol, "tol")
+    x = PmeKnn(model, kwargs, rng, on_failed, marg=marg, tol=tol)
     x._take_sample(X, method, n_knn, n_limit, noise, rescale, ties)
     x._take_subsampling(nboot, boot_level, conf, parl)
-    x.marg, x.tol = _checks.flag(marg, "marg"), None if tol is None else _checks.number(tol, "tol")
     if x.tol is not None and not 0 <= x.tol < 1:
         raise ValueError(f"tol is a share of the variance, from 0 to below 1, not {tol!r}.")
     d = len(x._design.inputs)

@@ -1,7 +1,7 @@
 """What the nearest-neighbour methods share: a given sample as the design, and subsampling."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -9,31 +9,27 @@ import pandas as pd
 from .. import _checks
 from .._typing import Array
 from .._warn import warn
-from ..core.bootstrap import Replicates
+from ..core.bootstrap import Replicates, resamples
 from ..core.design import ArrayDesign
 from ..core.display import Section
 from ..core.errors import OutputError
 from ..core.given_sample import SampleAnalysis
+from ..core.indices import Indices
 from ..core.inputs import read_samples
 from ..core.outputs import Outputs, is_constant
 from ..core.parallel import worker_count
-from ..core.progress import progress
 from ..core.tables import ORIGINAL
-from ..plotting.indices import plot_indices
+from ..formulas.subsets import subset_labels
 from ..random.stream import Stream
 from .closed_indices import Estimator, Method, Space, Ties
-from .subsets import subset_labels
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
-class NeighbourAnalysis(SampleAnalysis):
+class NeighbourAnalysis(Indices, SampleAnalysis):
     """The options and the search that the nearest-neighbour methods share."""
 
     method: Method
     n_knn: int
-    n_limit: int
+    n_limit: float
     noise: bool
     rescale: bool
     ties: Ties | None
@@ -73,9 +69,8 @@ class NeighbourAnalysis(SampleAnalysis):
     def _categorical(self) -> list[int]:
         return []
 
-    def _space(self, kept: Array | None = None) -> Space:
-        inputs, (values,) = read_samples({"X": self.X})
-        space = Space.of(inputs, values if kept is None else values[kept], self._categorical())
+    def _space(self, outputs: Outputs | None = None) -> Space:
+        space = Space.of(*self._sample(outputs), self._categorical())
         self._check_rows(len(space.values), "Failed runs leave", OutputError)
         return space.rescaled() if self.rescale else space
 
@@ -101,9 +96,6 @@ class SubsampledAnalysis(NeighbourAnalysis):
     boot_level: float
     conf: float
     parl: int | None
-
-    _field: str  # the table of estimates
-    _title: str
 
     def _take_subsampling(self, nboot: Any, boot_level: Any, conf: Any, parl: Any) -> None:
         self.nboot = None if nboot is None else _checks.replicates(nboot)
@@ -134,7 +126,7 @@ class SubsampledAnalysis(NeighbourAnalysis):
         stream: Stream,
     ) -> tuple[Array, pd.DataFrame | None]:
         """The closed indices of the sample, and R's ``conf_int`` for a statistic of them."""
-        space, y = self._space(outputs.kept), outputs.values
+        space, y = self._space(outputs), outputs.values
         estimator = self._estimator(self.parl or 1)
         values = closed(estimator, space, y)
         self._warn_of_ties(estimator)
@@ -144,8 +136,7 @@ class SubsampledAnalysis(NeighbourAnalysis):
         original = closed(estimator, space, y) if self.method == "rank" else values
         size, replicates = round(len(y) * self.boot_level), []
         self._check_rows(size, "Failed runs and boot_level leave", OutputError)
-        for _ in progress(range(self.nboot), "subsamples"):
-            rows = stream.permutation(len(y), size)
+        for (rows,) in resamples(len(y), self.nboot, stream, 1, size):
             replicates.append(statistic(closed(estimator, space.rows(rows), y[rows])))
         warn(
             "conf_int comes from overlapping subsamples, as in R. Its intervals tend to be too "
@@ -153,22 +144,10 @@ class SubsampledAnalysis(NeighbourAnalysis):
         )
         return values, Replicates(statistic(original), np.array(replicates)).table(index, self.conf)
 
-    def summary(self) -> pd.DataFrame:
-        """``conf_int`` if there is one, else the estimates in a column ``original``."""
-        table = self[self._field].set_axis([ORIGINAL], axis=1)
-        return table if self.conf_int is None else self.conf_int.copy()
+    def _table(self, field: str) -> pd.DataFrame:
+        return self[field].set_axis([ORIGINAL], axis=1) if self.conf_int is None else self.conf_int
 
     def _report(self) -> list[Section]:
         how = "nearest neighbours" if self.method == "knn" else "ranking"
-        table = self[self._field] if self.conf_int is None else self.conf_int
-        return [(f"{self._title}, by {how}:", table)]
-
-    def plot(
-        self,
-        ax: "Axes | None" = None,
-        *,
-        ylim: tuple[float, float] | None = None,
-        title: str | None = None,
-    ) -> "Axes":
-        """Draw the estimates, with their intervals if there are any."""
-        return plot_indices({self._title: self.summary()}, ax, ylim, title=title)
+        ((field, title),) = self._titles().items()
+        return [(f"{title}, by {how}:", self[field] if self.conf_int is None else self.conf_int)]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,48 +12,35 @@ from .._typing import Array, Rng
 from .._warn import warn
 from ..core.data import read_data
 from ..core.display import Section
+from ..core.indices import Indices
 from ..core.progress import progress
-from ..core.result import Result, records_call
+from ..core.result import records_call
 from ..core.tables import ORIGINAL
-from ..plotting.indices import plot_indices
+from ..formulas.aggregation import shapley_from_subsets, subset_members
+from ..formulas.subsets import check_subset_count, subset_labels
 from ..random.state import as_stream
 from ..random.stream import Stream
-from .aggregation import shapley_from_subsets, subset_members
 from .closed_indices import Space, heavily_tied, local_variances
 from .neighbours import nearest_by_row_order
-from .subsets import check_subset_count, subset_labels
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _BATCH = 1 << 20  # distances held at once
 
 
-class ShapleySubsetMc(Result):
+class ShapleySubsetMc(Indices, saved="ShapleySubsetMc"):
     """The result of `shapleySubsetMc`."""
 
     shapley: pd.Series
     cost: int
     names: list[Hashable]
 
-    _callbacks = ()
-
-    def summary(self) -> pd.DataFrame:
-        """The effects, in a column ``original``."""
-        return self.shapley.to_frame(ORIGINAL)
-
     def _sections(self) -> list[Section]:
         return [("Neighbour searches:", self.cost), ("Shapley effects:", self.summary())]
 
-    def plot(
-        self,
-        ax: "Axes | None" = None,
-        *,
-        ylim: tuple[float, float] | None = None,
-        title: str | None = None,
-    ) -> "Axes":
-        """Draw the Shapley effects."""
-        return plot_indices({"Shapley effects": self.summary()}, ax, ylim, title=title)
+    def _titles(self) -> dict[str, str]:
+        return {"shapley": "Shapley effects"}
+
+    def _table(self, field: str) -> pd.DataFrame:
+        return self.shapley.to_frame(ORIGINAL)
 
 
 @records_call
@@ -152,10 +139,8 @@ def shapleySubsetMc(
     explained = np.nan if constant else left[-1] - left[0]
     if explained <= 0:
         warn("The estimated noise exceeds the output's variance, so the effects mean nothing.")
-    x = ShapleySubsetMc()
-    x.shapley = pd.Series(shapley_from_subsets(left), inputs.index, name="shapley") / explained
-    x.cost, x.names = cost, list(names)
-    return x
+    effects = pd.Series(shapley_from_subsets(left), inputs.index, name="shapley") / explained
+    return ShapleySubsetMc(shapley=effects, cost=cost, names=list(names))
 
 
 def _category_weights(cat: Any, weight: Any, names: list[Hashable]) -> dict[int, float]:

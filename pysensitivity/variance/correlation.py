@@ -7,37 +7,18 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
+from .._state import checked
 from .._typing import Array, OnFailed, Rng
 from ..core.result import records_call
 from ..core.tables import HIGH, LOW, ORIGINAL, normal_quantile
+from ..formulas.moments import Formula, Moments, variance
+from ..formulas.pick_freeze import Martinez
 from .docstrings import with_shared_entries
-from .moments import Formula, Moments, variance
-from .pick_freeze import Columns, PickFreeze
+from .pick_freeze import PickFreeze, TableColumns
 from .radial import FirstAndTotal, radial_design
 
 
-class Martinez(Formula):
-    """Each mixed block against X2, with which it shares one input, then against X1."""
-
-    def terms(self, y: Array, level: Array) -> list[Array]:
-        return [y, y * y, y[1] * y[2:], y[0] * y[2:]]
-
-    def statistics(self, means: list[Array], n: int, unit: Array) -> dict[str, Array]:
-        mean, square, *products = means
-        spread = variance(mean, square)
-        first, others = (
-            _correlation(product - mean[k] * mean[2:], spread[k] * spread[2:])
-            for k, product in zip((1, 0), products)
-        )
-        V = np.concatenate([unit * spread[:1] * n / (n - 1), first, others])
-        return {"V": V, "S": first, "T": 1 - others}
-
-
-def _correlation(covariance: Array, variances: Array) -> Array:
-    return np.clip(covariance / np.sqrt(np.where(variances > 0, variances, np.nan)), -1, 1)
-
-
-def _tables(V: Array, low: Array, high: Array) -> dict[str, Columns]:
+def _tables(V: Array, low: Array, high: Array) -> dict[str, TableColumns]:
     """R's tables, from the limits of the correlations. In ``V``, it swaps those of ``1 - T``."""
     p = len(low) // 2
     columns = {
@@ -52,13 +33,13 @@ def _tables(V: Array, low: Array, high: Array) -> dict[str, Columns]:
     }
 
 
-class SobolMartinez(FirstAndTotal):
+class SobolMartinez(FirstAndTotal, saved="SobolMartinez"):
     """The result of `sobolmartinez`."""
 
     def _formula(self) -> Formula:
         return Martinez()
 
-    def _asymptotic(self, moments: Moments, estimates: dict[str, Array]) -> dict[str, Columns]:
+    def _asymptotic(self, moments: Moments, estimates: dict[str, Array]) -> dict[str, TableColumns]:
         if len(moments.mean) > 1:
             return {}
         # Fisher's transformation, which has no interval below 4 rows.
@@ -91,11 +72,11 @@ def _touati_errors(moments: Moments, r: Array, block: int) -> Array:
     return np.sqrt(np.abs(product - r * with_squares + r**2 * (squares + 2 * across) / 4) / n)
 
 
-class SobolTouati(PickFreeze):
+class SobolTouati(PickFreeze, saved="SobolTouati"):
     """The result of `soboltouati`."""
 
     conf: float
-    center: bool
+    center: bool = checked(_checks.flag)
     V: pd.DataFrame
     S: pd.DataFrame
     T: pd.DataFrame
@@ -106,7 +87,7 @@ class SobolTouati(PickFreeze):
     def _spoilt_by_mean(self) -> str | None:
         return "intervals" if self.conf and not self.center else None
 
-    def _asymptotic(self, moments: Moments, estimates: dict[str, Array]) -> dict[str, Columns]:
+    def _asymptotic(self, moments: Moments, estimates: dict[str, Array]) -> dict[str, TableColumns]:
         if not self.conf:
             return {}
         r = estimates["V"][1:]
@@ -168,7 +149,7 @@ def sobolmartinez(
     >>> ps.sobolmartinez(ps.sobol_fun, X1, X2).S.columns.tolist()
     ['original', 'min. c.i.', 'max. c.i.']
     """
-    x = SobolMartinez(model, kwargs, rng, on_failed)._resampling(nboot, conf)
+    x = SobolMartinez(model, kwargs, rng, on_failed, nboot=nboot, conf=conf)
     return x._start(radial_design(X1, X2))
 
 
@@ -222,7 +203,6 @@ def soboltouati(
     >>> ps.soboltouati(ps.sobol_fun, X1, X2).S["original"].idxmax()
     'X1'
     """
-    x = SobolTouati(model, kwargs, None, on_failed)
-    x.conf = 0.0 if _checks.is_number(conf) and conf == 0 else _checks.fraction(conf)
-    x.center = _checks.flag(center, "center")
+    conf = 0.0 if _checks.is_number(conf) and conf == 0 else _checks.fraction(conf)
+    x = SobolTouati(model, kwargs, None, on_failed, conf=conf, center=center)
     return x._start(radial_design(X1, X2))

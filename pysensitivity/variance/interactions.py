@@ -1,64 +1,25 @@
 """Total interaction indices: ``sobolTIIlo``, ``sobolTIIpf`` and ``plotFG``."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array, OnFailed
+from .._state import checked
+from .._typing import Array, Axes, OnFailed
 from ..core.design import BlockDesign
 from ..core.display import Section
 from ..core.inputs import read_samples
 from ..core.result import records_call
-from ..core.tables import HIGH, LOW, ORIGINAL, normal_quantile
+from ..core.tables import HIGH, LOW, ORIGINAL, normal_quantile, one_output
+from ..formulas.labels import joined, subsets_of_size
+from ..formulas.moments import Formula, Moments, sample_variance
+from ..formulas.pick_freeze import Fruth, LiuOwen
 from .docstrings import with_shared_entries
-from .moments import Formula, Moments, sample_variance
-from .pick_freeze import Columns, PickFreeze, mixed_blocks
+from .pick_freeze import PickFreeze, TableColumns, mixed_blocks
 from .plots import draw_graph
-from .subsets import joined, subsets_of_size
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-
-class LiuOwen(Formula):
-    """Liu and Owen (2006): the mean square of the second difference in two inputs."""
-
-    def __init__(self, p: int) -> None:
-        self.p, (self.i, self.j) = p, np.triu_indices(p, 1)
-
-    def terms(self, y: Array, level: Array) -> list[Array]:
-        a, one, two = np.split(y, [1, 1 + self.p])
-        return [a, a * a, ((two - one[self.i]) - (one[self.j] - a)) ** 2 / 4]
-
-    def statistics(self, means: list[Array], n: int, unit: Array) -> dict[str, Array]:
-        mean, square, tii = means
-        return _fields(sample_variance(mean, square, n), tii, unit)
-
-
-class Fruth(Formula):
-    """Fruth et al. (2014): the variance, less that without each input, plus that without both."""
-
-    def __init__(self, p: int) -> None:
-        self.i, self.j = np.triu_indices(p, 1)
-
-    def terms(self, y: Array, level: Array) -> list[Array]:
-        square = (y * y).mean(axis=0, keepdims=True)
-        return [y, square, y[0] * y[1:], y[1 + self.i] * y[1 + self.j]]
-
-    def statistics(self, means: list[Array], n: int, unit: Array) -> dict[str, Array]:
-        mean, square, single, double = means
-        # R's factor (n - 1) / n counts rows, although its variance is of all the runs.
-        V = sample_variance(mean.mean(axis=0, keepdims=True), square, n * len(mean)) * (n - 1) / n
-        but_one = single - ((mean[0] + mean[1:]) / 2) ** 2
-        but_two = double - ((mean[1 + self.i] + mean[1 + self.j]) / 2) ** 2
-        return _fields(V, V + but_two - but_one[self.i] - but_one[self.j], unit)
-
-
-def _fields(V: Array, tii: Array, unit: Array) -> dict[str, Array]:
-    return {"V": unit * V, "tii.unscaled": unit * tii, "tii.scaled": tii / V}
 
 
 class TotalInteractions(PickFreeze):
@@ -67,6 +28,7 @@ class TotalInteractions(PickFreeze):
     V: float | pd.Series
     tii_unscaled: pd.DataFrame
     tii_scaled: pd.DataFrame
+    _ylabel, _span = "Share of the variance", None
 
     def _titles(self) -> dict[str, str]:
         return {"tii.scaled": "Scaled total interaction indices"}
@@ -75,19 +37,16 @@ class TotalInteractions(PickFreeze):
         inputs = self._design.inputs
         return None if field == "V" else joined(inputs.names, subsets_of_size(len(inputs), 2))
 
-    def _scale(self) -> tuple[str, tuple[float, float] | None]:
-        return "Share of the variance", None
 
-
-class SobolTIIlo(TotalInteractions):
+class SobolTIIlo(TotalInteractions, saved="SobolTIIlo"):
     """The result of `sobolTIIlo`."""
 
-    conf: float
+    conf: float = checked(_checks.fraction)
 
     def _formula(self) -> Formula:
         return LiuOwen(len(self._design.inputs))
 
-    def _asymptotic(self, moments: Moments, estimates: dict[str, Array]) -> dict[str, Columns]:
+    def _asymptotic(self, moments: Moments, estimates: dict[str, Array]) -> dict[str, TableColumns]:
         n, (mean, square, tii) = moments.n, moments.means
         terms, scaled = moments.formula.terms, estimates["tii.scaled"]
         (spread,) = moments.average(lambda y: [(terms(y, moments.level)[2] - tii[:, None]) ** 2])
@@ -106,7 +65,7 @@ class SobolTIIlo(TotalInteractions):
         return [("Unscaled total interaction indices:", self.tii_unscaled), *super()._report()]
 
 
-class SobolTIIpf(TotalInteractions):
+class SobolTIIpf(TotalInteractions, saved="SobolTIIpf"):
     """The result of `sobolTIIpf`."""
 
     def _formula(self) -> Formula:
@@ -170,8 +129,7 @@ def sobolTIIlo(
     >>> ps.sobolTIIlo(ps.ishigami_fun, X1, X2).tii_scaled["original"].round(1).to_dict()
     {'X1*X2': 0.0, 'X1*X3': 0.2, 'X2*X3': 0.0}
     """
-    x = SobolTIIlo(model, kwargs, None, on_failed)
-    x.conf = _checks.fraction(conf)
+    x = SobolTIIlo(model, kwargs, None, on_failed, conf=conf)
     return x._start(_design(X1, X2, 1, 2))
 
 
@@ -222,8 +180,8 @@ def sobolTIIpf(
 
 
 def plotFG(
-    x: TotalInteractions, *, ax: "Axes | None" = None, y_col: Any = None, y_dim3: Any = None
-) -> "Axes":
+    x: TotalInteractions, *, ax: Axes | None = None, y_col: Any = None, y_dim3: Any = None
+) -> Axes:
     """Draw the FANOVA graph: an edge joins two inputs that interact, as wide as their index.
 
     Parameters
@@ -247,5 +205,5 @@ def plotFG(
         raise TypeError(
             f"plotFG draws a result of sobolTIIlo or sobolTIIpf, not {type(x).__name__}."
         )
-    table, output = x._one_output("tii.scaled", y_col, y_dim3)
-    return draw_graph(x._design.inputs.names, table[ORIGINAL].to_numpy(), output, ax)
+    table, output = one_output(x._table("tii.scaled"), y_col, y_dim3)
+    return draw_graph(x._design.inputs.names, table[ORIGINAL].to_numpy(), output or None, ax)

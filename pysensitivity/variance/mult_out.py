@@ -1,31 +1,28 @@
 """``sobolMultOut`` and ``plotMultOut``."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array, OnFailed, Rng
+from .._state import checked, stored
+from .._typing import Array, Axes, Limits, OnFailed, Rng
 from ..core.design import BlockDesign
-from ..core.errors import OutputError
+from ..core.errors import NoIntervalError, OutputError
 from ..core.inputs import read_samples
+from ..core.intervals import Uncertainty
 from ..core.outputs import Outputs
 from ..core.result import records_call
+from ..formulas.labels import subsets_of_size
+from ..formulas.moments import Formula, Moments
+from ..formulas.pick_freeze import Aggregated, Anova, Jansen, Mauntz, PartialVariances, Saltelli
 from ..random.stream import Stream
 from .docstrings import with_shared_entries
-from .moments import Formula, Moments
 from .pick_freeze import PickFreeze, single_blocks
 from .plots import draw_curves
-from .radial import Jansen, Mauntz, PartialVariances, Saltelli, radial_design
-from .sobol_anova import Anova
-from .subsets import subsets_of_size
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
+from .radial import radial_design
 
 _RADIAL: dict[str, PartialVariances] = {
     "sobol2002": Saltelli(),
@@ -34,30 +31,14 @@ _RADIAL: dict[str, PartialVariances] = {
 }
 
 
-@dataclass
-class Aggregated(Formula):
-    """Gamboa et al. (2014): add the variances of all the outputs, then divide."""
-
-    each: PartialVariances
-
-    pooled = True
-
-    def terms(self, y: Array, level: Array) -> list[Array]:
-        return self.each.terms(y, level)
-
-    def statistics(self, means: list[Array], n: int, unit: Array) -> dict[str, Array]:
-        V = (unit * self.each.variances(means, n)).sum(axis=-1, keepdims=True)
-        return {"V": V, **self.each.indices(V)}
-
-
-class SobolMultOut(PickFreeze):
+class SobolMultOut(PickFreeze, saved="SobolMultOut"):
     """The result of `sobolMultOut`."""
 
-    q: int
-    MCmethod: str
-    ubiquitous: bool
+    q: int = checked(_checks.count)
+    MCmethod: str = checked(_checks.choice, ("sobol", *_RADIAL, "sobolmara"))
+    ubiquitous: bool = checked(_checks.flag)
     Tot: bool
-    center: bool
+    center: bool = checked(_checks.flag)
     V: pd.DataFrame
     S: pd.DataFrame
     T: pd.DataFrame
@@ -65,7 +46,7 @@ class SobolMultOut(PickFreeze):
     Tfct: pd.DataFrame
 
     _max_output_dims = 2
-    _permutations: Array | None = None  # for "sobolmara": how each column of X1 was shuffled
+    _permutations: Array | None = stored("permutations", None)  # of X1, for sobolmara
 
     def _each(self) -> PartialVariances:
         return _RADIAL.get(self.MCmethod) or Anova(subsets_of_size(len(self._design.inputs), 1))
@@ -87,6 +68,11 @@ class SobolMultOut(PickFreeze):
 
     def _spoilt_by_mean(self) -> str | None:
         return None if self.MCmethod == "soboljansen" else super()._spoilt_by_mean()
+
+    def _one_output(self, field: str, y_col: Any, y_dim3: Any) -> tuple[pd.DataFrame, str]:
+        if y_col is not None or y_dim3 is not None:
+            raise ValueError("These indices are of all the outputs. plotMultOut draws each one's.")
+        return self._table(field), ""
 
     def _units(self) -> Array | None:
         return super()._units() if self._permutations is None else None
@@ -113,20 +99,17 @@ class SobolMultOut(PickFreeze):
                 )
         return fields
 
-    def _intervals(self, conf: float, n: int | None = None) -> pd.DataFrame:
+    def _uncertainty(self, n: int | None = None) -> dict[str, Uncertainty]:
         if self._permutations is not None:
-            raise NotImplementedError(
+            raise NoIntervalError(
                 'The rows of MCmethod="sobolmara" are not independent, so it has no intervals and '
                 'no prefixes. Use another method, such as "soboljansen".'
             )
-        return super()._intervals(conf, n)
+        return super()._uncertainty(n)
 
-    def _one_output(self, field: str, y_col: Any, y_dim3: Any) -> tuple[pd.DataFrame, Hashable]:
-        if y_col is not None or y_dim3 is not None:
-            raise ValueError(
-                "These indices are of all the outputs. plotMultOut draws those of each."
-            )
-        return self._indices[field], None
+    def _shuffled(self, sample: Array) -> Array:
+        self._permutations = self._stream.permutations(*sample.shape[::-1])
+        return np.take_along_axis(sample, self._permutations.T, axis=0)
 
 
 @records_call
@@ -190,15 +173,13 @@ def sobolMultOut(
     >>> x.T["original"].round(1).tolist()
     [0.2, 0.8]
     """
-    x = SobolMultOut(model, kwargs, rng, on_failed)
     if MCmethod == "sobolGP":
         raise NotImplementedError(
             'MCmethod="sobolGP" cannot be done: it needs a fitted process for each output, and '
             "there is no argument for them. Call sobolGP on each output."
         )
-    x.MCmethod = _checks.choice(MCmethod, "MCmethod", ("sobol", *_RADIAL, "sobolmara"))
-    x.q, x.Tot = _checks.count(q, "q"), MCmethod in _RADIAL
-    x.ubiquitous, x.center = _checks.flag(ubiquitous, "ubiquitous"), _checks.flag(center, "center")
+    options = {"MCmethod": MCmethod, "q": q, "ubiquitous": ubiquitous, "center": center}
+    x = SobolMultOut(model, kwargs, rng, on_failed, Tot=MCmethod in list(_RADIAL), **options)
     if x.Tot:
         return x._start(radial_design(X1, X2))
     if MCmethod == "sobol":
@@ -206,15 +187,12 @@ def sobolMultOut(
         mixed = single_blocks(len(inputs), 0, 1)
     else:
         inputs, samples = read_samples({"X1": X1})
-        x._permutations = x._stream.permutations(len(inputs), len(samples[0]))
-        samples.append(np.take_along_axis(samples[0], x._permutations.T, axis=0))
+        samples.append(x._shuffled(samples[0]))
         mixed = np.ones(len(inputs))
     return x._start(BlockDesign(inputs, samples, np.vstack([np.zeros(len(inputs)), mixed])))
 
 
-def plotMultOut(
-    x: SobolMultOut, ylim: tuple[float, float] | None = (0, 1), *, ax: "Axes | None" = None
-) -> "Axes":
+def plotMultOut(x: SobolMultOut, ylim: Limits | None = (0, 1), *, ax: Axes | None = None) -> Axes:
     """Draw each input's indices along the outputs.
 
     Parameters

@@ -1,50 +1,28 @@
 """``sobolowen``."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array, OnFailed, Rng
+from .._state import checked
+from .._typing import OnFailed, Rng, Values
 from ..core.design import BlockDesign
 from ..core.inputs import read_samples
 from ..core.result import records_call
+from ..formulas.moments import Formula
+from ..formulas.pick_freeze import Owen
 from .docstrings import with_shared_entries
-from .moments import Formula, sample_variance, variance
 from .pick_freeze import single_blocks
 from .radial import FirstAndTotal
 
 
-@dataclass
-class Owen(Formula):
-    """Owen (2013), "correlation 2": the product of two differences that share one input."""
-
-    varest: int
-
-    def terms(self, y: Array, level: Array) -> list[Array]:
-        a, b = y[:1], y[1:2]
-        a_from_3, b_from_a, third_from_b = np.split(y[2:], 3)
-        products = [(a - a_from_3) * (b_from_a - b), (b - third_from_b) * (b_from_a - a)]
-        if self.varest == 1:
-            return [a, a * a, *products]
-        pool = np.stack(np.broadcast_arrays(a, b, a_from_3, b_from_a))
-        return [pool.mean(axis=0), (pool * pool).mean(axis=0), *products]
-
-    def statistics(self, means: list[Array], n: int, unit: Array) -> dict[str, Array]:
-        mean, square, first, others = means
-        whole = sample_variance(mean, square, n) if self.varest == 1 else variance(mean, square)
-        total = whole - others
-        V = unit * np.concatenate([whole, first, total])
-        return {"V": V, "S": first / whole, "T": total / whole}
-
-
-class SobolOwen(FirstAndTotal):
+class SobolOwen(FirstAndTotal, saved="SobolOwen"):
     """The result of `sobolowen`."""
 
-    varest: int
+    varest: int = checked(_checks.choice, (1, 2))
 
     @property
     def X3(self) -> pd.DataFrame:
@@ -60,20 +38,20 @@ class SobolOwen(FirstAndTotal):
         return rows
 
     def tell(
-        self, y: Any = None, return_var: None = None, varest: int | None = None, **options: Any
+        self,
+        y: Values | None = None,
+        return_var: None = None,
+        varest: int | None = None,
+        **options: Any,
     ) -> Self:
         """See `pysensitivity.tell`. ``varest``, if given, replaces that of the call."""
         before = self.varest
-        self.varest = before if varest is None else _read_varest(varest)
+        self._take(varest=before if varest is None else varest)
         try:
             return super().tell(y, return_var, **options)
         except BaseException:
             self.varest = before
             raise
-
-
-def _read_varest(varest: Any) -> int:
-    return _checks.choice(_checks.count(varest, "varest"), "varest", (1, 2))
 
 
 @records_call
@@ -129,8 +107,7 @@ def sobolowen(
     >>> ps.sobolowen(ps.sobol_fun, X1, X2, ps.runif((1000, 8))).S["original"].idxmax()
     'X1'
     """
-    x = SobolOwen(model, kwargs, rng, on_failed)._resampling(nboot, conf)
-    x.varest = _read_varest(varest)
+    x = SobolOwen(model, kwargs, rng, on_failed, nboot=nboot, conf=conf, varest=varest)
     inputs, samples = read_samples({"X1": X1, "X2": X2, "X3": X3})
     p = len(inputs)
     mixed = [single_blocks(p, inside, outside) for inside, outside in ((2, 0), (0, 1), (1, 2))]

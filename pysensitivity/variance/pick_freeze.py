@@ -2,36 +2,33 @@
 
 from abc import abstractmethod
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
+from .._state import checked, stored
 from .._typing import Array
 from .._warn import warn
 from ..core.analysis import Analysis
 from ..core.bootstrap import Replicates
-from ..core.convergence import Convergence, convergence
+from ..core.convergence import Converging
 from ..core.design import BlockDesign
 from ..core.display import Section
-from ..core.intervals import jackknife_columns
+from ..core.indices import Indices
+from ..core.intervals import Uncertainty
 from ..core.outputs import Outputs
-from ..core.tables import ORIGINAL, stack_fields
-from ..plotting.style import plain
+from ..core.tables import ORIGINAL
+from ..formulas.moments import Formula, Moments
 from ..random.stream import Stream
-from .moments import Formula, Moments
-from .plots import draw_indices
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-Columns = dict[str, Array]  # the columns of a table, each (rows, outputs)
+TableColumns = dict[str, Array]  # the columns of a table, each (rows, outputs)
 
 _LARGE_MEAN = 3  # in standard deviations
 
 
-class PickFreeze(Analysis):
+class PickFreeze(Indices, Converging, Analysis):
     """Row i of every block comes from row i of the samples; together they are one unit.
 
     An estimator gives its layout to `BlockDesign`, and its `_formula`. The defaults here are those
@@ -39,10 +36,12 @@ class PickFreeze(Analysis):
     """
 
     _design: BlockDesign
-    _tables: dict[str, pd.DataFrame]  # the indices with rows (output, input), whatever R's shape
+    # The indices with rows (output, input), whatever R's shape.
+    _tables: dict[str, pd.DataFrame] = stored("tables")
 
     _max_output_dims = 3
-    _unit_name = "rows of the samples"
+    _unit_name, _least_prefix = "rows of the samples", 3
+    _ylabel = "Sobol' index"
 
     @abstractmethod
     def _formula(self) -> Formula: ...
@@ -56,7 +55,7 @@ class PickFreeze(Analysis):
         names = self._design.inputs.names
         return ["global", *names, *(f"-{name}" for name in names)] if field == "V" else names
 
-    def _asymptotic(self, moments: Moments, estimates: dict[str, Array]) -> dict[str, Columns]:
+    def _asymptotic(self, moments: Moments, estimates: dict[str, Array]) -> dict[str, TableColumns]:
         """The tables to which R gives intervals without a bootstrap."""
         return {}
 
@@ -92,7 +91,7 @@ class PickFreeze(Analysis):
         estimates = moments.estimates()
         self._warn_of_estimates(moments, estimates)
         tables = {
-            name: self._table(name, {ORIGINAL: values}, outputs)
+            name: self._labelled(name, {ORIGINAL: values}, outputs)
             for name, values in estimates.items()
             if self._rows(name) is not None
         }
@@ -106,7 +105,7 @@ class PickFreeze(Analysis):
                 tables[name] = self._bootstrap_table(found, table.index)
         else:
             for name, columns in self._asymptotic(moments, estimates).items():
-                tables[name] = self._table(name, columns, outputs)
+                tables[name] = self._labelled(name, columns, outputs)
         fields: dict[str, Any] = {"_tables": {name: tables[name].copy() for name in self._titles()}}
         for name, values in estimates.items():
             fields[name.replace(".", "_")] = self._as_in_r(name, values, tables.get(name), outputs)
@@ -119,7 +118,7 @@ class PickFreeze(Analysis):
         """The outputs that have indices of their own."""
         return outputs.labels
 
-    def _table(self, field: str, columns: Columns, outputs: Outputs) -> pd.DataFrame:
+    def _labelled(self, field: str, columns: TableColumns, outputs: Outputs) -> pd.DataFrame:
         index = pd.Index(self._rows(field), tupleize_cols=False)
         if self._labels(outputs) is not None:
             # Levels in their own order keep the codes sorted, which pandas needs for lookups.
@@ -157,129 +156,37 @@ class PickFreeze(Analysis):
                     "R's are. Pass center=True, or set x.center = True and call x.tell()."
                 )
 
-    @property
-    def _indices(self) -> dict[str, pd.DataFrame]:
+    def _table(self, field: str) -> pd.DataFrame:
         if self._used is None:
             raise self._not_told("The result")
-        return self._tables
+        return self._tables[field]
 
-    def summary(self) -> pd.DataFrame:
-        """The indices as one table, with rows (field, input) if there are several fields."""
-        tables = self._indices
-        return stack_fields(tables) if len(tables) > 1 else next(iter(tables.values())).copy()
+    def _unit_count(self) -> int:
+        return self._blocks(self._outputs).shape[1]
 
-    def confint(self, conf: float = 0.95) -> pd.DataFrame:
-        """Confidence intervals for the indices, with no new runs and no random draws.
-
-        They come from the jackknife over the rows of the samples, which must be independent
-        draws. They allow for bias and skewness, so they are not centred on ``original``.
-
-        Parameters
-        ----------
-        conf : float
-            Confidence level.
-
-        Returns
-        -------
-        DataFrame
-            Rows (field, input), or (field, y_col, input) for several outputs. The columns are
-            ``original``, ``bias``, ``std. error``, ``min. c.i.`` and ``max. c.i.``.
-
-        Examples
-        --------
-        >>> X1, X2 = ps.runif((1000, 8), rng=1), ps.runif((1000, 8), rng=2)
-        >>> row = ps.soboljansen(ps.sobol_fun, X1, X2).confint().loc[("T", "X1")]
-        >>> bool(row["min. c.i."] < 0.787 < row["max. c.i."])
-        True
-        """
-        return self._intervals(_checks.fraction(conf))
-
-    def convergence(self, sizes: Sequence[int] | None = None, conf: float = 0.95) -> Convergence:
-        """The estimates and the intervals of `confint` on the first n rows, as n grows.
-
-        Parameters
-        ----------
-        sizes : list of int, optional
-            The values of n. The default is ten even steps up to the whole sample.
-        conf : float
-            Confidence level.
-
-        Returns
-        -------
-        result
-            ``summary()`` is the table, with rows (n, field, input), and ``plot()`` draws it.
-        """
-        conf, total = _checks.fraction(conf), self._blocks(self._outputs).shape[1]
-        return convergence(
-            lambda n: self._intervals(conf, n), total, sizes, self._unit_name, least=3
-        )
-
-    def _intervals(self, conf: float, n: int | None = None) -> pd.DataFrame:
+    def _uncertainty(self, n: int | None = None) -> dict[str, Uncertainty]:
+        """By the jackknife over the rows of the samples."""
         moments = self._moments(self._outputs, n)
         if moments.n < 3:
             raise ValueError(f"Intervals need at least 3 rows of the samples, not {moments.n}.")
-        estimates, tables = moments.estimates(), {}
+        estimates, fields = moments.estimates(), {}
         for name, found in moments.jackknife(list(self._titles())).items():
             if n is None and (np.isnan(found[1]) & ~np.isnan(estimates[name])).any():
                 warn("The output varies on a single row, so some intervals are NaN. Use more rows.")
-            columns = jackknife_columns(estimates[name], found, moments.n, conf)
-            tables[name] = self._table(name, columns, self._outputs)
-        return stack_fields(tables)
+            value, bias, error, skewness = (part.T.ravel() for part in (estimates[name], *found))
+            rows = self._tables[name].index
+            fields[name] = Uncertainty(rows, value, error, bias, skewness, moments.n - 1)
+        return fields
 
     def _report(self) -> list[Section]:
         return [(f"{title}:", self[name]) for name, title in self._titles().items()]
-
-    def plot(
-        self,
-        ax: "Axes | None" = None,
-        *,
-        ylim: tuple[float, float] | None = None,
-        y_col: Any = None,
-        y_dim3: Any = None,
-    ) -> "Axes":
-        """Draw the indices, with their intervals if the tables have any.
-
-        ``y_col`` and ``y_dim3`` pick one of several outputs, by name or position; the default is
-        the first.
-        """
-        return self._draw(list(self._titles()), ax, ylim, y_col, y_dim3)
-
-    def _scale(self) -> tuple[str, tuple[float, float] | None]:
-        """The plot's y axis: its label, and the range that it always covers."""
-        return "Sobol' index", (0, 1)
-
-    def _draw(
-        self, fields: list[str], ax: "Axes | None", ylim: Any, y_col: Any, y_dim3: Any
-    ) -> "Axes":
-        tables, titles = {}, self._titles()
-        for name in fields:
-            tables[titles[name]], output = self._one_output(name, y_col, y_dim3)
-        ylabel, span = self._scale()
-        ax = draw_indices(tables, len(self._design.inputs), ax, ylim, ylabel, span)
-        if output is not None:
-            ax.set_title(". ".join(filter(None, [plain(output), ax.get_title()])))
-        return ax
-
-    def _one_output(self, field: str, y_col: Any, y_dim3: Any) -> tuple[pd.DataFrame, Hashable]:
-        """One output's part of a table, and that output's label."""
-        table, labels = self._indices[field], self._labels(self._outputs)
-        column = self._outputs.select(y_col, y_dim3)
-        if labels is None:
-            return table, None
-        size = len(table) // len(labels)
-        part = table.iloc[column * size : (column + 1) * size]
-        return part.set_axis(part.index.get_level_values(-1)), labels[column]
 
 
 class Bootstrapped(PickFreeze):
     """An estimator that takes ``nboot`` and ``conf``."""
 
-    nboot: int
-    conf: float
-
-    def _resampling(self, nboot: Any, conf: Any) -> Self:
-        self.nboot, self.conf = _checks.replicates(nboot), _checks.fraction(conf)
-        return self
+    nboot: int = checked(_checks.replicates)
+    conf: float = checked(_checks.fraction)
 
 
 def mixed_blocks(p: int, subsets: Sequence[Sequence[int]], inside: int, outside: int) -> Array:

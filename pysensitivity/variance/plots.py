@@ -1,39 +1,15 @@
-"""Drawings of Sobol' indices: side by side, as a graph, and along the outputs."""
+"""Drawings of Sobol' indices: as a graph, and along the outputs."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from .._typing import Array
-from ..core.tables import ORIGINAL
-from ..plotting.indices import plot_indices
+from .._typing import Array, Axes, Limits
 from ..plotting.style import COLOURS, axes, label_categories, plain, series_style
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _WIDEST = 12  # points
 _ROUNDING = 1e-14
-_READABLE, _LARGEST = 100, 40  # rows
-
-
-def draw_indices(
-    tables: Mapping[str, pd.DataFrame],
-    p: int,
-    ax: "Axes | None",
-    ylim: tuple[float, float] | None,
-    ylabel: str = "Sobol' index",
-    span: tuple[float, float] | None = (0, 1),
-) -> "Axes":
-    """The indices of p inputs or of their subsets; of too many subsets, only the largest."""
-    estimates, title = next(iter(tables.values()))[ORIGINAL].to_numpy(), None
-    if len(estimates) > max(p, _READABLE):
-        shown = np.sort(np.argsort(-estimates, kind="stable")[:_LARGEST])
-        tables = {name: table.iloc[shown] for name, table in tables.items()}
-        title = f"The {_LARGEST} largest of {len(estimates)}"
-    return plot_indices(tables, ax, ylim, ylabel, title, span)
 
 
 def _arcs(ends: Array) -> Array:
@@ -42,9 +18,7 @@ def _arcs(ends: Array) -> Array:
     return (1 - t) ** 2 * start + 0.7 * t * (1 - t) * (start + stop) + t**2 * stop
 
 
-def draw_graph(
-    names: Sequence[Hashable], weights: Array, title: Hashable, ax: "Axes | None"
-) -> "Axes":
+def draw_graph(names: Sequence[Hashable], weights: Array, title: Hashable, ax: Axes | None) -> Axes:
     """Inputs on a circle, and an edge for each pair (in lexical order) of positive weight."""
     from matplotlib.collections import LineCollection
     from matplotlib.lines import Line2D
@@ -90,9 +64,9 @@ def draw_graph(
 def draw_curves(
     first: pd.DataFrame,
     total: pd.DataFrame | None,
-    ylim: tuple[float, float] | None,
-    ax: "Axes | None",
-) -> "Axes":
+    ylim: Limits | None,
+    ax: Axes | None,
+) -> Axes:
     """A line for each column of the tables, whose rows are the outputs."""
     import matplotlib.pyplot as plt
 

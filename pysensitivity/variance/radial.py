@@ -3,79 +3,21 @@
 Below, ``a`` is the output on X1, ``b`` on X2, and ``c`` on X1 with one column from X2.
 """
 
-from abc import abstractmethod
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array, OnFailed, Rng
+from .._state import checked
+from .._typing import OnFailed, Rng
 from ..core.design import BlockDesign
 from ..core.inputs import read_samples
 from ..core.result import records_call
+from ..formulas.moments import Formula
+from ..formulas.pick_freeze import Jansen, Mauntz, Saltelli
 from .docstrings import with_shared_entries
-from .moments import Formula, sample_variance, variance
 from .pick_freeze import Bootstrapped, single_blocks
-
-
-class PartialVariances(Formula):
-    """A formula whose indices follow from its table ``V``, which can be added over outputs."""
-
-    @abstractmethod
-    def variances(self, means: list[Array], n: int) -> Array:
-        """The rows of ``V``, the output's variance first."""
-
-    def indices(self, V: Array) -> dict[str, Array]:
-        first, total = np.split(V[1:] / V[0], 2)
-        return {"S": first, "T": total}
-
-    def statistics(self, means: list[Array], n: int, unit: Array) -> dict[str, Array]:
-        V = self.variances(means, n)
-        return {"V": unit * V, **self.indices(V)}
-
-
-class Saltelli(PartialVariances):
-    """Saltelli (2002): covariances of the runs that share one input, or all but one."""
-
-    def terms(self, y: Array, level: Array) -> list[Array]:
-        a, b, c = np.split(y + level, [1, 2])
-        return [y[:1], y[:1] ** 2, a, a * b, b * c, a * c]
-
-    def variances(self, means: list[Array], n: int) -> Array:
-        mean, square, a, ab, bc, ac = means
-        whole = sample_variance(mean, square, n)
-        return np.concatenate([whole, bc * n / (n - 1) - ab, ac * n / (n - 1) - a**2])
-
-    def indices(self, V: Array) -> dict[str, Array]:
-        first, others = np.split(V[1:] / V[0], 2)
-        return {"S": first, "T": 1 - others}
-
-
-class Mauntz(PartialVariances):
-    """Sobol' et al. (2007): products with the change that one input makes."""
-
-    def terms(self, y: Array, level: Array) -> list[Array]:
-        a, b, c = np.split(y, [1, 2])
-        change = c - a
-        return [a, a * a, (b + level) * change, -(a + level) * change]
-
-    def variances(self, means: list[Array], n: int) -> Array:
-        mean, square, first, total = means
-        return np.concatenate([variance(mean, square), first, total]) * (n / (n - 1))
-
-
-class Jansen(PartialVariances):
-    """Jansen (1999): half the mean squared difference of two runs."""
-
-    def terms(self, y: Array, level: Array) -> list[Array]:
-        a, b, c = np.split(y, [1, 2])
-        return [a, a * a, (b - c) ** 2, (a - c) ** 2]
-
-    def variances(self, means: list[Array], n: int) -> Array:
-        mean, square, others, total = means
-        whole, half = sample_variance(mean, square, n), n / (2 * n - 1)
-        return np.concatenate([whole, whole - half * others, half * total])
 
 
 def radial_design(X1: Any, X2: Any) -> BlockDesign:
@@ -95,25 +37,25 @@ class FirstAndTotal(Bootstrapped):
     T: pd.DataFrame
 
 
-class Sobol2002(FirstAndTotal):
+class Sobol2002(FirstAndTotal, saved="Sobol2002"):
     """The result of `sobol2002`."""
 
-    center: bool
+    center: bool = checked(_checks.flag)
 
     def _formula(self) -> Formula:
         return Saltelli()
 
 
-class Sobol2007(FirstAndTotal):
+class Sobol2007(FirstAndTotal, saved="Sobol2007"):
     """The result of `sobol2007`."""
 
-    center: bool
+    center: bool = checked(_checks.flag)
 
     def _formula(self) -> Formula:
         return Mauntz()
 
 
-class SobolJansen(FirstAndTotal):
+class SobolJansen(FirstAndTotal, saved="SobolJansen"):
     """The result of `soboljansen`."""
 
     def _formula(self) -> Formula:
@@ -171,8 +113,7 @@ def sobol2002(
     >>> ps.sobol2002(ps.sobol_fun, X1, X2).T["original"].idxmax()
     'X1'
     """
-    x = Sobol2002(model, kwargs, rng, on_failed)._resampling(nboot, conf)
-    x.center = _checks.flag(center, "center")
+    x = Sobol2002(model, kwargs, rng, on_failed, nboot=nboot, conf=conf, center=center)
     return x._start(radial_design(X1, X2))
 
 
@@ -228,8 +169,7 @@ def sobol2007(
     >>> ps.sobol2007(ps.sobol_fun, X1, X2).T["original"].idxmax()
     'X1'
     """
-    x = Sobol2007(model, kwargs, rng, on_failed)._resampling(nboot, conf)
-    x.center = _checks.flag(center, "center")
+    x = Sobol2007(model, kwargs, rng, on_failed, nboot=nboot, conf=conf, center=center)
     return x._start(radial_design(X1, X2))
 
 
@@ -283,5 +223,5 @@ def soboljansen(
     >>> ps.soboljansen(ps.sobol_fun, X1, X2).T["original"].idxmax()
     'X1'
     """
-    x = SobolJansen(model, kwargs, rng, on_failed)._resampling(nboot, conf)
+    x = SobolJansen(model, kwargs, rng, on_failed, nboot=nboot, conf=conf)
     return x._start(radial_design(X1, X2))

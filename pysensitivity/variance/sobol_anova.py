@@ -1,74 +1,31 @@
 """``sobol``."""
 
 import math
-from collections import defaultdict
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array, OnFailed, Rng
+from .._state import checked
+from .._typing import OnFailed, Rng
 from ..core.design import BlockDesign
-from ..core.inputs import Inputs, read_samples
+from ..core.inputs import Columns, read_samples
 from ..core.limits import check_size
 from ..core.result import records_call
+from ..formulas.labels import joined, subsets_of_size
+from ..formulas.moments import Formula
+from ..formulas.pick_freeze import Anova
 from .docstrings import with_shared_entries
-from .moments import Formula, sample_variance
 from .pick_freeze import Bootstrapped, mixed_blocks
-from .radial import PartialVariances
-from .subsets import joined, subsets_of_size
 
 
-@dataclass
-class Anova(PartialVariances):
-    """Sobol' (1993): a covariance for each subset, then the terms of the decomposition.
-
-    ``subsets`` holds every part of each of its members; None stops at the covariances.
-    """
-
-    subsets: list[tuple[int, ...]] | None
-
-    def terms(self, y: Array, level: Array) -> list[Array]:
-        a, frozen = np.split(y + level, [1])
-        return [y[:1], y[:1] ** 2, a, a * frozen]
-
-    def variances(self, means: list[Array], n: int) -> Array:
-        mean, square, a, product = means
-        return np.concatenate([sample_variance(mean, square, n), product * n / (n - 1) - a**2])
-
-    def indices(self, V: Array) -> dict[str, Array]:
-        return {} if self.subsets is None else {"S": self._interactions(V) / V[0]}
-
-    def statistics(self, means: list[Array], n: int, unit: Array) -> dict[str, Array]:
-        fields = super().statistics(means, n, unit)
-        return fields if self.subsets is None else fields | {"D": self._interactions(fields["V"])}
-
-    def _interactions(self, V: Array) -> Array:
-        D = V[1:].copy()
-        for larger, smaller in self._steps:
-            D[larger] -= D[smaller]
-        return D
-
-    @cached_property
-    def _steps(self) -> list[Array]:
-        """Moebius inversion, one input at a time: the subsets that have it, and those less it."""
-        place = {subset: k for k, subset in enumerate(self.subsets or [])}
-        steps = defaultdict(list)
-        for subset, k in place.items():
-            for j in subset if len(subset) > 1 else ():
-                steps[j].append((k, place[tuple(i for i in subset if i != j)]))
-        return [np.transpose(pairs) for pairs in steps.values()]
-
-
-class Sobol(Bootstrapped):
+class Sobol(Bootstrapped, saved="Sobol"):
     """The result of `sobol`."""
 
     order: int | list[list[int]]
-    center: bool
+    center: bool = checked(_checks.flag)
     V: pd.DataFrame
     D: pd.DataFrame
     S: pd.DataFrame
@@ -92,11 +49,15 @@ class Sobol(Bootstrapped):
         labels = joined(inputs.names, self._subsets(len(inputs)))
         return ["global", *labels] if field == "V" else labels
 
-    def _scale(self) -> tuple[str, tuple[float, float] | None]:
-        return super()._scale() if isinstance(self.order, int) else ("Variance", None)
+    def _style(self) -> dict[str, Any]:
+        return (
+            super()._style()
+            if isinstance(self.order, int)
+            else {"ylabel": "Variance", "span": None}
+        )
 
 
-def _read_order(order: Any, inputs: Inputs, n: int) -> int | list[list[int]]:
+def _read_order(order: Any, inputs: Columns, n: int) -> int | list[list[int]]:
     p = len(inputs)
     if isinstance(order, list | tuple):
         subsets = [_checks.positions(subset, "order", inputs.names).tolist() for subset in order]
@@ -169,9 +130,8 @@ def sobol(
     >>> ps.sobol(ps.ishigami_fun, X1, X2, order=2).S.index.tolist()
     ['X1', 'X2', 'X3', 'X1*X2', 'X1*X3', 'X2*X3']
     """
-    x = Sobol(model, kwargs, rng, on_failed)._resampling(nboot, conf)
-    x.center = _checks.flag(center, "center")
     inputs, samples = read_samples({"X1": X1, "X2": X2})
-    x.order, p = _read_order(order, inputs, len(samples[0])), len(inputs)
+    order, p = _read_order(order, inputs, len(samples[0])), len(inputs)
+    x = Sobol(model, kwargs, rng, on_failed, nboot=nboot, conf=conf, center=center, order=order)
     layout = np.vstack([np.zeros(p), mixed_blocks(p, x._subsets(p), 0, 1)])
     return x._start(BlockDesign(inputs, samples, layout))

@@ -1,13 +1,13 @@
 """``sobolEff``."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
+from .._state import checked
 from .._typing import Array, OnFailed, Rng
 from ..core.bootstrap import Replicates
 from ..core.design import BlockDesign
@@ -15,37 +15,19 @@ from ..core.display import Section
 from ..core.inputs import read_samples
 from ..core.result import records_call
 from ..core.tables import ERROR, HIGH, LOW, ORIGINAL, normal_quantile
+from ..formulas.labels import labels_of, subsets_of_size
+from ..formulas.moments import Formula, Moments, sample_variance
+from ..formulas.pick_freeze import Janon
 from .docstrings import with_shared_entries
-from .janon import closed_index
-from .moments import Formula, Moments, sample_variance, variance
-from .pick_freeze import Bootstrapped, Columns, mixed_blocks
-from .subsets import labels_of, subsets_of_size
+from .pick_freeze import Bootstrapped, TableColumns, mixed_blocks
 
 _TITLES = ("Total indices", "First order indices", "Second order closed indices")
 
 
-@dataclass
-class Janon(Formula):
-    """The first block against each of the others. With ``total``, they share all but one input."""
-
-    total: bool
-
-    def terms(self, y: Array, level: Array) -> list[Array]:
-        return [y, y * y, y[0] * y[1:]]
-
-    def statistics(self, means: list[Array], n: int, unit: Array) -> dict[str, Array]:
-        mean, square, product = means
-        closed = closed_index(mean, square, product, 0, slice(1, None))
-        return {
-            "V": unit * variance(mean[:1], square[:1]),
-            "S": 1 - closed if self.total else closed,
-        }
-
-
-class SobolEff(Bootstrapped):
+class SobolEff(Bootstrapped, saved="SobolEff"):
     """The result of `sobolEff`."""
 
-    order: int
+    order: int = checked(_checks.count, 0)
     V: float | pd.Series
     S: pd.DataFrame
 
@@ -62,7 +44,7 @@ class SobolEff(Bootstrapped):
         subsets = subsets_of_size(len(inputs), max(self.order, 1))
         return labels_of(inputs, subsets, "")
 
-    def _asymptotic(self, moments: Moments, estimates: dict[str, Array]) -> dict[str, Columns]:
+    def _asymptotic(self, moments: Moments, estimates: dict[str, Array]) -> dict[str, TableColumns]:
         S, n, (mean, square, _) = estimates["S"], moments.n, moments.means
         half = (S if self.order else 1 - S)[:, None] / 2
 
@@ -147,10 +129,9 @@ def sobolEff(
     >>> ps.sobolEff(ps.sobol_fun, X1, X2).S["original"].idxmax()
     'X1'
     """
-    x = SobolEff(model, kwargs, rng, on_failed)._resampling(nboot, conf)
+    x = SobolEff(model, kwargs, rng, on_failed, nboot=nboot, conf=conf, order=order)
     inputs, samples = read_samples({"X1": X1, "X2": X2})
     p = len(inputs)
-    x.order = _checks.count(order, "order", 0)
     if x.order > min(p, 2):
         raise ValueError(
             f"order={x.order} is too high for {p} inputs: it must be 0, 1 or 2, and at most the "

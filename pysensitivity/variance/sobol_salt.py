@@ -1,65 +1,31 @@
 """``sobolSalt``."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array, OnFailed, Rng
+from .._state import checked
+from .._typing import Axes, OnFailed, Rng
 from ..core.design import BlockDesign
 from ..core.display import Section
 from ..core.inputs import read_samples
 from ..core.result import records_call
+from ..formulas.labels import labels_of, subsets_of_size
+from ..formulas.moments import Formula
+from ..formulas.pick_freeze import Schemes
 from .docstrings import with_shared_entries
-from .janon import closed_index
-from .moments import Formula, variance
 from .pick_freeze import Bootstrapped, single_blocks
-from .subsets import labels_of, subsets_of_size
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 
 _TITLES = {"S": "First order indices", "T": "Total indices", "S2": "Second order indices"}
 
 
-class Schemes(Formula):
-    """Saltelli (2002), theorems 1 and 2, with the estimator of `sobolEff` on each pair of blocks.
-
-    The blocks are X1; X2 with each column from X1; in scheme B, X1 with each column from X2; X2.
-    """
-
-    def __init__(self, p: int, scheme: str) -> None:
-        one, x1, x2 = 1 + np.arange(p), np.zeros(p, int), np.full(p, -1)
-        self.i, self.j = np.triu_indices(p, 1)
-        # The blocks of each pair share one input, all but one, or two.
-        self.pairs = [(x1, one), (x2, one)]
-        if scheme == "B":
-            i, j = one[self.i], one[self.j]
-            self.pairs += [(x2, one + p), (x1, one + p), (i, j + p), (j, i + p)]
-
-    def terms(self, y: Array, level: Array) -> list[Array]:
-        return [y, y * y, *(y[left] * y[right] for left, right in self.pairs)]
-
-    def statistics(self, means: list[Array], n: int, unit: Array) -> dict[str, Array]:
-        mean, square, *products = means
-        first, others, *more = (
-            closed_index(mean, square, product, *pair)
-            for product, pair in zip(products, self.pairs)
-        )
-        fields = {"V": unit * variance(mean[:1], square[:1])}
-        if more:
-            first, others = (first + more[0]) / 2, (others + more[1]) / 2
-            fields["S2"] = (more[2] + more[3]) / 2 - first[self.i] - first[self.j]
-        return fields | {"S": first, "T": 1 - others}
-
-
-class SobolSalt(Bootstrapped):
+class SobolSalt(Bootstrapped, saved="SobolSalt"):
     """The result of `sobolSalt`."""
 
-    scheme: str
+    scheme: str = checked(_checks.choice, ("A", "B"))
     V: float | pd.Series
     S: pd.DataFrame
     T: pd.DataFrame
@@ -80,22 +46,15 @@ class SobolSalt(Bootstrapped):
     def _report(self) -> list[Section]:
         return [("Model variance:", self.V), *super()._report()]
 
-    def plot(
-        self,
-        ax: "Axes | None" = None,
-        *,
-        ylim: tuple[float, float] | None = None,
-        choice: Literal[1, 2] = 1,
-        y_col: Any = None,
-        y_dim3: Any = None,
-    ) -> "Axes":
+    def plot(self, ax: Axes | None = None, *, choice: Literal[1, 2] = 1, **options: Any) -> Axes:
         """Draw the first-order and total indices or, with ``choice=2``, the second-order ones.
 
         ``y_col`` and ``y_dim3`` pick one of several outputs.
         """
         if _checks.choice(choice, "choice", (1, 2)) == 2 and self.scheme == "A":
             raise ValueError('choice=2 draws second-order indices, which need scheme="B".')
-        return self._draw(["S", "T"] if choice == 1 else ["S2"], ax, ylim, y_col, y_dim3)
+        options.setdefault("fields", ["S", "T"] if choice == 1 else ["S2"])
+        return super().plot(ax, **options)
 
 
 @records_call
@@ -149,8 +108,7 @@ def sobolSalt(
     >>> ps.sobolSalt(ps.ishigami_fun, X1, X2, "B").S2["original"].idxmax()
     'X1X3'
     """
-    x = SobolSalt(model, kwargs, rng, on_failed)._resampling(nboot, conf)
-    x.scheme = _checks.choice(scheme, "scheme", ("A", "B"))
+    x = SobolSalt(model, kwargs, rng, on_failed, nboot=nboot, conf=conf, scheme=scheme)
     inputs, samples = read_samples({"X1": X1, "X2": X2})
     p = len(inputs)
     if scheme == "B" and p < 2:

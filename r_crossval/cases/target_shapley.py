@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 import pysensitivity as ps
-from pysensitivity.shapley.aggregation import subset_members
+from pysensitivity.formulas.aggregation import subset_members
 from pysensitivity.shapley.target.estimators import subset_gains
 from r_crossval import Suite
 

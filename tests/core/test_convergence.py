@@ -2,23 +2,38 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pysensitivity.core.convergence import convergence
-from pysensitivity.core.tables import normal_table, stack_fields
+from pysensitivity.core.convergence import Converging
+from pysensitivity.core.intervals import Uncertainty
 
 NAMES = [f"$x_{k}$" for k in range(12, 0, -1)]
 
 
-def intervals(n):
-    table = normal_table(np.arange(12) + 1 / n, np.full(12, n**-0.5), NAMES, 2)
-    return stack_fields({"mu": table, "sigma": 2 * table})
+class Study(Converging):
+    _unit_name = "rows"
+    summary = plot = None
+
+    def __init__(self, rows, field=None):
+        self.rows, self._main_field = rows, field
+
+    def _unit_count(self):
+        return self.rows
+
+    def _uncertainty(self, n=None):
+        estimate, error = (
+            np.arange(12) + 1 / (n or self.rows),
+            np.full(12, (n or self.rows) ** -0.5),
+        )
+        return {
+            k: Uncertainty(NAMES, c * estimate, c * error) for k, c in dict(mu=1, sigma=2).items()
+        }
 
 
 def test_default_sizes_are_ten_steps_that_end_at_the_whole_sample():
-    table = convergence(intervals, 95, None, "rows").summary()
+    table = Study(95).convergence().summary()
     assert table.index.names == ["n", "field", "input"]
     assert table.index.unique("n").tolist() == [10, 19, 29, 38, 48, 57, 67, 76, 86, 95]
-    pd.testing.assert_frame_equal(table.xs(95), intervals(95))
-    assert convergence(intervals, 4, None, "rows").table.index.unique("n").tolist() == [2, 3, 4]
+    pd.testing.assert_frame_equal(table.xs(95), Study(95).confint())
+    assert Study(4).convergence().table.index.unique("n").tolist() == [2, 3, 4]
 
 
 @pytest.mark.parametrize(
@@ -27,11 +42,11 @@ def test_default_sizes_are_ten_steps_that_end_at_the_whole_sample():
 )
 def test_bad_sizes(sizes, message):
     with pytest.raises(ValueError, match=message):
-        convergence(intervals, 20, sizes, "rows")
+        Study(20).convergence(sizes)
 
 
 def test_plot_shows_the_largest_or_the_chosen_inputs():
-    found = convergence(intervals, 20, [20, 10], "rows", field="sigma")
+    found = Study(20, "sigma").convergence([20, 10])
     ax = found.plot()
     ax.figure.canvas.draw()
     assert len(ax.lines) == 10 and "10 largest of 12" in ax.get_title()

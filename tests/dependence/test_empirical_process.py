@@ -51,7 +51,7 @@ def test_names_stand_for_positions_and_align_the_points(data):
         ({"Kdoe": 0}, "Kdoe"),
         ({"tau": 0}, "tau"),
         ({"tau": 10}, "no direction"),
-        ({"doe": np.zeros((4, 2))}, "2 columns for 3 inputs"),
+        ({"doe": np.zeros((4, 2))}, "2 columns.*but X has"),
         ({"doe": pd.DataFrame(np.zeros((4, 3)), columns=list("xyz"))}, "same names"),
         ({"doe": np.full((4, 3), 5.0)}, "nothing to compare"),
     ],

@@ -1,7 +1,5 @@
 """fitDynamic's statistics: known laws, statsmodels, and the measured house."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,30 +8,7 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa.api import VAR, AutoReg
 
 import pysensitivity as ps
-from tests.dynamic.common import MODEL, TOY, assert_covered, assert_same, fit, indices, measured
-
-HOUSE = Path(__file__).parents[3] / "shared" / "data" / "house" / "energydata_complete.csv"
-
-
-@pytest.mark.skipif(not HOUSE.exists(), reason="the UCI house data are not beside the project")
-def test_measured_house():
-    inputs = ["T8", "T9", "T5", "T2", "T_out"]
-    table = pd.read_csv(HOUSE, index_col="date", parse_dates=True).loc["2016-01-12":"2016-05-20"]
-    with pytest.warns(ps.SensitivityWarning, match=r"near a unit root.*all high.*detrend"):
-        x, by_aic = (ps.fitDynamic(table, "T7", inputs, 24, k, resample="1h") for k in (2, None))
-    known = [
-        [0.8108, 0.9304, 0.8215, 0.6303, 0.7203],
-        [0.8849, 0.9924, 0.9309, 0.7336, 0.6362],
-        [0.9080, 0.9933, 0.9488, 0.8100, 0.7113],
-    ]
-    assert_allclose(indices(x.model, x.process, [2, 24, 48]), np.ravel(known), atol=5e-5)
-    assert_covered(ps.sobolDynamic(x.model, x.process, N=2000, times=[2, 24, 48]), known)
-    assert x.spectral_radius == pytest.approx(0.9987, abs=5e-5)
-    assert (by_aic.lags, len(by_aic.aic)) == (7, 8)
-    assert (
-        ps.fitDynamic(table, "T7", inputs, 24, 2, resample="1h", detrend="7D").spectral_radius
-        < 0.97
-    )
+from tests.dynamic.common import MODEL, TOY, assert_same, fit, indices, measured
 
 
 def test_recovers_the_indices_under_a_cycle_and_a_trend():

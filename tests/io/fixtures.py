@@ -1,22 +1,22 @@
-"""Files that a released version saved, one for each result type.
+"""Saved files, one for each result type and version of the format.
 
-``python -m tests.io.fixtures`` adds those that are missing. It never rewrites one.
+``python -m tests.io.fixtures`` adds those that the current version lacks. It never rewrites one.
 """
 
 import inspect
 import json
 from pathlib import Path
 
+from pysensitivity._state import TYPES
 from pysensitivity.core.result import Result
-from pysensitivity.io.classes import data_classes
 from tests.contract.registry import NAMES, entries
 
 FOLDER = Path(__file__).parent / "version1"
-EXPECTED = FOLDER / "summaries.jsonl"
+CURRENT = FOLDER.with_name("version2")
 
 
 def result_types():
-    kinds = {kind for kind in data_classes() if issubclass(kind, Result)}
+    kinds = {kind for kind in TYPES.values() if issubclass(kind, Result)}
     return {kind for kind in kinds if not inspect.isabstract(kind) and not kind.__subclasses__()}
 
 
@@ -27,17 +27,18 @@ def describe(x):
 
 
 def expected():
-    lines = EXPECTED.read_text(encoding="utf-8").splitlines() if EXPECTED.exists() else []
-    return dict(map(json.loads, lines))
+    """By file, the summary that its result had when it was saved."""
+    lines = (FOLDER / "summaries.jsonl").read_text(encoding="utf-8").splitlines()
+    old = {FOLDER / f"{name}.zip": summary for name, summary in map(json.loads, lines)}
+    new = sorted(CURRENT.glob("*.json"))
+    return old | {path.with_suffix(".zip"): json.loads(path.read_bytes()) for path in new}
 
 
 if __name__ == "__main__":
-    FOLDER.mkdir(exist_ok=True)
+    CURRENT.mkdir(exist_ok=True)
     for entry in entries():
         x = entry.result(NAMES)
-        name = type(x).__name__
-        if name not in expected():
-            x.save(FOLDER / f"{name}.zip")
-            with EXPECTED.open("a", encoding="utf-8") as file:
-                print(json.dumps([name, describe(x)]), file=file)
-            print(f"saved {name}")
+        if not (path := CURRENT / f"{x._saved_as}.zip").exists():
+            x.save(path)
+            path.with_suffix(".json").write_text(json.dumps(describe(x)) + "\n")
+            print(f"saved {path.name}")

@@ -66,7 +66,7 @@ def test_any_columns_and_labels_come_back(tmp_path):
 def test_the_file_is_json_and_plain_arrays(saved):
     with zipfile.ZipFile(saved) as archive:
         manifest, *arrays = archive.namelist()
-        assert json.loads(archive.read(manifest))["version"] == 1
+        assert json.loads(archive.read(manifest))["version"] == 2
         for name in arrays:
             assert np.load(archive.open(name), allow_pickle=False).dtype != object
 
@@ -97,14 +97,14 @@ def test_truncated_or_flipped_bytes_are_noticed(saved):
 
 
 def test_newer_version(saved):
-    edit_manifest(saved, b'"version": 1', b'"version": 2')
-    with pytest.raises(ValueError, match="version 2.*Upgrade"):
+    edit_manifest(saved, b'"version": 2', b'"version": 3')
+    with pytest.raises(ValueError, match="version 3.*Upgrade"):
         ps.load(saved)
 
 
 @pytest.mark.parametrize("name", [b"Popen", b"Model", b"Encoder"])
 def test_only_data_classes_can_be_named(saved, name):
-    edit_manifest(saved, b'"Inputs"', b'"' + name + b'"')
+    edit_manifest(saved, b'"Columns"', b'"' + name + b'"')
     with pytest.raises(ValueError, match="no class"):
         ps.load(saved)
 

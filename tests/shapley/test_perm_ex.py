@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import pysensitivity as ps
+from pysensitivity.formulas.aggregation import contributions, shapley_from_subsets
 from pysensitivity.models.known import ishigami_indices, linear_gaussian_indices
-from pysensitivity.shapley.aggregation import contributions, shapley_from_subsets
 
 LAW = ps.MultivariateNormal([0, 5, -1], [[1, 0, 0], [0, 1, 1.8], [0, 1.8, 4]])
 COPULA = ps.GaussianCopula(

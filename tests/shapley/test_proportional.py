@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import pysensitivity as ps
-from pysensitivity.shapley.aggregation import subset_members
-from pysensitivity.shapley.proportional import dual, proportional_values
+from pysensitivity.formulas.aggregation import subset_members
+from pysensitivity.formulas.proportional import dual, proportional_values
 
 
 def by_orders(values, d):

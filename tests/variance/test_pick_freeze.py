@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 import pysensitivity as ps
+from pysensitivity.formulas import moments
 from pysensitivity.models.known import ishigami_indices
-from pysensitivity.variance import moments
 
 
 def owen(model, X1, X2, **options):

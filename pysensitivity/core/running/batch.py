@@ -14,6 +14,7 @@ from ...random.state import drawing_from
 from ...random.stream import Stream
 from ..outputs import Outputs, read_outputs
 from .collector import Collector
+from .rows import each_row
 
 # A row-by-row batch hands back what it has after this long, so that slow runs are soon on disk.
 _SECONDS = 2.0
@@ -71,9 +72,8 @@ class Batch:
         collector.add(0, read_outputs(y, runs, 3, index))
 
     def _in_turn(self, collector: Collector, began: float) -> None:
-        rows = self.points.iloc if isinstance(self.points, pd.DataFrame) else self.points
-        for k in range(len(self.points)):
-            y = self.function(rows[k], **self.kwargs)
+        for k, row in enumerate(each_row(self.points)):
+            y = self.function(row, **self.kwargs)
             collector.add(k, _one_run(y))
             if time.monotonic() - began > _SECONDS:
                 return

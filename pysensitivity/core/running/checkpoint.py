@@ -6,17 +6,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from ..._warn import warn
 from ...io.archive import Refused, read_archive, write_archive
 from ...io.encoding import Encoder
-from ..design import Design
 from ..outputs import Outputs
 
 _KIND = "pysensitivity checkpoint"
-_CHUNK = 1 << 20  # values hashed at a time
 
 
 class Checkpoint:
@@ -70,22 +65,6 @@ class Checkpoint:
         path = self._folder / f"runs-{start:012d}-{start + len(outputs.values) - 1:012d}.zip"
         batch = {"start": start, "values": outputs.values, "axes": outputs.axes}
         write_archive(path, _KIND, self._about | batch)
-
-
-def design_fingerprint(design: Design) -> str:
-    """A hash of what the model is given: the names, the shape and every value, row by row."""
-    first = design.for_model(0, 1)
-    names = [str(name) for name in getattr(first, "columns", [])]
-    digest = hashlib.sha256(json.dumps([len(design), first.shape[1:], names]).encode())
-    step = max(1, _CHUNK // max(1, first.size))
-    for start in range(0, len(design), step):
-        points = design.for_model(start, min(start + step, len(design)))
-        if isinstance(points, pd.DataFrame) and any(t.kind not in "fiub" for t in points.dtypes):
-            for row in points.to_numpy(dtype=object):
-                digest.update(json.dumps([str(value) for value in row]).encode())
-        else:
-            digest.update(np.ascontiguousarray(points, dtype="<f8").data)
-    return digest.hexdigest()
 
 
 def keywords_fingerprint(kwargs: dict[str, Any]) -> str:

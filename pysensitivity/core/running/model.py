@@ -2,22 +2,26 @@
 
 import functools
 import math
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-import numpy as np
 import pandas as pd
 
 from ... import _checks
-from ..._typing import FilePath
-from ..design import Design
+from ..._intake import as_pandas
+from ..._typing import FilePath, ModelLike
+from ..design import Design, TableDesign
 from ..outputs import Outputs
 from ..parallel import worker_count
 from .batch import Batch
-from .checkpoint import Checkpoint, design_fingerprint, keywords_fingerprint, name_of
+from .checkpoint import Checkpoint, keywords_fingerprint, name_of
 from .schedule import Schedule
 from .workers import Futures, Joblib, Serial
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from distributed import Client
 
 _BATCH_VALUES = 1 << 20
 
@@ -64,16 +68,16 @@ class Model:
 
     def __init__(
         self,
-        f: Any,
+        f: ModelLike,
         *,
         vectorized: bool = True,
         batch_size: int | None = None,
-        executor: Any = None,
+        executor: "Executor | Client | None" = None,
         n_jobs: int | None = None,
         checkpoint: FilePath | None = None,
         progress: Literal["auto"] | bool = "auto",
     ) -> None:
-        self._function: Callable[..., Any] = getattr(f, "predict", f)
+        self._function: Any = getattr(f, "predict", f)
         if not callable(self._function) or isinstance(f, Model):
             raise TypeError(
                 f"f must be a function or an object with a predict method, not {type(f).__name__}."
@@ -100,7 +104,7 @@ class Model:
 
         Each table has its own part of the checkpoint, in which failed runs count as unfinished.
         """
-        design = _Table(X)
+        design = TableDesign(X := as_pandas(X))
         outputs = self._run(design, kwargs, None)
         if isinstance(X, pd.DataFrame):
             return outputs.to_pandas().set_axis(X.index)
@@ -135,23 +139,6 @@ class Model:
     ) -> Checkpoint | None:
         if self._folder is None:
             return None
-        points = design_fingerprint(design)
+        points = design.digest()
         folder = self._folder / (f"table-{points[:16]}" if stage is None else stage)
         return Checkpoint(folder, points, keywords_fingerprint(kwargs), name_of(self._function))
-
-
-class _Table(Design):
-    """The user's own points, passed on in the form they came in."""
-
-    def __init__(self, points: Any) -> None:
-        self._points = points if isinstance(points, pd.DataFrame) else np.asarray(points)
-        if self._points.ndim < 2:
-            raise ValueError(f"X must have one row a run; its shape is {self._points.shape}.")
-
-    def __len__(self) -> int:
-        return len(self._points)
-
-    def rows(self, start: int, stop: int) -> Any:
-        return getattr(self._points, "iloc", self._points)[start:stop].copy()
-
-    for_model = rows

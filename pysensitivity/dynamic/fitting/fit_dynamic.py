@@ -9,6 +9,7 @@ from ... import _checks
 from ..._typing import Array
 from ..._warn import warn
 from ...core.display import Section
+from ...core.record import note_data
 from ...core.result import records_call
 from ..arx import ARXModel
 from ..var import STATIONARY_BELOW, VARProcess, spectral_radius
@@ -135,23 +136,26 @@ def fitDynamic(
     highest = lags or max_lags or regression.affordable_order(measured)
     regression.check_enough(measured, highest, "max_lags" if max_lags else "lags")
 
-    fit, cycle = DynamicFit(), measured.clock.period(period)
-    fit.period = None if period is None else cycle
-    vars(fit).update(standardise(measured, cycle, detrend, periodic_scale))
-    series, steps = fit.standardized, measured.steps
+    cycle = measured.clock.period(period)
+    fit = standardise(measured, cycle, detrend, periodic_scale)
+    fit["period"] = None if period is None else cycle
+    series, steps = fit["standardized"], measured.steps
     regression.check_identified(series, regression.usable_rows(steps, highest), highest)
-    fit.aic = None if lags else regression.aic_by_order(series.to_numpy()[:, :-1], steps, highest)
-    fit.lags = highest if fit.aic is None else int(fit.aic.idxmin())
+    fit["aic"] = (
+        None if lags else regression.aic_by_order(series.to_numpy()[:, :-1], steps, highest)
+    )
+    fit["lags"] = highest if fit["aic"] is None else int(fit["aic"].idxmin())
     cautions = _regress(fit, steps, lag0)
-    fit._notes = [*_describe(fit, measured), *(("Caution:", text) for text in cautions)]
+    fit["notes"] = [*_describe(fit, measured), *(("Caution:", text) for text in cautions)]
     for text in cautions:
         warn(text)
-    return fit
+    note_data(*np.split(measured.table.to_numpy(), [-1], axis=1))
+    return DynamicFit(**fit)
 
 
-def _regress(fit: DynamicFit, steps: Array, lag0: bool) -> list[str]:
+def _regress(fit: dict[str, Any], steps: Array, lag0: bool) -> list[str]:
     """Fill in both regressions, and return what the user must be told of them."""
-    series, order = fit.standardized, fit.lags
+    series, order = fit["standardized"], fit["lags"]
     values, names = series.to_numpy(), list(series.columns[:-1])
     rows, past, p = regression.usable_rows(steps, order), range(1, order + 1), len(names)
     inputs, output = values[:, :-1], values[:, -1:]
@@ -163,14 +167,16 @@ def _regress(fit: DynamicFit, steps: Array, lag0: bool) -> list[str]:
     weights, errors = regression.least_squares(output[rows], regressors)
     ar, exog = weights[:order, 0], weights[order:].reshape(-1, p)
 
-    fit.nobs = len(rows)
-    cautions = _check_roots(spectral_radius(coefs), spectral_radius(ar.reshape(-1, 1, 1)), fit.nobs)
-    fit.process = VARProcess(coefs, np.cov(noise.T, ddof=order * p), names=names)
-    fit.model = ARXModel(ar, exog if lag0 else np.vstack([np.zeros(p), exog]), names=names)
-    fit.residuals = pd.DataFrame(np.hstack([noise, errors]), series.index[rows], series.columns)
-    fit._correlations, pairs = regression.autocorrelations(fit.residuals, steps[rows], order)
-    fit._diagnostics = regression.diagnostics(
-        fit.residuals, values[rows], fit._correlations, pairs, order
+    fit["nobs"] = len(rows)
+    cautions = _check_roots(
+        spectral_radius(coefs), spectral_radius(ar.reshape(-1, 1, 1)), fit["nobs"]
+    )
+    fit["process"] = VARProcess(coefs, np.cov(noise.T, ddof=order * p), names=names)
+    fit["model"] = ARXModel(ar, exog if lag0 else np.vstack([np.zeros(p), exog]), names=names)
+    fit["residuals"] = pd.DataFrame(np.hstack([noise, errors]), series.index[rows], series.columns)
+    fit["correlations"], pairs = regression.autocorrelations(fit["residuals"], steps[rows], order)
+    fit["equations"] = regression.diagnostics(
+        fit["residuals"], values[rows], fit["correlations"], pairs, order
     )
     return cautions
 
@@ -203,16 +209,16 @@ def _check_roots(inputs: float, output: float, n: int) -> list[str]:
     return []
 
 
-def _describe(fit: DynamicFit, measured: Measurements) -> list[Section]:
+def _describe(fit: dict[str, Any], measured: Measurements) -> list[Section]:
     first, last = measured.table.index[[0, -1]]
-    order = str(fit.lags)
-    if fit.aic is not None:
-        order += f", by AIC among 1 to {len(fit.aic)}"
-        order += " (raise max_lags to try more)" * (fit.lags == len(fit.aic))
+    order = str(fit["lags"])
+    if fit["aic"] is not None:
+        order += f", by AIC among 1 to {len(fit['aic'])}"
+        order += " (raise max_lags to try more)" * (fit["lags"] == len(fit["aic"]))
     notes: list[Section] = [
-        ("Data:", f"{measured.describe()}, from {first} to {last}; {fit.nobs} are regressed"),
+        ("Data:", f"{measured.describe()}, from {first} to {last}; {fit['nobs']} are regressed"),
         ("Rows left out:", measured.losses()),
-        ("Cycle removed:", fit.period and f"{fit.period} steps"),
+        ("Cycle removed:", fit["period"] and f"{fit['period']} steps"),
         ("Order:", order),
     ]
     return [note for note in notes if note[1]]

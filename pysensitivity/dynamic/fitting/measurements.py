@@ -11,7 +11,7 @@ import pandas as pd
 from ... import _checks
 from ..._typing import Array
 from ..._warn import warn
-from ...core.inputs import Inputs
+from ...core.inputs import Columns
 from ...io.tables import read_table
 from .clock import Clock, hour_column, joined, read_times, time_column
 
@@ -77,7 +77,7 @@ def _as_frame(data: Any) -> pd.DataFrame:
             error.add_note("To give a keyword, call fitDynamic(ps.read_table(path, ...), ...).")
             raise
     if isinstance(data, np.ndarray) and data.ndim == 2:
-        return pd.DataFrame(data, columns=Inputs.unnamed(data.shape[1]).names)
+        return pd.DataFrame(data, columns=Columns.unnamed(data.shape[1]).names)
     if not isinstance(data, pd.DataFrame | dict):
         raise TypeError(
             f"data must be a DataFrame, a 2-D array or the path of a table, not "

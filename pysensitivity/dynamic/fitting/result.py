@@ -1,21 +1,18 @@
 """The result of ``fitDynamic``."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
+from ..._state import stored
+from ..._typing import Axes
 from ...core.display import Section
 from ...core.result import Result
 from ...plotting.style import axes, plain, series_style
 from ..arx import ARXModel
 from ..var import VARProcess, spectral_radius
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-
-class DynamicFit(Result):
+class DynamicFit(Result, saved="DynamicFit"):
     """The result of `fitDynamic`."""
 
     process: VARProcess
@@ -30,10 +27,9 @@ class DynamicFit(Result):
     standardized: pd.DataFrame
     residuals: pd.DataFrame
 
-    _callbacks = ()
-    _diagnostics: pd.DataFrame
-    _correlations: pd.DataFrame
-    _notes: list[Section]
+    _diagnostics: pd.DataFrame = stored("equations")
+    _correlations: pd.DataFrame = stored("correlations")
+    _notes: list[Section] = stored("notes")
 
     @property
     def spectral_radius(self) -> float:
@@ -58,7 +54,7 @@ class DynamicFit(Result):
         heading = "Equations of the inputs (a VAR), then of the output"
         return [*self._notes, (heading, self.summary().round(4))]
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw each equation's residual autocorrelation, over the 95% band of white noise."""
         from matplotlib.ticker import MaxNLocator
 

@@ -1,35 +1,31 @@
 """What the results of `shapleyTarget` and `shapleyTarget_knn` share."""
 
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ... import _checks
+from ..._state import checked, stored
 from ..._typing import Array
 from ..._warn import warn
 from ...core.display import Section
 from ...core.errors import OutputError
-from ...core.inputs import Inputs
-from ...core.intervals import jackknife_columns
+from ...core.indices import Indices
+from ...core.inputs import Columns
+from ...core.intervals import Uncertainty
 from ...core.outputs import is_constant
-from ...core.result import Result
-from ...core.tables import BIAS, ERROR, ORIGINAL, stack_fields
-from ...plotting.indices import plot_indices
+from ...core.tables import ERROR, ORIGINAL
 from .estimators import Estimates
 from .event import FailureEvent
 from .layout import ESTIMATORS
 from .weights import degenerate, effective_size
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _FEW = 10
 _NEGLIGIBLE = 0.01  # a standard error so small that even a poor estimate of it will do
 
 
-class TargetEffects(Result):
+class TargetEffects(Indices):
     """Shapley effects of a failure event."""
 
     Shapley: pd.DataFrame
@@ -42,12 +38,12 @@ class TargetEffects(Result):
     runs: int
     estimator: str
     aggregation: str
-    conf: float
+    conf: float = checked(_checks.fraction)
 
-    _event: FailureEvent
-    _weighted: bool
-    _freedom: int
-    _skewness: Array | None = None  # of the closed indices
+    _event: FailureEvent = stored("event")
+    _weighted: bool = stored("weighted")
+    _freedom: int = stored("freedom")
+    _skewness: Array | None = stored("skewness", None)  # of the closed indices
 
     @property
     def threshold(self) -> float:
@@ -66,7 +62,9 @@ class TargetEffects(Result):
             wider = "The sampling law must also reach points that do not fail." * self._weighted
             raise self._event.only_seen(y, wider)
 
-    def _fields(self, found: Estimates, inputs: Inputs, y: Array, weights: Array) -> dict[str, Any]:
+    def _fields(
+        self, found: Estimates, inputs: Columns, y: Array, weights: Array
+    ) -> dict[str, Any]:
         """The result fields. ``weights`` are the W of the runs whose outputs are ``y``."""
         p, failures = found.p, int(np.count_nonzero(self._event.margin(y) > 0))
         flat = self._is_flat(y)
@@ -76,7 +74,10 @@ class TargetEffects(Result):
         if not flat:
             self._check_weights(found, weights[weights > 0], len(y) - failures, error.max())
         blank = np.nan if flat or not found.pairs else 1
-        table = partial(_table, conf=self.conf, freedom=found.freedom)
+
+        def table(value: Array, error: Array, skewness: Any, rows: Any) -> pd.DataFrame:
+            return _spread(value, error, skewness, rows, found.freedom).table(self.conf)
+
         names = np.array([str(name) for name in inputs.names])
         labels = [", ".join(names[members]) for members in found.subsets]
         return {
@@ -118,24 +119,22 @@ class TargetEffects(Result):
                 "more runs, or switch the side in failure=, whose effects are the same."
             )
 
-    def summary(self) -> pd.DataFrame:
-        """The effects, with their standard errors and intervals."""
-        return self.Shapley.copy()
-
-    def confint(self, conf: float = 0.95) -> pd.DataFrame:
-        """Intervals for ``Shapley``, ``closed`` and ``probability``, with rows (field, input).
-
-        They come from the delta method, and need no new runs. In `shapleyTarget`, those of
-        ``closed`` are corrected for skewness.
-        """
-        estimate = {ORIGINAL: self.probability, ERROR: self.probability_error}
-        tables = {"Shapley": self.Shapley, "closed": self.closed}
-        table = stack_fields(tables | {"probability": pd.DataFrame(estimate, index=[""])})
-        skewness = None
-        if self._skewness is not None:
-            skewness = np.pad(self._skewness, (len(self.Shapley), 1))
-        values, errors = table[ORIGINAL].to_numpy(), table[ERROR].to_numpy()
-        return _table(values, errors, skewness, table.index, _checks.fraction(conf), self._freedom)
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        probability = pd.DataFrame(
+            {ORIGINAL: self.probability, ERROR: self.probability_error}, [""]
+        )
+        tables = {"Shapley": self.Shapley, "closed": self.closed, "probability": probability}
+        skewness = {"closed": self._skewness}
+        return {
+            name: _spread(
+                table[ORIGINAL].to_numpy(),
+                table[ERROR].to_numpy(),
+                skewness.get(name),
+                table.index,
+                self._freedom,
+            )
+            for name, table in tables.items()
+        }
 
     def _report(self) -> list[Section]:
         sampling = f"with{'' if self._weighted else 'out'} importance sampling"
@@ -150,24 +149,13 @@ class TargetEffects(Result):
             ("Target Shapley effects:", self.Shapley),
         ]
 
-    def plot(
-        self,
-        ax: "Axes | None" = None,
-        *,
-        ylim: tuple[float, float] | None = None,
-        title: str | None = None,
-    ) -> "Axes":
-        """Draw the effects with their intervals."""
-        if title is None:
-            title = f"Failure: {self._event}, probability {self.probability:.3g}"
-        tables = {f"Estimate, {100 * self.conf:g}% interval": self.Shapley}
-        return plot_indices(tables, ax, ylim, "Target Shapley effect", title, span=(0, 0))
+    def _titles(self) -> dict[str, str]:
+        return {"Shapley": f"Estimate, {100 * self.conf:g}% interval"}
+
+    def _style(self) -> dict[str, Any]:
+        title = f"Failure: {self._event}, probability {self.probability:.3g}"
+        return {"ylabel": "Target Shapley effect", "title": title, "span": (0, 0)}
 
 
-def _table(
-    estimate: Array, error: Array, skewness: Array | None, index: Any, conf: float, freedom: int
-) -> pd.DataFrame:
-    zero = np.zeros(len(error))
-    moments = np.stack([zero, error, zero if skewness is None else skewness])
-    columns = jackknife_columns(estimate, moments, freedom + 1, conf)
-    return pd.DataFrame(columns, index).drop(columns=BIAS)
+def _spread(estimate: Array, error: Array, skewness: Any, index: Any, freedom: int) -> Uncertainty:
+    return Uncertainty(index, estimate, error, None, 0 if skewness is None else skewness, freedom)

@@ -11,7 +11,12 @@ import numpy as np
 from scipy.special import comb
 
 from ..._typing import Array
-from ..aggregation import contributions, shapley_from_subsets, subset_members, subset_sizes
+from ...formulas.aggregation import (
+    contributions,
+    shapley_from_subsets,
+    subset_members,
+    subset_sizes,
+)
 from .layout import Layout
 from .weights import effective_size
 

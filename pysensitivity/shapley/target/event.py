@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from ... import _checks
+from ..._state import Saved
 from ..._typing import Array
 from ...core.errors import OutputError
 
 
 @dataclass
-class FailureEvent:
+class FailureEvent(Saved, saved="FailureEvent"):
     """The output is strictly on one ``side``, "above" or "below", of ``threshold``."""
 
     threshold: float

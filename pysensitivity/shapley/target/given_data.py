@@ -1,17 +1,17 @@
 """``shapleyTarget_knn``."""
 
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 
-from ... import _checks
 from ..._typing import Array, Rng
 from ..._warn import warn
 from ...core.data import check_varying, read_data
 from ...core.display import Section
-from ...core.inputs import Inputs
+from ...core.inputs import Columns
 from ...core.limits import check_size
+from ...core.outputs import Outputs
 from ...core.result import records_call
 from ...inputs.gaussian import GaussianScores
 from ...random.state import as_stream
@@ -25,17 +25,34 @@ from .score_mixture import ScoreMixture, check_law
 _PERMUTATIONS = 500
 
 
-class ShapleyTargetKnn(TargetEffects):
+class ShapleyTargetKnn(TargetEffects, saved="ShapleyTargetKnn"):
     """The result of `shapleyTarget_knn`."""
 
     X: pd.DataFrame
     y: pd.Series
     n_knn: int
 
-    _callbacks = ()
-
     def _sections(self) -> list[Section]:
         return [("Model runs:", self.runs), *self._report()]
+
+    def _fit(
+        self, names: Columns, values: Array, outputs: Outputs, perms: Any, ratios: Any
+    ) -> Self:
+        self.aggregation = "subsets" if perms is None else "permutations"
+        self._weighted, y = ratios is not None, outputs.values[:, 0]
+        if self._is_flat(y):
+            outputs.warn_if_constant()
+        else:
+            self._check_both_seen(
+                y, "If failures are rare, let shapleyTarget draw runs that find them."
+            )
+        failed = self._event.margin(y) > 0
+        log_weights = np.where(failed, 0.0 if ratios is None else ratios.joint(), -np.inf)
+        points = (values - values.mean(axis=0)) / values.std(axis=0)
+        found = from_neighbours(Sample(points, log_weights, ratios, self.n_knn), perms)
+        vars(self).update(self._fields(found, names, y, np.exp(log_weights)))
+        self.X, self.y, self.runs = names.frame(values), outputs.to_pandas(), len(y)
+        return self
 
 
 @records_call
@@ -112,27 +129,12 @@ def shapleyTarget_knn(
     >>> x.Shapley["original"].round(1).tolist()
     [0.6, 0.4]
     """
-    x = ShapleyTargetKnn()
-    x._event, x.conf = FailureEvent.read(threshold, failure), _checks.fraction(conf)
-    x.n_knn, x.estimator = inner_size(estimator, n_knn, "n_knn"), estimator
-    names, values, outputs = read_data(X, y, min_rows=max(BLOCKS, 8 * x.n_knn))
+    event, n_knn = FailureEvent.read(threshold, failure), inner_size(estimator, n_knn, "n_knn")
+    x = ShapleyTargetKnn(event=event, conf=conf, n_knn=n_knn, estimator=estimator)
+    names, values, outputs = read_data(X, y, min_rows=max(BLOCKS, 8 * n_knn))
     check_varying(values, names.names)
-    (x.runs, d), y = values.shape, outputs.values[:, 0]
-    perms = _permutations(aggregation, n_perm, x.runs, d, rng)
-    x.aggregation = "subsets" if perms is None else "permutations"
-    ratios = _ratios(names, values, inputs, sampling)
-    x._weighted = ratios is not None
-    if x._is_flat(y):
-        outputs.warn_if_constant()
-    else:
-        x._check_both_seen(y, "If failures are rare, let shapleyTarget draw runs that find them.")
-    failed = x._event.margin(y) > 0
-    log_weights = np.where(failed, 0.0 if ratios is None else ratios.joint(), -np.inf)
-    points = (values - values.mean(axis=0)) / values.std(axis=0)
-    found = from_neighbours(Sample(points, log_weights, ratios, x.n_knn), perms)
-    vars(x).update(x._fields(found, names, y, np.exp(log_weights)))
-    x.X, x.y = names.frame(values), outputs.to_pandas()
-    return x
+    perms = _permutations(aggregation, n_perm, len(values), len(names), rng)
+    return x._fit(names, values, outputs, perms, _ratios(names, values, inputs, sampling))
 
 
 def _permutations(aggregation: Any, n_perm: Any, n: int, d: int, rng: Rng) -> Array | None:
@@ -146,7 +148,7 @@ def _permutations(aggregation: Any, n_perm: Any, n: int, d: int, rng: Rng) -> Ar
     return stream.permutations(count or min(n, _PERMUTATIONS), d)
 
 
-def _ratios(names: Inputs, values: Array, inputs: Any, sampling: Any) -> Ratios | None:
+def _ratios(names: Columns, values: Array, inputs: Any, sampling: Any) -> Ratios | None:
     """The ratios f / g, with the inputs in the order of X's columns; None if g is f."""
     if inputs is None:
         if sampling is not None:
@@ -159,7 +161,7 @@ def _ratios(names: Inputs, values: Array, inputs: Any, sampling: Any) -> Ratios 
     return None if sampler.is_plain else ratios
 
 
-def _warn_if_foreign(ratios: Ratios, names: Inputs, argument: str) -> None:
+def _warn_if_foreign(ratios: Ratios, names: Columns, argument: str) -> None:
     """Weights for the wrong law give wrong numbers with small errors, so test the means."""
     g, scores = ratios.g, ratios.g_scores
     mean = g.weights @ g.means

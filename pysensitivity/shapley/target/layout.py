@@ -11,9 +11,10 @@ import numpy as np
 from scipy.special import comb
 
 from ... import _checks
+from ..._state import Saved
 from ..._typing import Array
+from ...formulas.aggregation import subset_members, subset_sizes
 from ...random.stream import Stream
-from ..aggregation import subset_members, subset_sizes
 
 ESTIMATORS = {"pick-freeze": "pick-freeze", "double-mc": "double Monte Carlo"}
 MAX_SUBSET_INPUTS = 12  # above this, the default is random permutations
@@ -48,7 +49,7 @@ def read_aggregation(aggregation: Any, n_perm: Any, d: int, least: int) -> tuple
 
 
 @dataclass
-class Layout:
+class Layout(Saved, saved="Layout"):
     """``counts[k - 1]`` units for each subset of k inputs: all, or those that start ``perms``."""
 
     d: int

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._state import Saved
 from ..._typing import Array
 from ...inputs.gaussian import normal_logpdf
 from ...random.stream import Stream
 
 
 @dataclass
-class Mixture:
+class Mixture(Saved, saved="Mixture"):
     """``weights`` (K,), ``means`` (K, d) and ``covs`` (K, d, d)."""
 
     weights: Array

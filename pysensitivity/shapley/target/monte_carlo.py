@@ -1,11 +1,12 @@
 """``shapleyTarget``."""
 
-from typing import Any, ClassVar, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 
 from ... import _checks
+from ..._state import stored, unsaved
 from ..._typing import Array, OnFailed, Rng
 from ..._warn import warn
 from ...core.analysis import Analysis
@@ -30,20 +31,19 @@ from .sampler import Sampler
 from .score_mixture import ScoreMixture, check_law
 
 
-class ShapleyTarget(TargetEffects, Analysis):
+class ShapleyTarget(TargetEffects, Analysis, saved="ShapleyTarget"):
     """The result of `shapleyTarget`."""
 
     Ni: int
     fit_X: pd.DataFrame
     fit_y: pd.Series
 
-    _callbacks: ClassVar[tuple[str, ...]] = (*Analysis._callbacks, "_law", "_given")
-    _law: GaussianScores | None
-    _given: GaussianScores | ScoreMixture | None  # g, unless it is on the scores of f
-    _mixture: Mixture | None  # g, if it is
-    _layout: Layout
-    _log_ratios: Array
-    _log_held: Array
+    _law: GaussianScores | None = unsaved("law")
+    _given: GaussianScores | ScoreMixture | None = unsaved("given")  # g, if not on f's scores
+    _mixture: Mixture | None = stored("mixture")  # g, if it is
+    _layout: Layout = stored("layout")
+    _log_ratios: Array = stored("log_ratios")
+    _log_held: Array = stored("log_held")
 
     @property
     def sampling(self) -> ScoreMixture | GaussianScores | None:
@@ -114,6 +114,28 @@ class ShapleyTarget(TargetEffects, Analysis):
 
     def _keep_fit(self, law: GaussianScores, values: Array, y: Array) -> None:
         self.fit_X, self.fit_y = law._inputs.frame(values), pd.Series(y, name="y")
+
+    def _draw(self, law: GaussianScores, sampling: Any, N: int, how: str, n_perm: Any) -> Self:
+        fits = isinstance(sampling, str) and sampling == "cross-entropy"
+        N = _read_budget(N, law.d, fewest_runs(law.d, self.Ni, how, n_perm), fits)
+        if not fits:
+            sampler = Sampler.read(law, sampling, '"cross-entropy", ')
+            self._keep_fit(law, np.empty((0, law.d)), np.empty(0))
+        elif self.model is None:
+            raise ValueError(
+                "Fitting the sampling law needs the model. With model=None, pass sampling= a law, "
+                "such as a ps.ScoreMixture or an earlier x.sampling, or None to sample the inputs."
+            )
+        else:
+            sampler = Sampler.on_scores(law, self._search(law, N))
+        self._weighted = not sampler.is_plain
+        self._mixture = sampler.mixture if self._weighted and sampler.base is law else None
+        self._given = None if sampler.base is law or isinstance(sampling, str) else sampling
+        self._layout = plan(N - len(self.fit_y), law.d, self.Ni, how, n_perm, self._stream)
+        self.aggregation = "subsets" if self._layout.perms is None else "permutations"
+        design, self._log_ratios, self._log_held = draw_design(sampler, self._layout, self._stream)
+        self.runs = len(self.fit_y) + len(design)
+        return self._start(design)
 
 
 @records_call
@@ -206,33 +228,12 @@ def shapleyTarget(
     >>> f"{x.probability:.0e}"
     '1e-06'
     """
-    x = ShapleyTarget(model, kwargs, rng, on_failed)
     _checks.required(inputs=inputs, threshold=threshold)
     _checks.choice(on_failed, "on_failed", ("raise", "drop"))
-    x._law = law = check_law(inputs)
-    x._event, x.conf = FailureEvent.read(threshold, failure), _checks.fraction(conf)
-    x.Ni, x.estimator = inner_size(estimator, Ni), estimator
-    how, n_perm = read_aggregation(aggregation, n_perm, law.d, 2)
-    fits = isinstance(sampling, str) and sampling == "cross-entropy"
-    N = _read_budget(N, law.d, fewest_runs(law.d, x.Ni, how, n_perm), fits)
-    if not fits:
-        sampler = Sampler.read(law, sampling, '"cross-entropy", ')
-        x._keep_fit(law, np.empty((0, law.d)), np.empty(0))
-    elif model is None:
-        raise ValueError(
-            "Fitting the sampling law needs the model. With model=None, pass sampling= a law, "
-            "such as a ps.ScoreMixture or an earlier x.sampling, or None to sample the inputs."
-        )
-    else:
-        sampler = Sampler.on_scores(law, x._search(law, N))
-    x._weighted = not sampler.is_plain
-    x._mixture = sampler.mixture if x._weighted and sampler.base is law else None
-    x._given = None if sampler.base is law or isinstance(sampling, str) else sampling
-    x._layout = plan(N - len(x.fit_y), law.d, x.Ni, how, n_perm, x._stream)
-    x.aggregation = "subsets" if x._layout.perms is None else "permutations"
-    design, x._log_ratios, x._log_held = draw_design(sampler, x._layout, x._stream)
-    x.runs = len(x.fit_y) + len(design)
-    return x._start(design)
+    law, event = check_law(inputs), FailureEvent.read(threshold, failure)
+    options = dict(law=law, event=event, Ni=inner_size(estimator, Ni), estimator=estimator)
+    x = ShapleyTarget(model, kwargs, rng, on_failed, conf=conf, **options)
+    return x._draw(law, sampling, N, *read_aggregation(aggregation, n_perm, law.d, 2))
 
 
 def _read_budget(N: Any, d: int, least: int, fits: bool) -> int:

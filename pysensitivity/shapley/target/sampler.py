@@ -7,13 +7,13 @@ import numpy as np
 
 from ..._typing import Array
 from ..._warn import warn
-from ...core.inputs import Inputs
+from ...core.inputs import Columns
 from ...inputs.gaussian import GaussianScores
 from .mixture import Mixture
 from .score_mixture import ScoreMixture
 
 
-def match_columns(wanted: Inputs, given: Inputs, names: tuple[str, str]) -> Array:
+def match_columns(wanted: Columns, given: Columns, names: tuple[str, str]) -> Array:
     """Where each input of ``wanted`` is in ``given``: by name if both have names."""
     by_name = wanted.names == wanted.columns and given.names == given.columns
     if len(wanted) != len(given) or (by_name and set(wanted.names) != set(given.names)):

@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from ... import _checks
-from ..._typing import Array, Rng
-from ...core.inputs import Inputs
+from ..._typing import Array, Numbers, Rng
+from ...core.inputs import Columns
 from ...inputs.gaussian import GaussianScores, aligned_matrix
 from ...random.state import as_stream
 from .mixture import Mixture
@@ -54,15 +53,15 @@ class ScoreMixture:
     """
 
     _law: GaussianScores | None
-    _inputs: Inputs
+    _inputs: Columns
     _mixture: Mixture
 
     def __init__(
         self,
         inputs: GaussianScores,
-        means: ArrayLike,
-        covs: ArrayLike | None = None,
-        weights: ArrayLike | None = None,
+        means: Numbers,
+        covs: Numbers | None = None,
+        weights: Numbers | None = None,
     ) -> None:
         law = check_law(inputs)
         centres = _read_means(means, law.names)
@@ -84,7 +83,7 @@ class ScoreMixture:
         self._mixture = Mixture(shares / shares.sum(), centres, checked)
 
     @classmethod
-    def _of(cls, law: GaussianScores | None, inputs: Inputs, mixture: Mixture) -> "ScoreMixture":
+    def _of(cls, law: GaussianScores | None, inputs: Columns, mixture: Mixture) -> "ScoreMixture":
         """``law`` is None for a result that was loaded from a file."""
         self = cls.__new__(cls)
         self._law, self._inputs, self._mixture = law, inputs, mixture
@@ -111,7 +110,7 @@ class ScoreMixture:
         scores = self._mixture.draw(_checks.count(n, "n", 0), as_stream(rng))
         return self._inputs.for_model(law._from_scores(scores * law._spread, np.arange(law.d)))
 
-    def logpdf(self, X: ArrayLike, Sj: Any = None) -> Array:
+    def logpdf(self, X: Numbers, Sj: Any = None) -> Array:
         """The log density at each row of ``X``: joint, or marginal for the inputs ``Sj``."""
         law = self._known_law()
         values, columns = law._read_points(X, Sj)

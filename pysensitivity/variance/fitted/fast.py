@@ -1,17 +1,17 @@
 """``fast99``."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ... import _checks
-from ..._typing import Array, OnFailed, Rng
+from ..._typing import Array, Axes, Limits, OnFailed, Rng
 from ..._warn import warn
 from ...core.analysis import Analysis
 from ...core.design import BlockDesign
 from ...core.display import Section
-from ...core.inputs import Inputs
+from ...core.inputs import Columns
 from ...core.limits import check_size
 from ...core.outputs import Outputs, is_constant
 from ...core.result import records_call
@@ -19,14 +19,11 @@ from ...plotting.style import COLOURS, axes, label_categories, plain
 from ...random.stream import Stream
 from .quantiles import Quantile, read_quantiles
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _FIRST, _TOTAL = "first order", "total order"
 _LOST_SHARE = 0.05  # of the variance, above which leaving out the top frequency is worth a warning
 
 
-class Fast99(Analysis):
+class Fast99(Analysis, saved="Fast99"):
     """The result of `fast99`."""
 
     M: int
@@ -80,7 +77,7 @@ class Fast99(Analysis):
             sections.append(("Note:", note))
         return sections
 
-    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
+    def plot(self, ax: Axes | None = None, *, ylim: Limits | None = None) -> Axes:
         """Draw each total index as a bar, split into the main effect and the interactions."""
         table = self.summary()
         longest = max(len(plain(name)) for name in table.index)
@@ -137,7 +134,7 @@ def _given_frequencies(omega: Any, p: int, n: int, harmonics: int) -> Array:
     return values
 
 
-def _curves(inputs: Inputs, laws: list[Quantile], omega: Array, n: int) -> BlockDesign:
+def _curves(inputs: Columns, laws: list[Quantile], omega: Array, n: int) -> BlockDesign:
     """Curve i gives input i the first frequency, and the other inputs the rest in order."""
     p = len(inputs)
     j, s = np.arange(p), _positions(n)
@@ -230,13 +227,12 @@ def fast99(
     >>> x.summary()["first order"].round(1).tolist()
     [0.3, 0.4, 0.0]
     """
-    x = Fast99(model, kwargs, rng, on_failed)
     _checks.required(factors=factors, n=n)
-    inputs, size = Inputs.from_factors(factors), _checks.count(n, "n")
-    p, x.M = len(inputs), _checks.count(M, "M")
+    inputs, size = Columns.from_factors(factors), _checks.count(n, "n")
+    p, M = len(inputs), _checks.count(M, "M")
     check_size(3 * size, p, "Use a smaller n.")
-    if omega is None:
-        x.omega = _default_frequencies(p, size, x.M)
-    else:
-        x.omega = _given_frequencies(omega, p, size, x.M)
-    return x._start(_curves(inputs, read_quantiles(q, q_arg, inputs.names), x.omega, size))
+    omega = (
+        _default_frequencies(p, size, M) if omega is None else _given_frequencies(omega, p, size, M)
+    )
+    x = Fast99(model, kwargs, rng, on_failed, M=M, omega=omega)
+    return x._start(_curves(inputs, read_quantiles(q, q_arg, inputs.names), omega, size))

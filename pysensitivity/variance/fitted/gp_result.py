@@ -1,24 +1,22 @@
 """The distribution of one kind of index over a Gaussian process's paths."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from ..._typing import Array
+from ..._state import Saved
+from ..._typing import Array, Axes
 from ...core.display import as_text
 from ...core.tables import ERROR, HIGH, LOW
 from ...plotting.style import COLOURS, axes, label_categories, plain
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 ESTIMATE = "estimate"
 
 
 @dataclass(repr=False, eq=False)
-class IndexDraws:
+class IndexDraws(Saved, saved="IndexDraws"):
     """R's ``x$S`` or ``x$T``. Fields are attributes and items; ``["S1"]`` is ``draws[0]``.
 
     ``draws`` is (inputs, resamples, paths), and its first resample is the sample itself.
@@ -35,7 +33,7 @@ class IndexDraws:
     xnewi: int | None = None
 
     @classmethod
-    def of(cls, letter: str, draws: Array, rows: pd.Index, conf: float) -> "IndexDraws":
+    def of(cls, letter: str, draws: Array, rows: pd.Index, conf: float, **best: Any) -> Self:
         flat = draws.reshape(len(draws), -1)
         limits = np.quantile(flat, [(1 - conf) / 2, (1 + conf) / 2], axis=1)
         sampling = draws.var(axis=1, ddof=1).mean(axis=1) if draws.shape[1] > 1 else np.nan
@@ -47,6 +45,7 @@ class IndexDraws:
             ci=pd.DataFrame(limits, [LOW, HIGH], rows),
             varPG=pd.Series(draws.var(axis=2, ddof=1).mean(axis=1), rows),
             varMC=pd.Series(sampling, rows),
+            **best,
         )
 
     def __getitem__(self, name: str) -> Any:
@@ -63,7 +62,7 @@ class IndexDraws:
         return as_text([("", self.table())])
 
 
-def plot_variances(kinds: dict[str, IndexDraws], ax: "Axes | None") -> "Axes":
+def plot_variances(kinds: dict[str, IndexDraws], ax: Axes | None) -> Axes:
     """For each input and kind of index, the variance due to the process and to the sampling."""
     rows = next(iter(kinds.values())).mean.index
     longest = max(len(plain(row)) for row in rows)

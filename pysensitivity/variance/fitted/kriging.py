@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
+from ..._state import Saved
 from ..._typing import Array
 from ...random.stream import Stream
 
@@ -15,7 +16,7 @@ _CHECK_EVERY, _CHECKED_POINTS, _CLOSE_ENOUGH = 20, 100, 0.1
 
 
 @dataclass
-class Observations:
+class Observations(Saved, saved="Observations"):
     """The runs. The kernel and ``noise`` are those of ``(y - mean) / scale``."""
 
     X: Array

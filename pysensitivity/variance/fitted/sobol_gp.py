@@ -1,57 +1,58 @@
 """``sobolGP``."""
 
 import copy
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 
 from ... import _checks
-from ..._typing import Array, Rng
+from ..._state import checked, stored, unsaved
+from ..._typing import Array, Axes, Rng, Sample, Values
 from ..._warn import warn
 from ...core.display import Section
-from ...core.inputs import Inputs
+from ...core.indices import Indices
+from ...core.inputs import Columns
 from ...core.limits import check_size
 from ...core.outputs import Outputs, read_outputs
 from ...core.progress import progress
-from ...core.result import Result, records_call
+from ...core.record import data_record
+from ...core.result import records_call
 from ...core.tables import ORIGINAL, stack_fields
-from ...plotting.indices import plot_indices
+from ...formulas.pairs import FORMULAS, PathFormula
 from ...random.state import as_stream, private_stream
 from ...random.stream import Stream
 from .gp_points import read_pair, read_points
 from .gp_result import ESTIMATE, IndexDraws, plot_variances
 from .kriging import Kriging, Observations, read_process
-from .path_indices import FORMULAS, PathFormula, moved_indices, resampled_indices
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .path_indices import moved_indices, resampled_indices
 
 _TITLES = {"S": "Main effect", "T": "Total effect"}
 _BATCH = 1 << 22  # covariances between points and candidates held at once
 
 
-class SobolGP(Result):
+class SobolGP(Indices, saved="SobolGP"):
     """The result of `sobolGP`."""
 
-    model: Any
-    type: str
+    model: Any = unsaved("model")
+    type: str = checked(_checks.choice, ("SK", "UK"))
     method: str
-    nsim: int
-    nboot: int
-    conf: float
-    sequential: bool
-    sequential_tot: bool
-    max_iter: int
-    center: bool
+    nsim: int = checked(_checks.count, 2)
+    nboot: int = checked(_checks.count, 0)
+    conf: float = checked(_checks.fraction)
+    sequential: bool = checked(_checks.flag)
+    sequential_tot: bool = checked(_checks.flag)
+    max_iter: int = checked(_checks.count, 2)
+    center: bool = checked(_checks.flag)
     S: IndexDraws
     T: IndexDraws | None
 
-    _inputs: Inputs
-    _samples: list[Array]
-    _candidates: Array | None
-    _runs: Observations
-    _rng: Stream | None
+    _inputs: Columns = stored("inputs")
+    _samples: list[Array] = stored("samples")
+    _candidates: Array | None = stored("candidates")
+    _runs: Observations = stored("runs")
+    _rng: Stream | None = stored("rng")
+    _ylabel = "Sobol' index"
 
     @property
     def X(self) -> pd.DataFrame:
@@ -153,12 +154,11 @@ class SobolGP(Result):
         return np.concatenate(found)
 
     def _summarised(self, kind: str, draws: list[Array], spread: Array) -> IndexDraws:
-        result = IndexDraws.of(kind, np.array(draws), self._inputs.index, self.conf)
-        if self._chooses(kind):
-            assert self._candidates is not None
-            result.xnewi = best = int(np.argmin(spread))
-            result.xnew = self._inputs.frame(self._candidates[[best]], [best])
-        return result
+        best: dict[str, Any] = {}
+        if self._chooses(kind) and self._candidates is not None:
+            k = int(np.argmin(spread))
+            best = {"xnewi": k, "xnew": self._inputs.frame(self._candidates[[k]], [k])}
+        return IndexDraws.of(kind, np.array(draws), self._inputs.index, self.conf, **best)
 
     def ask(self, tot: bool = False) -> pd.DataFrame:
         """The candidate whose run would most narrow the first-order indices, or the total ones."""
@@ -170,7 +170,12 @@ class SobolGP(Result):
         return self[kind].xnew.copy()
 
     def tell(
-        self, y: Any = None, xpoint: Any = None, newcandidate: Any = None, *, rng: Rng = None
+        self,
+        y: Values | None = None,
+        xpoint: Sample | None = None,
+        newcandidate: Sample | None = None,
+        *,
+        rng: Rng = None,
     ) -> Self:
         """Add the outputs ``y`` of the rows of ``xpoint`` to the process, and analyse it again.
 
@@ -182,18 +187,21 @@ class SobolGP(Result):
             raise ValueError("The process was not saved. Set x.model to it, and call tell again.")
         points = read_points(xpoint, "xpoint", self._inputs)
         index = xpoint.index if isinstance(xpoint, pd.DataFrame) else None
-        outputs = read_outputs([y] if np.ndim(y) == 0 else y, len(points), 1, index)
+        outputs = read_outputs([y] if _checks.is_number(y) else y, len(points), 1, index)
         outputs.check_finite()
-        updated = copy.copy(self)  # so that an error leaves this one as it was
-        updated.model, updated._runs = self.model, self._runs.extended(points, outputs.values[:, 0])
+        left = self._candidates
         if newcandidate is not None:
-            updated._candidates = read_points(newcandidate, "newcandidate", self._inputs)
-        elif self._candidates is not None:
-            run = (self._candidates[:, None] == points).all(axis=2).any(axis=1)
-            updated._candidates = self._candidates[~run]
-        with np.errstate(divide="ignore", invalid="ignore"):
+            left = read_points(newcandidate, "newcandidate", self._inputs)
+        elif left is not None:
+            left = left[~(left[:, None] == points).all(axis=2).any(axis=1)]
+        updated = copy.copy(self)  # so that an error leaves this one as it was
+        updated._take(runs=self._runs.extended(points, outputs.values[:, 0]), candidates=left)
+        with np.errstate(divide="ignore", invalid="ignore"), self._noting():
             vars(self).update(vars(updated._analyse(as_stream(self._rng if rng is None else rng))))
         return self
+
+    def _data_record(self) -> dict[str, Any]:
+        return data_record(self._runs.X, self._runs.y)
 
     def _kinds(self) -> dict[str, IndexDraws]:
         return {kind: self[kind] for kind in FORMULAS[self.method]}
@@ -211,23 +219,19 @@ class SobolGP(Result):
             *[(f"{_TITLES[kind]}s:", found.table()) for kind, found in self._kinds().items()],
         ]
 
-    def plot(
-        self,
-        ax: "Axes | None" = None,
-        *,
-        ylim: tuple[float, float] | None = None,
-        choice: Literal["indices", "variance"] = "indices",
-    ) -> "Axes":
-        """Draw the indices, or how their variance splits between the process and the sampling."""
-        kinds = {_TITLES[kind]: found for kind, found in self._kinds().items()}
-        if _checks.choice(choice, "choice", ("indices", "variance")) == "variance":
-            ax = plot_variances(kinds, ax)
-            ax.set_ylim(ylim)
-            return ax
-        tables = {
-            t: found.table().rename(columns={ESTIMATE: ORIGINAL}) for t, found in kinds.items()
-        }
-        return plot_indices(tables, ax, ylim, "Sobol' index")
+    def plot(self, ax: Axes | None = None, *, choice: str = "indices", **options: Any) -> Axes:
+        """Draw the indices; ``choice="variance"`` splits their variance by its two sources."""
+        if _checks.choice(choice, "choice", ("indices", "variance")) == "indices":
+            return super().plot(ax, **options)
+        ax = plot_variances({_TITLES[kind]: found for kind, found in self._kinds().items()}, ax)
+        ax.set(**options)
+        return ax
+
+    def _titles(self) -> dict[str, str]:
+        return {kind: _TITLES[kind] for kind in FORMULAS[self.method]}
+
+    def _table(self, field: str) -> pd.DataFrame:
+        return self[field].table().rename(columns={ESTIMATE: ORIGINAL})
 
 
 @records_call
@@ -312,15 +316,13 @@ def sobolGP(
     >>> x.S.mean.idxmax()
     'X2'
     """
-    x = SobolGP()
-    x.model, x._runs, x._rng = model, read_process(model), private_stream(rng)
-    x.type = _checks.choice(type, "type", ("SK", "UK"))
-    x.method = _checks.choice(MCmethod, "MCmethod", FORMULAS)
-    x._inputs, x._samples = read_pair(X1, X2, model, x._runs.X.shape[1])
-    x.nsim, x.nboot = _checks.count(nsim, "nsim", 2), _checks.count(nboot, "nboot", 0)
-    x.conf, x.max_iter = _checks.fraction(conf), _checks.count(max_iter, "max_iter", 2)
-    x.sequential, x.center = _checks.flag(sequential, "sequential"), _checks.flag(center, "center")
-    x.sequential_tot = _checks.flag(sequential_tot, "sequential_tot")
+    runs, method = read_process(model), _checks.choice(MCmethod, "MCmethod", FORMULAS)
+    inputs, samples = read_pair(X1, X2, model, runs.X.shape[1])
+    points = None if candidate is None else read_points(candidate, "candidate", inputs)
+    data = dict(model=model, runs=runs, inputs=inputs, samples=samples, candidates=points)
+    paths = dict(type=type, method=method, nsim=nsim, max_iter=max_iter, rng=private_stream(rng))
+    options = dict(nboot=nboot, conf=conf, sequential=sequential, sequential_tot=sequential_tot)
+    x = SobolGP(**data, **paths, **options, center=center)
     if x.sequential_tot and not x.tot:
         raise ValueError(
             f'sequential_tot needs total indices, which "{MCmethod}" does not give. Use '
@@ -328,9 +330,7 @@ def sobolGP(
         )
     if candidate is None and (x.sequential or x.sequential_tot):
         raise ValueError("A sequential design needs points to choose from. Give candidate.")
-    x._candidates = None if candidate is None else read_points(candidate, "candidate", x._inputs)
-    n = len(x._samples[0])
-    pivots = (3 if MCmethod == "sobol2007" else 2) * n + len(x._runs.y)
+    pivots = (3 if MCmethod == "sobol2007" else 2) * len(samples[0]) + len(runs.y)
     if x.nsim > pivots:
         raise ValueError(
             f"nsim={x.nsim} is above the {pivots} points that a path has. Use larger samples."

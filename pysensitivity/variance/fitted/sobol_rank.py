@@ -1,27 +1,22 @@
 """``sobolrank``."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ... import _checks
+from ..._state import checked
 from ..._typing import Array, OnFailed, Rng
 from ..._warn import warn
-from ...core.analysis import Analysis
-from ...core.bootstrap import Replicates
-from ...core.design import ArrayDesign
-from ...core.display import Section
+from ...core.bootstrap import Replicates, resamples
+from ...core.given_sample import SampleAnalysis
+from ...core.indices import Indices
 from ...core.inputs import read_samples
 from ...core.outputs import Outputs
-from ...core.progress import progress
 from ...core.result import records_call
-from ...plotting.indices import plot_indices
 from ...random.stream import Stream
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _BATCH = 1 << 20  # subsampled rows worked on at once
 
@@ -53,31 +48,21 @@ def _warn_if_order_matters(keys: Array, y: Array, names: list[Hashable]) -> None
             )
 
 
-class SobolRank(Analysis):
+class SobolRank(Indices, SampleAnalysis, saved="SobolRank"):
     """The result of `sobolrank`."""
 
-    nboot: int
-    conf: float
-    nsample: int
+    nboot: int = checked(_checks.replicates)
+    conf: float = checked(_checks.fraction)
+    nsample: int = checked(_checks.count, 2)
     S: pd.DataFrame
 
-    _design: ArrayDesign
     _unit_name = "rows of X"
     _min_units = 3
-
-    @property
-    def y(self) -> pd.Series:
-        """The latest outputs, labelled as the rows of ``X`` are."""
-        return super().y if self._frame is None else super().y.set_axis(self._frame.index)
-
-    def _units(self) -> Array:
-        return np.arange(len(self._design))
+    _ylabel = "Sobol' index"
 
     def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
         # As in R, the ranks are those of x.X, which the user may have changed.
-        points = self._design.values if self._frame is None else self._points()
-        if outputs.kept is not None:
-            points = points[outputs.kept]
+        points = self._sample(outputs)[1]
         y, n, keys = outputs.varying()[:, 0], len(points), points.T
         _warn_if_order_matters(keys, y, self._design.inputs.names)
         replicates = [np.empty((0, len(keys)))]
@@ -86,26 +71,13 @@ class SobolRank(Analysis):
             ranks = [np.unique(column, return_inverse=True)[1] for column in keys]
             keys = np.array(ranks, dtype=np.min_scalar_type(n))
             size = max(2, self.nsample * n // len(self._design))
-            batch = max(1, _BATCH // n)
-            for start in progress(range(0, self.nboot, batch), "bootstrap"):
-                rows = stream.permutations(min(batch, self.nboot - start), n, size)
+            for rows in resamples(n, self.nboot, stream, _BATCH // n, size):
                 replicates.append(_indices(keys, y, rows))
         found = Replicates(_indices(keys, y, np.arange(n)[None])[0], np.vstack(replicates))
         return {"S": found.table(self._design.inputs.index, self.conf)}
 
-    def _points(self) -> Array:
-        return read_samples({"X": self._frame})[1][0]
-
-    def summary(self) -> pd.DataFrame:
-        """The table ``S``."""
-        return self.S.copy()
-
-    def _report(self) -> list[Section]:
-        return [("First order indices:", self.S)]
-
-    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
-        """Draw the indices with their intervals."""
-        return plot_indices({"First-order indices": self.S}, ax, ylim, "Sobol' index")
+    def _titles(self) -> dict[str, str]:
+        return {"S": "First order indices"}
 
 
 @records_call
@@ -164,17 +136,13 @@ def sobolrank(
     >>> ps.tell(ps.sobolrank(X=X), ps.ishigami_fun(X)).S["original"].idxmax()
     'X2'
     """
-    x = SobolRank(model, kwargs, rng, on_failed)
     inputs, (points,) = read_samples({"X": X}, min_rows=3)
     n = len(points)
-    x.nboot, x.conf = _checks.replicates(nboot), _checks.fraction(conf)
-    x.nsample = round(0.8 * n) if nsample is None else _checks.count(nsample, "nsample", 2)
+    nsample = round(0.8 * n) if nsample is None else nsample
+    x = SobolRank(model, kwargs, rng, on_failed, nboot=nboot, conf=conf, nsample=nsample)
     if x.nsample > n or (x.nboot and x.nsample == n):
         raise ValueError(
             f"nsample={x.nsample} must be below the {n} rows of X: subsamples are drawn without "
             "replacement."
         )
-    x._start(ArrayDesign(inputs, points))
-    if isinstance(X, pd.DataFrame | pd.Series) and not X.index.equals(pd.RangeIndex(n)):
-        x.X.index = X.index  # so that tell matches outputs by the user's own labels
-    return x
+    return x._start_on(X, inputs, points)

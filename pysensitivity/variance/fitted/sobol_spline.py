@@ -1,6 +1,6 @@
 """``sobolSmthSpl``."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import ndtri
 
 from ... import _checks
-from ..._typing import Array
+from ..._typing import Array, Axes, Limits
 from ...core.data import check_varying, read_data
 from ...core.display import Section
 from ...core.result import Result, records_call
@@ -17,11 +17,8 @@ from ...plotting.indices import plot_indices
 from ...plotting.style import COLOURS
 from .splines import Smoother
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-
-class SobolSmthSpl(Result):
+class SobolSmthSpl(Result, saved="SobolSmthSpl"):
     """The result of `sobolSmthSpl`."""
 
     X: pd.DataFrame
@@ -36,7 +33,7 @@ class SobolSmthSpl(Result):
     def _sections(self) -> list[Section]:
         return [("Model runs:", len(self.Y)), ("First order indices:", self.S)]
 
-    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
+    def plot(self, ax: Axes | None = None, *, ylim: Limits | None = None) -> Axes:
         """Draw the indices, one standard error each way, and the 5% quantiles."""
         index, error = self.S["Si"], self.S["se"]
         table = pd.DataFrame({ORIGINAL: index, LOW: index - error, HIGH: index + error})
@@ -106,15 +103,13 @@ def sobolSmthSpl(Y: Any, X: Any, *, spar: float | None = None) -> SobolSmthSpl:
         raise ValueError(f"spar must lie between -2 and 2, not {spar}.")
     inputs, points, outputs = read_data(X, Y, min_rows=5)
     check_varying(points, inputs.names)
-    x = SobolSmthSpl()
-    x.X, x.Y, x.spar = inputs.frame(points), outputs.to_pandas(), np.nan
-    index = error = np.full(len(inputs), np.nan)
+    index = error = np.full(len(inputs), chosen := np.nan)
     if not outputs.warn_if_constant().any():
         y = outputs.values[:, 0] - outputs.values.mean()
         y /= y.std(ddof=1)
         smoothers = [Smoother(column, y) for column in points.T]
-        x.spar = _best_spar(smoothers) if spar is None else float(spar)
-        index, error = np.array([_index_and_error(y, s.fitted(x.spar)[0]) for s in smoothers]).T
+        chosen = _best_spar(smoothers) if spar is None else float(spar)
+        index, error = np.array([_index_and_error(y, s.fitted(chosen)[0]) for s in smoothers]).T
     columns = {"Si": index, "se": error, "q0.05": index + ndtri(0.05) * error}
-    x.S = pd.DataFrame(columns, index=inputs.index)
-    return x
+    S = pd.DataFrame(columns, index=inputs.index)
+    return SobolSmthSpl(X=inputs.frame(points), Y=outputs.to_pandas(), S=S, spar=chosen)

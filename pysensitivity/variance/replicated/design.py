@@ -10,16 +10,19 @@ from ... import _checks
 from ..._typing import Array
 from ..._warn import warn
 from ...core.design import Design
-from ...core.inputs import Inputs
+from ...core.inputs import Columns
 from ...designs.fields import is_prime, prime_at_least, prime_at_most, prime_power
 
 TITLES = {1: "First-order indices", 2: "Closed second-order indices"}
 
 
-class CodedDesign(Design):
+class CodedDesign(Design, saved="CodedDesign"):
     """In run i, input j has the value ``table[codes[i, j], j]``."""
 
-    def __init__(self, inputs: Inputs, table: Array, codes: Array) -> None:
+    table: Array
+    codes: Array
+
+    def __init__(self, inputs: Columns, table: Array, codes: Array) -> None:
         self.inputs, self.table = inputs, table
         self.codes = codes.astype(np.min_scalar_type(len(table)), copy=False)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._typing import Array
-from ...core.inputs import Inputs
+from ...core.inputs import Columns
 from ...core.limits import check_size
 from ...core.progress import progress
 from ...designs.fields import field
@@ -31,7 +31,7 @@ def _nested_cells(ends: list[int], stream: Stream) -> Array:
     return cells
 
 
-def nested_hypercubes(inputs: Inputs, ends: list[int], stream: Stream) -> CodedDesign:
+def nested_hypercubes(inputs: Columns, ends: list[int], stream: Stream) -> CodedDesign:
     """Two nested Latin hypercubes. ``ends`` is 0, then the size after each step."""
     d, n = len(inputs), ends[-1]
     check_size(2 * n, d, "Use fewer or smaller layers: their product is the size of each design.")
@@ -77,7 +77,7 @@ def _accepted_arrays(d: int, q: int, stream: Stream) -> list[Array]:
     return [np.array(arrays)] * 2
 
 
-def nested_arrays(inputs: Inputs, q: int, method: str, stream: Stream) -> CodedDesign:
+def nested_arrays(inputs: Columns, q: int, method: str, stream: Stream) -> CodedDesign:
     """Two sequences of orthogonal arrays, each with its own points in the q cells of an input."""
     d = len(inputs)
     levels = (_shifted_arrays if method == "al" else _accepted_arrays)(d, q, stream)

@@ -1,37 +1,36 @@
 """The estimator of the replication procedure, from two designs that share their values."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from ... import _checks
+from ..._state import checked
 from ..._typing import Array
 from ...core.analysis import Analysis
 from ...core.bootstrap import bootstrap_means
 from ...core.display import Section
 from ...core.errors import OutputError
-from ...core.inputs import Inputs
+from ...core.indices import Indices
+from ...core.inputs import Columns
 from ...core.limits import check_size
 from ...core.outputs import Outputs, is_constant
 from ...designs.fields import prime_at_least
 from ...designs.orthogonal import orthogonal_array
+from ...formulas.labels import labels_of, subsets_of_size
 from ...random.stream import Stream
-from ..plots import draw_indices
-from ..subsets import labels_of, subsets_of_size
 from .design import (
     TITLES,
     CodedDesign,
+    checked_order,
     nearest_levels,
     partners,
     relabelled,
     warn_if_resized,
 )
 from .reference import reference_varies
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 def _features(first: Array, paired: Array) -> Array:
@@ -64,16 +63,16 @@ def _levels(q: int, d: int) -> Array:
     return array if d <= q else np.column_stack([array, np.tile(np.arange(q), q)])
 
 
-class SobolRoaLhs(Analysis):
+class SobolRoaLhs(Indices, Analysis, saved="SobolRoaLhs"):
     """The result of `sobolroalhs`."""
 
     factors: Any
-    N: int
-    p: int
+    N: int = checked(_checks.count, 2)
+    p: int = checked(_checks.count)
     order: int
-    tail: bool
-    conf: float
-    nboot: int
+    tail: bool = checked(_checks.flag)
+    conf: float = checked(_checks.fraction)
+    nboot: int = checked(_checks.replicates)
     OA: Array | None
     V: pd.DataFrame
     S: pd.DataFrame
@@ -82,6 +81,7 @@ class SobolRoaLhs(Analysis):
     _max_output_dims = 2
     _unit_name = "runs"
     _min_units = 4
+    _ylabel = "Sobol' index"
 
     def _groups(self) -> list[list[int]]:
         """The inputs that each index is about."""
@@ -93,14 +93,9 @@ class SobolRoaLhs(Analysis):
         rows = labels_of(inputs, subsets_of_size(len(inputs), self.order), "X")
         return rows, rows
 
-    def _configure(
-        self, inputs: Inputs, N: Any, p: Any, tail: Any, conf: Any, nboot: Any, groups: int
-    ) -> int:
-        """Check and set the options, and return the number of levels."""
-        self.factors = inputs.columns or len(inputs)
-        self.N, self.p = _checks.count(N, "N", 2), _checks.count(p, "p")
-        self.tail = _checks.flag(tail, "tail")
-        self.nboot, self.conf = _checks.replicates(nboot), _checks.fraction(conf)
+    def _configure(self, inputs: Columns, order: Any, groups: int, what: str = "inputs") -> int:
+        """Settle the order and the size, and return the number of levels."""
+        self.factors, self.order = inputs.columns or len(inputs), checked_order(order, groups, what)
         check_size(2 * self.N, len(inputs), "Use a smaller N.")
         if self.order == 1:
             self.OA = None
@@ -112,7 +107,7 @@ class SobolRoaLhs(Analysis):
         self.N, self.OA = q * q, _levels(q, groups) + 1
         return q
 
-    def _run(self, inputs: Inputs, table: Array, permutations: Array, group_of: Array) -> Self:
+    def _run(self, inputs: Columns, table: Array, permutations: Array, group_of: Array) -> Self:
         """Start from one permutation of the levels for each group, in each of the two designs."""
         halves = np.split(permutations, 2)
         codes = [half.T if self.OA is None else relabelled(self.OA - 1, half) for half in halves]
@@ -159,13 +154,8 @@ class SobolRoaLhs(Analysis):
         if is_constant(outputs.values).all():
             outputs.warn_if_constant()
 
-    def summary(self) -> pd.DataFrame:
-        """The table ``S``."""
-        return self.S.copy()
-
     def _report(self) -> list[Section]:
         return [("Model variance:", float(self.V.iloc[0, 0])), (f"{TITLES[self.order]}:", self.S)]
 
-    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
-        """Draw the indices with their intervals."""
-        return draw_indices({TITLES[self.order]: self.S}, len(self._design.inputs), ax, ylim)
+    def _titles(self) -> dict[str, str]:
+        return {"S": TITLES[self.order]}

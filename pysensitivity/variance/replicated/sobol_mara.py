@@ -1,26 +1,23 @@
 """``sobolmara``."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ... import _checks
+from ..._state import checked
 from ..._typing import Array, OnFailed, Rng
 from ..._warn import warn
 from ...core.analysis import Analysis
-from ...core.display import Section
+from ...core.indices import Indices
 from ...core.inputs import read_samples
 from ...core.outputs import Outputs
 from ...core.result import records_call
 from ...core.tables import ORIGINAL
-from ...plotting.indices import plot_indices
 from ...random.stream import Stream
 from .design import CodedDesign
 from .reference import reference_varies
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 def mara_variances(first: Array, second: Array, source_rows: Array) -> Array:
@@ -29,14 +26,15 @@ def mara_variances(first: Array, second: Array, source_rows: Array) -> Array:
     return np.r_[first.var(ddof=1), products - first.mean() ** 2]
 
 
-class SobolMara(Analysis):
+class SobolMara(Indices, Analysis, saved="SobolMara"):
     """The result of `sobolmara`."""
 
-    center: bool
+    center: bool = checked(_checks.flag)
     V: pd.DataFrame
     S: pd.DataFrame
 
     _design: CodedDesign
+    _ylabel = "Sobol' index"
 
     @property
     def X1(self) -> pd.DataFrame:
@@ -69,16 +67,8 @@ class SobolMara(Analysis):
             "S": pd.DataFrame({ORIGINAL: variances[1:] / variances[0]}, index=inputs.index),
         }
 
-    def summary(self) -> pd.DataFrame:
-        """The table ``S``."""
-        return self.S.copy()
-
-    def _report(self) -> list[Section]:
-        return [("Sobol indices", self.S)]
-
-    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
-        """Draw the indices."""
-        return plot_indices({"First-order indices": self.S}, ax, ylim, "Sobol' index")
+    def _titles(self) -> dict[str, str]:
+        return {"S": "Sobol indices"}
 
 
 @records_call
@@ -130,9 +120,8 @@ def sobolmara(
     >>> ps.sobolmara(ps.sobol_fun, ps.runif((1000, 8))).S["original"].idxmax()
     'X1'
     """
-    x = SobolMara(model, kwargs, rng, on_failed)
+    x = SobolMara(model, kwargs, rng, on_failed, center=center)
     inputs, (sample,) = read_samples({"X1": X1})
-    x.center = _checks.flag(center, "center")
     n, d = sample.shape
     codes = np.hstack([np.tile(np.arange(n), (d, 1)), x._stream.permutations(d, n)]).T
     return x._start(CodedDesign(inputs, sample, codes))

@@ -2,7 +2,7 @@
 
 import itertools
 import operator
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -10,25 +10,23 @@ import pandas as pd
 from ... import _checks
 from ..._typing import Array, OnFailed, Rng
 from ...core.display import Section
-from ...core.inputs import Inputs
+from ...core.indices import Indices
+from ...core.inputs import Columns
 from ...core.limits import check_size
 from ...core.outputs import Outputs, is_constant
 from ...core.result import records_call
 from ...core.tables import ORIGINAL
 from ...designs.fields import prime_at_least
+from ...formulas.labels import labels_of, subsets_of_size
+from ...formulas.pairs import pair_index
 from ...random.stream import Stream
-from ..plots import draw_indices
-from ..subsets import labels_of, subsets_of_size
 from .design import TITLES, checked_order, nearest_levels, partners, warn_if_resized
 from .nested import nested_arrays, nested_hypercubes
 from .reference import reference_varies
 from .steps import Stepwise
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
-
-class SobolRec(Stepwise):
+class SobolRec(Indices, Stepwise, saved="SobolRec"):
     """The result of `sobolrec`."""
 
     factors: Any
@@ -38,6 +36,7 @@ class SobolRec(Stepwise):
     V: list[float]
     S: list[pd.DataFrame]
     N: int
+    _ylabel = "Sobol' index"
 
     def _subsets(self) -> list[tuple[int, ...]]:
         return subsets_of_size(len(self._design.inputs), self.order)
@@ -77,8 +76,8 @@ class SobolRec(Stepwise):
         extremes = np.array([seen.min(axis=0), seen.max(axis=0)])
         means = sums / n
         variance = float(means[2] - means[0] ** 2)
-        divisor = np.nan if is_constant(extremes)[0] else variance
-        indices = (means[3:] - means[0] * means[1]) / divisor
+        divisor = np.nan if is_constant(extremes)[0] else 1
+        indices = pair_index(means[3:], *means[:3]) / divisor
 
         # R measures changes from step `patience` on, and tests those before the current step.
         tolerance, patience = self.precision
@@ -99,10 +98,6 @@ class SobolRec(Stepwise):
             "_history": [*before, now],
         }
 
-    def summary(self) -> pd.DataFrame:
-        """The indices after the latest step."""
-        return self.S[-1].copy()
-
     def _report(self) -> list[Section]:
         state = "met" if self.stop_crit else "not met"
         return [
@@ -117,9 +112,11 @@ class SobolRec(Stepwise):
             return [("", "(empty) Run the model on the rows of ask(x), then call tell.")]
         return self._report()
 
-    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
-        """Draw the indices after the latest step."""
-        return draw_indices({TITLES[self.order]: self.S[-1]}, len(self._design.inputs), ax, ylim)
+    def _titles(self) -> dict[str, str]:
+        return {"S": TITLES[self.order]}
+
+    def _table(self, field: str) -> pd.DataFrame:
+        return self.S[-1]
 
 
 def _read_precision(precision: Any) -> tuple[float, int]:
@@ -221,20 +218,17 @@ def sobolrec(
     >>> x.summary()["original"].idxmax()
     'X1'
     """
-    x = SobolRec(model, kwargs, rng, on_failed)
     _checks.required(factors=factors, layers=layers, order=order, precision=precision)
-    inputs = Inputs.from_factors(factors)
-    x.factors, x.order = inputs.columns or len(inputs), checked_order(order, len(inputs))
-    x.precision, x.method, tail = _read_precision(precision), method, _checks.flag(tail, "tail")
+    inputs = Columns.from_factors(factors)
+    order, tail = checked_order(order, len(inputs)), _checks.flag(tail, "tail")
+    options = dict(factors=inputs.columns or len(inputs), precision=_read_precision(precision))
+    x = SobolRec(model, kwargs, rng, on_failed, order=order, method=method, **options)
     sizes = [_checks.count(size, "Each of layers", 2) for size in np.ravel(layers).tolist() or [[]]]
     if x.order == 1:
         _checks.choice(method, "For order=1, which uses no orthogonal array, method", [None])
         ends = [0, *itertools.accumulate(sizes, operator.mul)]
-        design = nested_hypercubes(inputs, ends, x._stream)
-        x.layers = np.array(ends)
-    else:
-        _checks.choice(method, "For order=2, method", ("al", "ar"))
-        q = _array_levels(sizes, len(inputs), tail)
-        design = nested_arrays(inputs, q, str(method), x._stream)
-        x.layers = np.arange(0, len(design) // 2 + 1, q * q)
-    return x._start(design)
+        return x._start_steps(nested_hypercubes(inputs, ends, x._stream), np.array(ends))
+    _checks.choice(method, "For order=2, method", ("al", "ar"))
+    q = _array_levels(sizes, len(inputs), tail)
+    design = nested_arrays(inputs, q, str(method), x._stream)
+    return x._start_steps(design, np.arange(0, len(design) // 2 + 1, q * q))

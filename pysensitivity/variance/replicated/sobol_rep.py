@@ -2,45 +2,42 @@
 
 import copy
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ... import _checks
-from ..._typing import Array, OnFailed, Rng
+from ..._state import checked
+from ..._typing import Array, Axes, OnFailed, Rng
 from ...core.analysis import Analysis
-from ...core.bootstrap import Replicates, bootstrap_means
+from ...core.bootstrap import Replicates
 from ...core.display import Section
-from ...core.inputs import Inputs
+from ...core.indices import Indices
+from ...core.inputs import Columns
 from ...core.limits import check_size
 from ...core.outputs import Outputs
 from ...core.progress import progress
 from ...core.result import records_call
-from ...core.tables import stack_fields
 from ...designs.fields import prime_at_least
 from ...designs.orthogonal import orthogonal_array
+from ...formulas.labels import labels_of, subsets_of_size
+from ...formulas.pairs import bootstrap_pairs, pair_terms, standardised
 from ...random.stream import Stream
-from ..janon import janon_features, janon_indices, standardised
-from ..plots import draw_indices
-from ..subsets import labels_of, subsets_of_size
 from .design import CodedDesign, cell_points, nearest_levels, partners, relabelled, warn_if_resized
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _TITLES = {"S": "First-order indices", "S2": "Second-order indices", "T": "Total-effect indices"}
 
 
-class SobolRep(Analysis):
+class SobolRep(Indices, Analysis, saved="SobolRep"):
     """The result of `sobolrep`."""
 
     factors: Any
     N: int
     tail: bool
-    conf: float
-    nboot: int
-    nbrep: int
+    conf: float = checked(_checks.fraction)
+    nboot: int = checked(_checks.replicates)
+    nbrep: int = checked(_checks.count)
     total: bool
     V: float
     S: pd.DataFrame
@@ -48,6 +45,7 @@ class SobolRep(Analysis):
     T: pd.DataFrame
 
     _design: CodedDesign
+    _ylabel = "Sobol' index"
 
     @property
     def RP(self) -> Array:
@@ -58,8 +56,8 @@ class SobolRep(Analysis):
 
     def _closed(self, y: Array, frozen: Array, stream: Stream) -> Array:
         """Closed indices: the estimates in the first row, then one row a bootstrap replicate."""
-        means = bootstrap_means(janon_features(y, frozen), self.nboot, stream)
-        return janon_indices(np.vstack([means.original, means.values]))
+        found = bootstrap_pairs(pair_terms(y, frozen), self.nboot, stream)
+        return np.vstack([found.original, found.values])
 
     def _repeated(self, first: Array, second: Array, stream: Stream) -> tuple[Array, Array]:
         """The closed indices of inputs, averaged over random pairings, and those of pairs."""
@@ -98,28 +96,20 @@ class SobolRep(Analysis):
         }
         return {**tables, "V": float(outputs.values[: self.N].var(ddof=1))}
 
-    def _tables(self) -> dict[str, pd.DataFrame]:
-        return {name: self[name] for name in _TITLES if name != "T" or self.total}
-
-    def summary(self) -> pd.DataFrame:
-        """``S``, ``S2`` and any ``T`` as one table, with rows (field, input)."""
-        return stack_fields(self._tables())
-
     def _report(self) -> list[Section]:
-        tables = [(f"{_TITLES[name]}:", table) for name, table in self._tables().items()]
-        return [("Model variance:", self.V), *tables]
+        return [("Model variance:", self.V), *super()._report()]
 
-    def plot(
-        self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None, choice: int = 1
-    ) -> "Axes":
+    def plot(self, ax: Axes | None = None, *, choice: int = 1, **options: Any) -> Axes:
         """Draw the first-order (``choice=1``), second-order (2) or total (3) indices."""
         if _checks.choice(choice, "choice", (1, 2, 3)) == 3 and not self.total:
             raise ValueError("choice=3 draws the total indices. Call sobolrep with total=True.")
-        name = list(_TITLES)[int(choice) - 1]
-        return draw_indices({_TITLES[name]: self[name]}, len(self._design.inputs), ax, ylim)
+        return super().plot(ax, **dict[str, Any](fields=[list(_TITLES)[int(choice) - 1]]) | options)
+
+    def _titles(self) -> dict[str, str]:
+        return {name: title for name, title in _TITLES.items() if name != "T" or self.total}
 
 
-def _draw_design(inputs: Inputs, q: int, total: bool, stream: Stream) -> CodedDesign:
+def _draw_design(inputs: Columns, q: int, total: bool, stream: Stream) -> CodedDesign:
     d, n = len(inputs), q * q
     permutations = np.split(stream.permutations(2 * d, q), 2)
     blocks = [
@@ -206,22 +196,19 @@ def sobolrep(
     >>> x.S2["original"].idxmax()
     'X13'
     """
-    x = SobolRep(model, kwargs, rng, on_failed)
     _checks.required(factors=factors, N=N)
-    inputs, size = Inputs.from_factors(factors), _checks.count(N, "N")
+    inputs, size = Columns.from_factors(factors), _checks.count(N, "N")
     d = len(inputs)
     if d < 2:
         raise ValueError("sobolrep works on pairs, so factors must give at least 2 inputs, not 1.")
-    x.factors = inputs.columns or d
-    x.tail, x.total = _checks.flag(tail, "tail"), _checks.flag(total, "total")
-    x.nboot, x.conf = _checks.replicates(nboot), _checks.fraction(conf)
-    x.nbrep = _checks.count(nbrep, "nbrep")
-    blocks = 2 + d * x.total
+    tail, total = _checks.flag(tail, "tail"), _checks.flag(total, "total")
+    blocks = 2 + d * total
     check_size(blocks * size, d, "Use a smaller N.")
-    q = nearest_levels(size, x.tail, powers=True)
+    q = nearest_levels(size, tail, powers=True)
     if q < d or size < (d - 1) ** 2:
         q = prime_at_least(d + 1)
     check_size(q * q, d * max(blocks, (d + 1) // 2), "Use fewer inputs or a smaller N.", "rows")
     warn_if_resized("N", size, q, d)
-    x.N = q * q
+    options = dict(tail=tail, total=total, nboot=nboot, conf=conf, nbrep=nbrep)
+    x = SobolRep(model, kwargs, rng, on_failed, factors=inputs.columns or d, N=q * q, **options)
     return x._start(_draw_design(inputs, q, x.total, x._stream))

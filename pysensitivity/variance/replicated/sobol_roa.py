@@ -8,13 +8,12 @@ import numpy as np
 from ... import _checks
 from ..._typing import OnFailed, Rng
 from ..._warn import warn
-from ...core.inputs import Inputs
+from ...core.inputs import Columns
 from ...core.limits import check_size
 from ...core.result import records_call
-from ..subsets import has_default_names, joined, subsets_of_size
+from ...formulas.labels import has_default_names, joined, subsets_of_size
 from .design import (
     cell_points,
-    checked_order,
 )
 from .ordered import divisions, ordered_points, read_constraints
 from .replication import SobolRoaLhs
@@ -26,7 +25,7 @@ def _grouped(d: int, chains: list[list[int]]) -> list[list[int]]:
     return [[j] for j in range(d) if j not in bound] + chains
 
 
-class SobolRoaUc(SobolRoaLhs):
+class SobolRoaUc(SobolRoaLhs, saved="SobolRoaUc"):
     """The result of `sobolroauc`."""
 
     constraints: list[list[int]]
@@ -114,12 +113,11 @@ def sobolroalhs(
     >>> ps.sobolroalhs(ps.sobol_fun, 8, 31**2, order=2).S["original"].idxmax()
     'X1X2'
     """
-    x = SobolRoaLhs(model, kwargs, rng, on_failed)
     _checks.required(factors=factors, N=N, order=order)
-    inputs, stream = Inputs.from_factors(factors), x._stream
+    x = SobolRoaLhs(model, kwargs, rng, on_failed, N=N, p=p, tail=tail, conf=conf, nboot=nboot)
+    inputs, stream = Columns.from_factors(factors), x._stream
     d = len(inputs)
-    x.order = checked_order(order, d)
-    q = x._configure(inputs, N, p, tail, conf, nboot, d)
+    q = x._configure(inputs, order, d)
     permutations = stream.permutations(2 * d, q)
     table = cell_points(stream.uniform(d * q).reshape(d, q).T)
     return x._run(inputs, table, permutations, np.arange(d))
@@ -184,15 +182,14 @@ def sobolroauc(
     >>> x.S["original"].round(1).to_dict()
     {'c': 0.3, '{a,b}': 0.7}
     """
-    x = SobolRoaUc(model, kwargs, rng, on_failed)
     _checks.required(factors=factors, N=N, order=order)
-    inputs, stream = Inputs.from_factors(factors), x._stream
-    d, x.constraints = len(inputs), read_constraints(constraints, inputs.names)
-    groups = _grouped(d, x.constraints)
+    inputs, options = Columns.from_factors(factors), dict(p=p, tail=tail, conf=conf, nboot=nboot)
+    d, chains = len(inputs), read_constraints(constraints, inputs.names)
+    x = SobolRoaUc(model, kwargs, rng, on_failed, N=N, constraints=chains, **options)
+    groups, stream = _grouped(d, chains), x._stream
     g, free = len(groups), len(groups) - len(x.constraints)
-    x.order = checked_order(order, g, "inputs and groups")
     as_in_r = _checks.flag(match_r, "match_r")
-    q = x._configure(inputs, N, p, tail, conf, nboot, g)
+    q = x._configure(inputs, order, g, "inputs and groups")
     for k in map(len, x.constraints):
         check_size(divisions(q, k) ** k, k, "Use shorter constraints.", "simplices")
 

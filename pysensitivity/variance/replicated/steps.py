@@ -7,13 +7,16 @@ import numpy as np
 import pandas as pd
 
 from ... import _checks
-from ..._typing import Array, OnFailed
+from ..._intake import as_pandas
+from ..._state import stored
+from ..._typing import Array, OnFailed, Values
 from ...core.analysis import Analysis
 from ...core.errors import OutputError
 from ...core.evaluation import evaluate
+from ...core.matching import match_runs
 from ...core.outputs import Outputs, read_outputs
 from ...core.progress import progress
-from ...core.run_tables import match_runs, run_label
+from ...core.run_tables import run_label
 from ...random.state import drawing_from
 from .design import CodedDesign
 
@@ -26,9 +29,10 @@ class Stepwise(Analysis):
     steps: int = 0
 
     _design: CodedDesign
-    _step = 1  # the step that `ask` and `tell` are at
-    _history: list[dict[str, Any]]  # one entry a step, with its outputs as "y"
-    _pending: pd.Series | None = None  # by run number, the outputs of steps that have failed runs
+    _step: int = stored("step", 1)  # the step that `ask` and `tell` are at
+    _history: list[dict[str, Any]] = stored("history")  # a step each; outputs in "y"
+    # By run number, the outputs of steps that have failed runs.
+    _pending: pd.Series | None = stored("pending", None)
 
     @abstractmethod
     def _after_steps(self) -> None:
@@ -44,15 +48,14 @@ class Stepwise(Analysis):
         return CodedDesign(design.inputs, design.table, design.codes[self._rows(self._step)])
 
     def _labels(self, step: int) -> pd.Index:
-        rows = self._rows(step)
-        return pd.Index(rows) if self._frame is None else self._frame.index[rows]
+        return self._run_labels[self._rows(step)]
 
     @property
     def block(self) -> pd.DataFrame:
         """The rows of ``X`` in the step last asked for."""
-        if self._frame is None:
-            return self._step_design().frame().set_axis(self._labels(self._step))
-        return self._frame.iloc[self._rows(self._step)].copy()
+        return (
+            self._rows_of_design(self._rows(self._step)).set_axis(self._labels(self._step)).copy()
+        )
 
     @property
     def y(self) -> pd.Series:
@@ -90,7 +93,11 @@ class Stepwise(Analysis):
         return points.set_axis(pd.Index(runs, name=run_label(points.columns)))
 
     def tell(  # type: ignore[override]
-        self, y: Any = None, index: int | None = None, *, on_failed: OnFailed | None = None
+        self,
+        y: Values | None = None,
+        index: int | None = None,
+        *,
+        on_failed: OnFailed | None = None,
     ) -> Self:
         """Update the estimates with the outputs of a step; by default, the one last asked for.
 
@@ -102,7 +109,7 @@ class Stepwise(Analysis):
         runs, last = len(self._design), len(self.layers) - 1
         step = self._step if index is None else self._checked_step(index)
         waiting = None if self._pending is None else Outputs(self._known()[:, None], [])
-        matched = match_runs(y, runs, self._rows_of_design, waiting, 1)
+        matched = match_runs(y := as_pandas(y), self._run_labels, self._rows_of_design, waiting)
         whole = np.shape(matched)[:1] == (runs,)
         if whole and matched is not y:
             self._tell_numbered(matched, 0 if index is None else step)
@@ -139,12 +146,11 @@ class Stepwise(Analysis):
         return values
 
     def _read_whole(self, y: Any) -> Array:
-        index = None if self._frame is None else self._frame.index
-        return read_outputs(y, len(self._design), 1, index).values[:, 0]
+        return read_outputs(y, len(self._design), 1, self._run_labels).values[:, 0]
 
     def _tell_numbered(self, y: Any, least: int) -> None:
         """``y`` has a row for each run, and NaN for those that the user's table lacked."""
-        given, known = read_outputs(y, len(self._design)).values[:, 0], self._known()
+        given, known = self._read_whole(y), self._known()
         values = np.where(np.isnan(given), known, given)
         reach = (np.flatnonzero(~np.isnan(values)) % self.layers[-1]).max(initial=0)
         # A table with nothing new is one in which every run of the next step failed.
@@ -197,8 +203,8 @@ class Stepwise(Analysis):
             return y.sort_index().to_numpy()
         return y
 
-    def _start(self, design: CodedDesign) -> Self:  # type: ignore[override]
-        self._design, self._history = design, []
+    def _start_steps(self, design: CodedDesign, layers: Array) -> Self:
+        self._design, self.layers, self._history = design, layers, []
         self._check_on_failed(self._on_failed)
         if self.model is None:
             return self

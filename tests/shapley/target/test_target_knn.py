@@ -4,8 +4,8 @@ import pytest
 from scipy import stats
 
 import pysensitivity as ps
+from pysensitivity.formulas.aggregation import shapley_from_subsets
 from pysensitivity.models.failure_cases import linear_failure_variances
-from pysensitivity.shapley.aggregation import shapley_from_subsets
 
 COV = np.array([[4, 0.5, 0], [0.5, 1, -0.3], [0, -0.3, 0.5]])
 F = ps.MultivariateNormal([0, 0, 0], COV, names=list("abc"))

@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 import pysensitivity as ps
+from pysensitivity.formulas.aggregation import shapley_from_subsets
 from pysensitivity.models.failure_cases import linear_failure_variances
-from pysensitivity.shapley.aggregation import shapley_from_subsets
 from pysensitivity.shapley.target.estimators import Probability, pair_means
 
 COV = np.array([[2, 0.5, 0], [0.5, 1, -0.3], [0, -0.3, 0.5]])

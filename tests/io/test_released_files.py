@@ -1,31 +1,23 @@
-"""What version 1 saved opens whole, and still works."""
-
-import collections
+"""What each version of the format saved opens whole, and still works."""
 
 import numpy as np
 import pytest
 
 import pysensitivity as ps
 from pysensitivity.core.analysis import Analysis
-from pysensitivity.io.classes import data_classes
 from tests.io import fixtures
 
 EXPECTED = fixtures.expected()
 
 
 def test_every_result_type_has_a_file():
-    missing = {kind.__name__ for kind in fixtures.result_types()} - EXPECTED.keys()
+    missing = {kind._saved_as for kind in fixtures.result_types()} - {p.stem for p in EXPECTED}
     assert not missing, "Give each a contract entry, and run python -m tests.io.fixtures."
 
 
-def test_no_two_classes_share_a_name():
-    counts = collections.Counter(kind.__name__ for kind in set(data_classes()))
-    assert [name for name, count in counts.items() if count > 1] == []
-
-
-@pytest.mark.parametrize("name", EXPECTED)
+@pytest.mark.parametrize("name", EXPECTED, ids=lambda path: f"{path.parent.name}-{path.stem}")
 def test_opens_with_the_numbers_it_had(name):
-    x = ps.load(fixtures.FOLDER / f"{name}.zip")
+    x = ps.load(name)
     found = fixtures.describe(x)
     assert found["labels"] == EXPECTED[name]["labels"]
     np.testing.assert_allclose(found["values"], EXPECTED[name]["values"], rtol=1e-9, atol=1e-12)

@@ -1,42 +1,39 @@
 """``johnsonshap``."""
 
 import copy
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .. import _checks
-from .._typing import Array, OnFailed, Rng
-from .._warn import warn
-from ..core.analysis import Analysis
-from ..core.data import check_full_rank
-from ..core.design import ArrayDesign
-from ..core.display import Section
-from ..core.inputs import read_samples
-from ..core.outputs import Outputs
-from ..core.result import records_call
-from ..core.tables import HIGH, LOW, ORIGINAL
-from ..plotting.indices import plot_indices
-from ..random.state import drawing_from
-from ..random.stream import Stream
-from ..variance.replicated.sobol_rep import SobolRep, sobolrep
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from ... import _checks
+from ..._state import checked
+from ..._typing import Array, OnFailed, Rng
+from ..._warn import warn
+from ...core.analysis import Analysis
+from ...core.data import check_full_rank
+from ...core.design import ArrayDesign
+from ...core.indices import Indices
+from ...core.inputs import Columns, read_samples
+from ...core.outputs import Outputs
+from ...core.result import records_call
+from ...core.tables import HIGH, LOW, ORIGINAL
+from ...random.state import drawing_from
+from ...random.stream import Stream
+from .sobol_rep import SobolRep, sobolrep
 
 _TITLE = "Johnson-Shapley indices"
 _DISTORTION = 0.1  # error in the design's covariances, on the scale of correlations, that warns
 
 
-class JohnsonShapley(Analysis):
+class JohnsonShapley(Indices, Analysis, saved="JohnsonShapley"):
     """The result of `johnsonshap`."""
 
     X1: pd.DataFrame
     N: int
     nboot: int
     conf: float
-    standardize: bool
+    standardize: bool = checked(_checks.flag)
     Wstar: pd.DataFrame
     sobrepZ: SobolRep
     johnsonshap: pd.DataFrame
@@ -56,16 +53,23 @@ class JohnsonShapley(Analysis):
             table[column] = self.Wstar.to_numpy() ** 2 @ (sobol.S[column].to_numpy() + halves)
         return {"sobrepZ": sobol, "johnsonshap": table}
 
-    def summary(self) -> pd.DataFrame:
-        """The table ``johnsonshap``."""
-        return self.johnsonshap.copy()
+    def _titles(self) -> dict[str, str]:
+        return {"johnsonshap": _TITLE}
 
-    def _report(self) -> list[Section]:
-        return [(f"{_TITLE}:", self.johnsonshap)]
+    def _style(self) -> dict[str, Any]:
+        return {"title": _TITLE}
 
-    def plot(self, ax: "Axes | None" = None, *, ylim: tuple[float, float] | None = None) -> "Axes":
-        """Draw the indices and any intervals, and return the Axes."""
-        return plot_indices({"johnsonshap": self.johnsonshap}, ax, ylim, title=_TITLE)
+    def _draw(self, X1: pd.DataFrame, Z: Array, W: Array, **options: Any) -> Array:
+        """A replicated design on the empirical laws of the columns of Z."""
+        with drawing_from(self._rng):
+            inner = self.sobrepZ = sobolrep(factors=len(W), **options)
+        self.X1, self.N, self.nboot, self.conf = X1, inner.N, inner.nboot, inner.conf
+        rows = Columns.named(X1.columns, "X1").index
+        self.Wstar = pd.DataFrame(W / np.linalg.norm(W, axis=0), rows, inner.X.columns)
+        levels, grid = inner.X.to_numpy(), np.linspace(0, 1, len(Z))
+        points = np.column_stack([np.interp(p, grid, np.sort(z)) for p, z in zip(levels.T, Z.T)])
+        inner.X = points
+        return points
 
 
 def _warn_if_distorted(sample: Array, Z: Array, W: Array) -> None:
@@ -143,9 +147,8 @@ def johnsonshap(
     >>> x.johnsonshap["original"].round(1).abs().tolist()
     [0.7, 0.3, 0.0]
     """
-    x = JohnsonShapley(model, kwargs, rng, on_failed)
+    x = JohnsonShapley(model, kwargs, rng, on_failed, standardize=standardize)
     _checks.required(X1=X1, N=N)
-    x.standardize = _checks.flag(standardize, "standardize")
     inputs, (sample,) = read_samples({"X1": X1}, numeric=True)
     if len(inputs) < 2:
         raise ValueError("X1 has 1 column, and a lone input has all the variance. Give at least 2.")
@@ -153,13 +156,7 @@ def johnsonshap(
     origin, unit = (sample.mean(axis=0), sample.std(axis=0)) if x.standardize else (0, 1)
     u, lengths, vt = np.linalg.svd((sample - origin) / unit, full_matrices=False)
     Z, W = u @ vt, vt.T * lengths @ vt
-    with drawing_from(x._rng):
-        x.sobrepZ = sobolrep(factors=len(inputs), N=N, conf=conf, nboot=nboot)
     if not x.standardize:
         _warn_if_distorted(sample, Z, W)
-    x.X1, x.N, x.nboot, x.conf = inputs.frame(sample), x.sobrepZ.N, x.sobrepZ.nboot, x.sobrepZ.conf
-    x.Wstar = pd.DataFrame(W / np.linalg.norm(W, axis=0), inputs.index, x.sobrepZ.X.columns)
-    levels, grid = x.sobrepZ.X.to_numpy(), np.linspace(0, 1, len(Z))
-    points = np.column_stack([np.interp(p, grid, np.sort(z)) for p, z in zip(levels.T, Z.T)])
-    x.sobrepZ.X = points
-    return x._start(ArrayDesign(inputs, origin + unit * (points @ W)))
+    points = x._draw(inputs.frame(sample), Z, W, N=N, conf=conf, nboot=nboot)
+    return x._start(ArrayDesign(inputs.as_floats(), origin + unit * (points @ W)))

@@ -1,0 +1,104 @@
+"""Fit the rival metamodels, and blend them by their errors on runs that they did not see."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import scipy
+
+from pysensitivity.metamodels import chaos, kriging
+from pysensitivity.metamodels.bases import Basis
+from pysensitivity.metamodels.margins import Margin, Scale
+from pysensitivity.metamodels.metamodel import Metamodel
+
+FOLDS = 8
+_DEGREE = 20
+_WAVES = 24
+_DRAFT_RUNS = 2000
+_LEARNING_RUNS = 300
+_KRIGING_RUNS = 2500
+
+
+def fit(X: np.ndarray, y: np.ndarray, margins: Sequence[Margin], kernel: bool = True) -> Metamodel:
+    """Fit finite outputs `y` at the rows of `X`, at least `FOLDS` of them. Nothing is random.
+
+    Without `kernel` there is no Gaussian process, and predictions are far cheaper.
+    """
+    n = len(y)
+    level, unit = float(y.mean()), float(y.std()) or 1.0
+    y = (y - level) / unit
+    order = _scattered(n)
+    folds = [np.sort(order[k::FOLDS]) for k in range(FOLDS)]
+    fold_of = np.empty(n, dtype=int)
+    fold_of[order] = 1 + np.arange(n) % FOLDS
+
+    some = order[:_DRAFT_RUNS]
+    draft = _best_draft(X[some], y[some], margins)
+    bases = draft.bases
+    terms, coefficients, fitted = chaos.cross_validated(draft, X, y, folds)
+    residuals = y - fitted[np.arange(n), fold_of]
+    loadings = [np.empty((0, basis.size)) for basis in bases]
+    blend = {"chaos": 1.0}
+
+    if kernel and n <= _KRIGING_RUNS and np.mean(residuals**2) > 2e-9 * n:
+        bases = [
+            replace(b, waves=_WAVES * (b.margin.ordered and len(b.margin.nodes) > b.degree + 1))
+            for b in bases
+        ]
+        values = [basis(x) for basis, x in zip(bases, X.T)]
+        some = order[:_LEARNING_RUNS]
+        shares = coefficients[:, 0] ** 2 @ (terms > 0)
+        weights, nugget = kriging.learn(
+            bases, [v[:, some] for v in values], y[some], shares.clip(0, 1)
+        )
+        solve = kriging.Solver(kriging.kernel(values, values, weights), nugget, folds)
+        alone, errors_alone = solve(np.tile(y[:, None], FOLDS + 1))
+        after, errors_after = solve(y[:, None] - fitted)
+        errors = np.column_stack([residuals, errors_after, errors_alone])
+        mix = _stack(errors)
+        residuals = errors @ mix
+        blend = dict(zip(["chaos", "chaos and kriging", "kriging"], mix.tolist()))
+        coefficients = coefficients * (mix[0] + mix[1])
+        if mix[0] < 1:
+            coefficients = np.vstack([coefficients, mix[1] * after + mix[2] * alone])
+            loadings = [table.T * w for table, w in zip(values, weights)]
+        else:
+            bases = draft.bases
+    q2 = 1 - float(np.mean(residuals**2))
+    return Metamodel(
+        bases, level, terms, loadings, coefficients * unit, residuals * unit, q2, blend
+    )
+
+
+def _scattered(n: int) -> np.ndarray:
+    """A fixed order of the runs that follows no pattern of theirs, sorted or periodic."""
+    return np.random.RandomState(0).permutation(n)
+
+
+def _best_draft(X: np.ndarray, y: np.ndarray, margins: Sequence[Margin]) -> chaos.Draft:
+    """Try polynomials in the inputs, and in the scores or ranks of those that are not uniform."""
+    uniform = [not m.ordered or m.is_linear_in("rank") for m in margins]
+    options: list[list[Scale]] = [["value"] * len(margins)]
+    scale: Scale
+    for scale in ("score", "rank"):
+        own: list[Scale] = [
+            "value" if flat or m.is_linear_in(scale) else scale for m, flat in zip(margins, uniform)
+        ]
+        if own not in options:
+            options.append(own)
+    drafts = []
+    for scales in options:
+        bases = [Basis.of(m, s, _DEGREE) for m, s in zip(margins, scales)]
+        drafts.append(chaos.draft(bases, X, y))
+    return chaos.refine(min(drafts, key=lambda d: d.length), X, y)
+
+
+def _stack(errors: np.ndarray) -> np.ndarray:
+    """The weights, positive and summing to 1, that give the least blended error."""
+    scaled = errors / np.linalg.norm(errors, axis=0).min()
+    system = np.vstack([scaled, np.ones(errors.shape[1])])
+    weights = scipy.optimize.nnls(system, np.r_[np.zeros(len(errors)), 1.0])[0]
+    weights[weights < 0.02 * weights.sum()] = 0
+    return weights / weights.sum()

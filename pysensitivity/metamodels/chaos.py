@@ -1,0 +1,163 @@
+"""Sparse polynomial chaos, whose candidate terms follow what the last fit found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pysensitivity.metamodels.bases import Basis
+from pysensitivity.metamodels.selection import EXACT, Selector
+
+PRICE = 1.0
+POOL = 4
+ROUNDS = 4
+
+
+@dataclass
+class Draft:
+    """A fit to all runs. A term is a row of `terms`: for each input, a function of its basis."""
+
+    bases: list[Basis]
+    values: list[np.ndarray]
+    terms: np.ndarray
+    coefficients: np.ndarray
+    residuals: np.ndarray
+    length: float
+
+    @property
+    def error(self) -> float:
+        return float(
+            self.residuals @ self.residuals / max(len(self.residuals) - len(self.terms), 1)
+        )
+
+
+def products(values: list[np.ndarray], terms: np.ndarray) -> np.ndarray:
+    """A row for each term, from the values of each input's basis."""
+    out = np.ones((len(terms), values[0].shape[1]))
+    for table, functions in zip(values, terms.T):
+        used = np.flatnonzero(functions)
+        for start in range(0, len(used), 64):
+            rows = used[start : start + 64]
+            out[rows] *= table[functions[rows]]
+    return out
+
+
+def _odds(basis: Basis, energy: np.ndarray | None, floor: float) -> np.ndarray:
+    """The share of the variance to expect from each function of one input."""
+    degree = basis.degree
+    orders = np.arange(1, degree + 1) if basis.margin.ordered else np.ones(degree)
+    odds = np.r_[1.0, floor * 0.4**orders, np.full(len(basis.knots), 0.4 * floor)]
+    if energy is None:
+        return odds
+    odds = np.maximum(odds, np.minimum(energy, 0.5))
+    own = odds[1 : degree + 1]
+    if not basis.margin.ordered:
+        own[:] = own.max(initial=0)
+    for k in range(1, degree):
+        own[k] = max(own[k], 0.1 * own[max(k - 2, 0) : k].max())
+    for k in range(degree - 2, -1, -1):
+        own[k] = max(own[k], 0.1 * own[k + 1])
+    odds[0] = 1
+    return odds
+
+
+def _likeliest(odds: list[np.ndarray], count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The `count` terms with the largest products of odds, and the logs of those."""
+    terms, scores = np.zeros((1, 0), dtype=np.int16), np.zeros(1)
+    for own in odds:
+        every = (scores[:, None] + np.log(own)).ravel()
+        kept = (
+            np.argpartition(-every, count)[:count] if len(every) > count else np.arange(len(every))
+        )
+        parents, functions = np.divmod(kept, len(own))
+        terms, scores = np.column_stack([terms[parents], functions.astype(np.int16)]), every[kept]
+    return terms, scores
+
+
+def candidates(bases: list[Basis], count: int, last: Draft | None) -> tuple[np.ndarray, np.ndarray]:
+    """Terms worth trying, the constant first, and their prices."""
+    plain = [_odds(basis, None, 0.5) for basis in bases]
+    lists = [_likeliest(plain, count if last is None else count // 3)]
+    if last is not None:
+        energy = last.coefficients**2
+        total = energy[1:].sum() + last.error
+        floor = max(last.error / total, EXACT) / len(bases)
+        odds = [
+            _odds(basis, np.bincount(functions, energy / total, basis.size), floor)
+            for basis, functions in zip(bases, last.terms.T)
+        ]
+        lists.append(_likeliest(odds, count))
+    # Terms of equal odds share the last of their ranks.
+    ranks = [np.searchsorted(np.sort(-s), 1e-9 - s) for _, s in lists]
+    terms = [found for found, _ in lists]
+    if last is not None:
+        terms.append(last.terms)
+        ranks.append(np.full(len(last.terms), count))
+    rank = np.concatenate(ranks)
+    order = np.argsort(rank, kind="stable")
+    every = np.vstack(terms)[order]
+    first = np.sort(np.unique(_keys(every), return_index=True)[1])
+    return every[first], PRICE * 2 * np.log(1 + rank[order][first])
+
+
+def _keys(terms: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(terms).view(f"V{terms.shape[1] * terms.itemsize}").ravel()
+
+
+def _limits(n: int) -> tuple[int, int]:
+    """How many candidates, and how many terms."""
+    return int(np.clip(POOL * n, 500, 2000)), min(int(0.6 * n), 500)
+
+
+def draft(bases: list[Basis], X: np.ndarray, y: np.ndarray, last: Draft | None = None) -> Draft:
+    values = [basis(x) for basis, x in zip(bases, X.T)]
+    count, steps = _limits(len(y))
+    terms, prices = candidates(bases, count, last)
+    columns = products(values, terms)
+    path = Selector(columns, y, prices).path(steps)
+    size = int(path.lengths.argmin()) + 1
+    coefficients = path.coefficients(np.arange(len(path.gains)) < size)[:size]
+    chosen = path.chosen[:size]
+    residuals = y - coefficients @ columns[chosen]
+    return Draft(bases, values, terms[chosen], coefficients, residuals, path.lengths[size - 1])
+
+
+def refine(last: Draft, X: np.ndarray, y: np.ndarray) -> Draft:
+    """Draft again while that pays."""
+    for _ in range(ROUNDS):
+        if last.error < 1e-10:
+            break
+        new = draft(last.bases, X, y, last)
+        paid = new.error < 0.6 * last.error
+        last = new if new.length < last.length else last
+        if not paid:
+            break
+    return last
+
+
+def cross_validated(
+    last: Draft, X: np.ndarray, y: np.ndarray, folds: list[np.ndarray]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Terms, their coefficients and the fitted values: a column for all runs, then for each fold.
+
+    Each fold chooses its own terms. Paths are averaged over the lengths that predict well.
+    """
+    count, steps = _limits(len(y))
+    terms, prices = candidates(last.bases, count, last)
+    columns = products([basis(x) for basis, x in zip(last.bases, X.T)], terms)
+    selector = Selector(columns, y, prices)
+    paths = [selector.path(steps, fold) for fold in [None, *folds]]
+    steps = max(len(path.gains) for path in paths)
+    loss = np.full(steps, EXACT * len(y))
+    for path, fold in zip(paths[1:], folds):
+        loss += ((path.predictions(columns[:, fold], steps) - y[fold]) ** 2).sum(axis=1)
+    weights = (loss.min() / loss) ** (np.sqrt(len(y)))
+    shares = np.cumsum(weights[::-1])[::-1] / weights.sum()
+    shares[shares < 1e-3] = 0
+    coefficients = np.zeros((len(terms), len(paths)))
+    for k, path in enumerate(paths):
+        coefficients[path.chosen, k] = path.coefficients(shares)
+    used = coefficients.any(axis=1)
+    used[0] = True
+    return terms[used], coefficients[used], columns[used].T @ coefficients[used]

@@ -1,0 +1,73 @@
+"""The law of one input as a quadrature rule, which is all that a metamodel needs of it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+Scale = Literal["value", "score", "rank"]
+
+# The trapezoid rule in normal scores is spectrally accurate, and reaches far into the tails.
+_SCORES = np.linspace(-8, 8, 4097)
+
+
+@dataclass
+class Margin:
+    """Increasing `nodes`, their `weights`, and their normal `scores`."""
+
+    nodes: np.ndarray
+    weights: np.ndarray
+    scores: np.ndarray
+    ordered: bool = True
+
+    @classmethod
+    def of_scores(cls, values: Callable[[np.ndarray], np.ndarray]) -> Margin:
+        """The law of `values(Z)`, for an increasing function and a standard normal Z."""
+        nodes = np.asarray(values(_SCORES), dtype=float)
+        kept = np.isfinite(nodes)
+        scores = _SCORES[kept]
+        nodes, where = np.unique(nodes[kept], return_inverse=True)
+        density = np.exp(-(scores**2) / 2)
+        weights = np.bincount(where, density)
+        return cls(nodes, weights / weights.sum(), np.bincount(where, density * scores) / weights)
+
+    @classmethod
+    def normal(cls) -> Margin:
+        return cls.of_scores(lambda z: z)
+
+    @classmethod
+    def uniform(cls, low: float = 0.0, high: float = 1.0) -> Margin:
+        return cls.of_scores(lambda z: low + (high - low) * scipy.special.ndtr(z))
+
+    @classmethod
+    def discrete(cls, values: ArrayLike, prob: ArrayLike, ordered: bool = True) -> Margin:
+        """A law on a few numbers; unless `ordered`, they are only the codes of categories."""
+        nodes, where = np.unique(np.asarray(values, dtype=float), return_inverse=True)
+        weights = np.bincount(where, np.asarray(prob, dtype=float))
+        nodes, weights = nodes[weights > 0], weights[weights > 0] / weights.sum()
+        ranks = np.clip(np.cumsum(weights) - weights / 2, 1e-16, 1 - 1e-16)
+        return cls(nodes, weights, scipy.special.ndtri(ranks), ordered)
+
+    @classmethod
+    def of_sample(cls, column: ArrayLike, ordered: bool = True) -> Margin:
+        return cls.discrete(column, np.ones(np.shape(column)), ordered)
+
+    def on(self, scale: Scale, x: np.ndarray) -> np.ndarray:
+        """Values of the input as they are, as normal scores, or as ranks between 0 and 1."""
+        if scale == "value":
+            return x
+        table = self.scores if scale == "score" else scipy.special.ndtr(self.scores)
+        return np.interp(x, self.nodes, table)
+
+    def is_linear_in(self, scale: Scale) -> bool:
+        """Whether that scale is the input's own, up to units: a normal's scores, for example."""
+        if len(self.nodes) < 3:
+            return True
+        pair = np.array([self.nodes, self.on(scale, self.nodes)])
+        (first, both), (_, second) = np.cov(pair, aweights=self.weights, ddof=0)
+        return bool(both**2 > (1 - 1e-6) * first * second)

@@ -1,0 +1,68 @@
+"""Variance terms of a sum of products, from one-dimensional integrals alone."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+
+def closed_variances(
+    factors: list[np.ndarray], coefficients: np.ndarray, subsets: Sequence[Sequence[int]]
+) -> np.ndarray:
+    """Var E[f | X_u] for each subset u (rows) and each column of coefficients.
+
+    `factors[i]` has a row for each term: its factor in input i, in an orthonormal frame whose
+    first member is the constant.
+    """
+    means = np.array([factor[:, 0] for factor in factors])
+    out = np.zeros((len(subsets), coefficients.shape[1]))
+    large = {}
+    for k, subset in enumerate(subsets):
+        # Integrating an input out scales each term by the mean of its factor.
+        scaled = coefficients * np.delete(means, list(subset), axis=0).prod(axis=0)[:, None]
+        if len(subset) > 2:
+            large[k] = scaled
+        elif len(subset):
+            out[k] = _small([factors[i] for i in subset], scaled)
+    if large:
+        squares = _mean_squares(factors, [subsets[k] for k in large], list(large.values()))
+        out[list(large)] = squares - (means.prod(axis=0) @ coefficients) ** 2
+    return out
+
+
+def _small(factors: list[np.ndarray], scaled: np.ndarray) -> np.ndarray:
+    """With one or two inputs, the function's own coordinates are few enough to list."""
+    used = scaled.any(axis=1)
+    first, scaled = factors[0][used], scaled[used]
+    if len(factors) == 1:
+        return ((first[:, 1:].T @ scaled) ** 2).sum(axis=0)
+    second = factors[1][used]
+    return np.array([(((first.T * c) @ second).ravel()[1:] ** 2).sum() for c in scaled.T])
+
+
+def _mean_squares(
+    factors: list[np.ndarray], subsets: list[Sequence[int]], scaled: list[np.ndarray]
+) -> np.ndarray:
+    """Quadratic forms in the products of the factors' Gram matrices, a strip at a time."""
+    d, count = len(factors), len(factors[0])
+    out = np.zeros((len(subsets), scaled[0].shape[1]))
+    absent = [sorted(set(range(d)) - set(subset)) for subset in subsets]
+    for start in range(0, count, 32):
+        stop = min(start + 32, count)
+        grams = [factor[start:stop] @ factor[start:].T for factor in factors]
+        # Symmetry: what lies right of the diagonal block counts twice.
+        before = [np.ones_like(grams[0])]
+        before[0][:, stop - start :] = 2
+        after = [np.ones_like(grams[0])]
+        for i in range(d):
+            before.append(before[-1] * grams[i])
+            after.append(after[-1] * grams[d - 1 - i])
+        for k, (missing, c) in enumerate(zip(absent, scaled)):
+            product = before[d]
+            if missing:
+                product = before[missing[0]] * after[d - 1 - missing[-1]]
+                for i in set(range(missing[0], missing[-1])) - set(missing):
+                    product *= grams[i]
+            out[k] += np.einsum("tk,tk->k", c[start:stop], product @ c[start:])
+    return out

@@ -2,11 +2,37 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+import scipy
 
 from pysensitivity.metamodels.margins import Margin, Scale
+
+
+STRETCH = 2.0
+
+@dataclass
+class Break:
+    """A jump or a kink, standardised. The runs only tell that a jump lies from `low` to `high`."""
+
+    low: float
+    knot: float
+    high: float
+    kink: bool
+    mean: float = 0.0
+    spread: float = 1.0
+
+    @classmethod
+    def of(cls, margin: Margin, knots: tuple[float, float, float], kink: bool) -> Break:
+        low, knot, high = map(float, knots)
+        raw, weights = cls(low, knot, high, kink)(margin.nodes), margin.cut_at([knot])
+        mean = float(raw @ weights)
+        return cls(low, knot, high, kink, mean, float(np.sqrt((raw - mean) ** 2 @ weights)) or 1.0)
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        raw = np.abs(x - self.knot) if self.kink else x > self.knot
+        return (raw - self.mean) / self.spread
 
 
 @dataclass
@@ -14,17 +40,16 @@ class Basis:
     """The constant, then polynomials, then breaks, then cosines of the rank.
 
     The polynomials are orthonormal under the margin: `centres` and `norms` are their three-term
-    recurrence. Categories have orthonormal contrasts instead. A break is a jump (power 0) or a
-    kink (power 1) at a knot. All but the constant have mean 0.
+    recurrence. Categories have orthonormal contrasts instead. All but the constant have mean 0.
     """
 
     margin: Margin
     scale: Scale
     centres: np.ndarray
     norms: np.ndarray
-    knots: np.ndarray = field(default_factory=lambda: np.empty(0))
-    powers: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=int))
-    waves: int = 0
+    breaks: list[Break] = field(default_factory=list)
+    wave_means: np.ndarray = field(default_factory=lambda: np.empty(0))
+    stretch: float = 1.0
 
     @classmethod
     def of(cls, margin: Margin, scale: Scale, degree: int) -> Basis:
@@ -46,14 +71,31 @@ class Basis:
             before, last = last, new / norm
         return cls(margin, scale, np.array(centres), np.array(norms[1:]))
 
+    def with_waves(self, count: int) -> Basis:
+        if not self.incomplete:
+            return self
+        # Ranks alone would leave no resolution for the tails of a law that has some.
+        stretch = 1.0 if self.margin.is_linear_in("rank") else STRETCH
+        raw = replace(self, wave_means=np.zeros(count), stretch=stretch)
+        return replace(raw, wave_means=raw._cosines(self.margin.nodes) @ self.margin.weights)
+
+    @property
+    def waves(self) -> int:
+        return len(self.wave_means)
+
     @property
     def degree(self) -> int:
         """The number of polynomials or contrasts, the constant aside."""
         return len(self.norms) if self.margin.ordered else len(self.margin.nodes) - 1
 
     @property
+    def incomplete(self) -> bool:
+        """Whether the input has functions that its polynomials or contrasts do not span."""
+        return len(self.margin.nodes) > 1 + self.degree
+
+    @property
     def size(self) -> int:
-        return 1 + self.degree + len(self.knots) + self.waves
+        return 1 + self.degree + len(self.breaks) + self.waves
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         """A row for each function, a column for each value."""
@@ -68,20 +110,22 @@ class Basis:
             if k:
                 new -= self.norms[k - 1] * out[k - 1]
             np.divide(new, norm, out=out[k + 1])
-        for k, (knot, power) in enumerate(zip(self.knots, self.powers), 1 + self.degree):
-            out[k] = self._break(x, knot, power)
+        for k, one in enumerate(self.breaks, 1 + self.degree):
+            out[k] = one(x)
         if self.waves:
-            nodes, weights = self.margin.nodes, self.margin.weights
-            out[-self.waves :] = self._cosines(x) - (self._cosines(nodes) @ weights)[:, None]
+            out[-self.waves :] = self._cosines(x)
         return out
 
     def coordinates(self) -> np.ndarray:
         """The functions in an orthonormal frame whose first member is the constant."""
         if self.size == 1 + self.degree:
             return np.eye(self.size)
+        weights = self.margin.cut_at([one.knot for one in self.breaks if not one.kink])
         values = self(self.margin.nodes)[1:]
-        spread, axes = np.linalg.eigh((values * self.margin.weights) @ values.T)
         frame = np.eye(self.size)
+        frame[1:, 0] = values @ weights
+        values -= frame[1:, :1]
+        spread, axes = np.linalg.eigh((values * weights) @ values.T)
         frame[1:, 1:] = axes * np.sqrt(spread.clip(0))
         return frame
 
@@ -92,18 +136,10 @@ class Basis:
         level = self.margin.nodes[:-1, None]
         return ((x == level) / own - (x > level) / after) / np.sqrt(1 / own + 1 / after)
 
-    def _break(self, x: np.ndarray, knot: float, power: int) -> np.ndarray:
-        def raw(values: np.ndarray) -> np.ndarray:
-            return np.abs(values - knot) if power else (values > knot).astype(float)
-
-        on_nodes = raw(self.margin.nodes)
-        mean = on_nodes @ self.margin.weights
-        return (raw(x) - mean) / (np.sqrt((on_nodes - mean) ** 2 @ self.margin.weights) or 1.0)
-
     def _cosines(self, x: np.ndarray) -> np.ndarray:
         out = np.empty((self.waves + 1, len(x)))
-        out[0], out[1] = 1, np.cos(np.pi * self.margin.on("rank", x))
+        out[0], out[1] = 1, np.cos(np.pi * scipy.special.ndtr(self.margin.on("score", x) / self.stretch))
         twice = 2 * out[1]
         for k in range(2, self.waves + 1):
             out[k] = twice * out[k - 1] - out[k - 2]
-        return np.sqrt(2) * out[1:]
+        return np.sqrt(2) * out[1:] - self.wave_means[:, None]

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import scipy
 
-from pysensitivity.metamodels import chaos, kriging
+from pysensitivity.metamodels import breaks, chaos, kriging
 from pysensitivity.metamodels.bases import Basis
 from pysensitivity.metamodels.margins import Margin, Scale
 from pysensitivity.metamodels.metamodel import Metamodel
@@ -17,7 +16,6 @@ FOLDS = 8
 _DEGREE = 20
 _WAVES = 24
 _DRAFT_RUNS = 2000
-_LEARNING_RUNS = 300
 _KRIGING_RUNS = 2500
 
 
@@ -35,41 +33,29 @@ def fit(X: np.ndarray, y: np.ndarray, margins: Sequence[Margin], kernel: bool = 
     fold_of[order] = 1 + np.arange(n) % FOLDS
 
     some = order[:_DRAFT_RUNS]
-    draft = _best_draft(X[some], y[some], margins)
-    bases = draft.bases
+    draft = breaks.with_breaks(_best_draft(X[some], y[some], margins), X[some], y[some])
+    if n > _DRAFT_RUNS:
+        draft = breaks.relocated(draft, X, y)
     terms, coefficients, fitted = chaos.cross_validated(draft, X, y, folds)
     residuals = y - fitted[np.arange(n), fold_of]
-    loadings = [np.empty((0, basis.size)) for basis in bases]
-    blend = {"chaos": 1.0}
+    bases, process, blend = draft.bases, None, {"chaos": 1.0}
 
-    if kernel and n <= _KRIGING_RUNS and np.mean(residuals**2) > 2e-9 * n:
-        bases = [
-            replace(b, waves=_WAVES * (b.margin.ordered and len(b.margin.nodes) > b.degree + 1))
-            for b in bases
-        ]
-        values = [basis(x) for basis, x in zip(bases, X.T)]
-        some = order[:_LEARNING_RUNS]
-        shares = coefficients[:, 0] ** 2 @ (terms > 0)
-        weights, nugget = kriging.learn(
-            bases, [v[:, some] for v in values], y[some], shares.clip(0, 1)
-        )
-        solve = kriging.Solver(kriging.kernel(values, values, weights), nugget, folds)
-        alone, errors_alone = solve(np.tile(y[:, None], FOLDS + 1))
-        after, errors_after = solve(y[:, None] - fitted)
-        errors = np.column_stack([residuals, errors_after, errors_alone])
+    if kernel and np.mean(residuals**2) > 2e-9 * min(n, _KRIGING_RUNS):
+        bases = [basis.with_waves(_WAVES) for basis in bases]
+        shares = (coefficients[:, 0] ** 2 @ (terms > 0)).clip(0, 1)
+        process = kriging.learn(bases, X[order], y[order], shares)
+        targets = [y[order, None] - fitted[order], np.tile(y[order, None], FOLDS + 1)]
+        rivals = kriging.cross_validated(process, bases, X[order], targets, fold_of[order])
+        errors = np.column_stack([residuals[order], *(error for _, error in rivals)])
         mix = _stack(errors)
-        residuals = errors @ mix
-        blend = dict(zip(["chaos", "chaos and kriging", "kriging"], mix.tolist()))
+        residuals[order] = errors @ mix
+        blend = dict(zip(["chaos", "chaos, then kriging", "kriging"], mix.tolist()))
         coefficients = coefficients * (mix[0] + mix[1])
         if mix[0] < 1:
-            coefficients = np.vstack([coefficients, mix[1] * after + mix[2] * alone])
-            loadings = [table.T * w for table, w in zip(values, weights)]
-        else:
-            bases = draft.bases
+            coefficients = np.vstack([coefficients, mix[1] * rivals[0][0] + mix[2] * rivals[1][0]])
+        process.scale *= unit**2
     q2 = 1 - float(np.mean(residuals**2))
-    return Metamodel(
-        bases, level, terms, loadings, coefficients * unit, residuals * unit, q2, blend
-    )
+    return Metamodel(bases, level, terms, process, coefficients * unit, residuals * unit, q2, blend)
 
 
 def _scattered(n: int) -> np.ndarray:

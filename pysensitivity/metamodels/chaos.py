@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,10 +47,12 @@ def _odds(basis: Basis, energy: np.ndarray | None, floor: float) -> np.ndarray:
     """The share of the variance to expect from each function of one input."""
     degree = basis.degree
     orders = np.arange(1, degree + 1) if basis.margin.ordered else np.ones(degree)
-    odds = np.r_[1.0, floor * 0.4**orders, np.full(len(basis.knots), 0.4 * floor)]
+    odds = np.r_[1.0, floor * 0.4**orders, np.full(len(basis.breaks), floor)]
     if energy is None:
         return odds
     odds = np.maximum(odds, np.minimum(energy, 0.5))
+    # An untried break may take over all that its input explains.
+    odds[1 + degree :][energy[1 + degree :] == 0] = np.clip(energy[1:].sum(), floor, 0.5)
     own = odds[1 : degree + 1]
     if not basis.margin.ordered:
         own[:] = own.max(initial=0)
@@ -107,12 +109,12 @@ def _keys(terms: np.ndarray) -> np.ndarray:
 
 def _limits(n: int) -> tuple[int, int]:
     """How many candidates, and how many terms."""
-    return int(np.clip(POOL * n, 500, 2000)), min(int(0.6 * n), 500)
+    return int(min(np.clip(POOL * n, 500, 2000), 25_000_000 // n)), min(int(0.6 * n), 500)
 
 
 def draft(bases: list[Basis], X: np.ndarray, y: np.ndarray, last: Draft | None = None) -> Draft:
     values = [basis(x) for basis, x in zip(bases, X.T)]
-    count, steps = _limits(len(y))
+    count, steps = np.minimum(_limits(len(y)), (800, 150))
     terms, prices = candidates(bases, count, last)
     columns = products(values, terms)
     path = Selector(columns, y, prices).path(steps)
@@ -120,7 +122,20 @@ def draft(bases: list[Basis], X: np.ndarray, y: np.ndarray, last: Draft | None =
     coefficients = path.coefficients(np.arange(len(path.gains)) < size)[:size]
     chosen = path.chosen[:size]
     residuals = y - coefficients @ columns[chosen]
-    return Draft(bases, values, terms[chosen], coefficients, residuals, path.lengths[size - 1])
+    breaks = sum(
+        len(np.unique(functions[functions > basis.degree]))
+        for basis, functions in zip(bases, terms[chosen].T)
+    )
+    length = path.lengths[size - 1] + breaks * 2 * np.log(len(y))
+    return Draft(bases, values, terms[chosen], coefficients, residuals, length)
+
+
+def refitted(last: Draft, y: np.ndarray) -> Draft:
+    """The same terms, after their values changed."""
+    columns = products(last.values, last.terms)
+    gram = columns @ columns.T + 1e-10 * np.eye(len(columns))
+    coefficients = np.linalg.solve(gram, columns @ y)
+    return replace(last, coefficients=coefficients, residuals=y - coefficients @ columns)
 
 
 def refine(last: Draft, X: np.ndarray, y: np.ndarray) -> Draft:

@@ -7,31 +7,75 @@ fall geometrically, for what is smooth; cosines have weights that fall as a powe
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 import scipy
 
 from pysensitivity.metamodels.bases import Basis
+from pysensitivity.metamodels.variances import explained_by_runs
 
 _LEAST_NUGGET = 1e-8
+_LEARNING_RUNS = 300
+_MOST_RUNS = 2500
 ITER = 30
-POWER = 2.5
+POWER = 3
+SEEN = .5
+WIDE=6
+ROUGH=4
+DEC=-3.
 
 
-def _layout(bases: list[Basis]) -> tuple[list[np.ndarray], list[np.ndarray]]:
+@dataclass
+class Kernel:
+    """The runs' `points`, each input's `weights`, the `nugget`, and the process's `scale`."""
+
+    points: np.ndarray
+    weights: list[np.ndarray]
+    nugget: float
+    scale: float
+
+    def unseen(self, bases: list[Basis], subsets: list) -> tuple[np.ndarray, float]:
+        """The posterior's expected Var E[error | X_u] for each subset, and the nugget's variance."""
+        # How the error is shared hardly depends on the count of runs, and this bounds the cost.
+        values = [basis(x) for basis, x in zip(bases, self.points[:600].T)]
+        matrix = kernel(values, values, self.weights)
+        inverse = _inverse(matrix, max(self.nugget, 1e-6))[0]
+        frames = [basis.coordinates() for basis in bases]
+        factors = [(v.T * w) @ f for v, w, f in zip(values, self.weights, frames)]
+        traces = np.array([(f**2).sum(axis=1) @ w for f, w in zip(frames, self.weights)])
+        prior = np.array([traces[list(subset)].prod() - 1 for subset in subsets])
+        left = (prior - explained_by_runs(factors, inverse, subsets)).clip(0)
+        return self.scale * left, self.scale * self.nugget * matrix.diagonal().mean()
+
+
+def _layout(bases: list[Basis], values: list[np.ndarray]) -> tuple[list[np.ndarray], list[np.ndarray]]:
     """Each input's log weights are `offset + slopes @ (smooth, decay, rough, breaks)`."""
     offsets, slopes = [], []
-    for basis in bases:
+    for basis, table in zip(bases, values):
         offset, slope = np.zeros(basis.size - 1), np.zeros((basis.size - 1, 4))
         degree, waves = basis.degree, basis.size - 1 - basis.waves
         slope[:degree, 0] = 1
         if basis.margin.ordered:
             slope[:degree, 1] = np.arange(degree) / 2
+            offset[:degree] = SEEN * np.log(_seen(table[: 1 + degree]))
         slope[degree:waves, 3] = 1
         slope[waves:, 2] = 1
         offset[waves:] = -POWER * np.log(np.arange(1, basis.waves + 1))
         offsets.append(offset)
         slopes.append(slope)
     return offsets, slopes
+
+
+def _seen(polynomials: np.ndarray) -> np.ndarray:
+    """The share of each polynomial that the runs tell from the lower ones.
+
+    The rest lies in tails that no run reached, where a free coefficient would invent variance.
+    """
+    new = np.zeros(len(polynomials))
+    diagonal = np.linalg.qr(polynomials.T, mode="r").diagonal()
+    new[: len(diagonal)] = diagonal**2 / polynomials.shape[1]
+    return np.minimum.accumulate(new[1:].clip(1e-30, 1))
 
 
 def kernel(
@@ -57,14 +101,13 @@ def _inverse(matrix: np.ndarray, nugget: float) -> tuple[np.ndarray, float]:
     return inverse, determinant
 
 
-def learn(
-    bases: list[Basis], values: list[np.ndarray], y: np.ndarray, shares: np.ndarray
-) -> tuple[list[np.ndarray], float]:
-    """The likeliest weights and nugget, starting from each input's share of the variance."""
-    n, d = len(y), len(bases)
-    offsets, slopes = _layout(bases)
+def learn(bases: list[Basis], X: np.ndarray, y: np.ndarray, shares: np.ndarray) -> Kernel:
+    """The likeliest kernel for the first runs, starting from each input's share of the variance."""
+    n, d = min(len(y), _LEARNING_RUNS), len(bases)
+    values, y = [basis(x) for basis, x in zip(bases, X[:n].T)], y[:n]
+    offsets, slopes = _layout(bases, values)
     level = np.log(0.3 * shares + 0.01 / d)
-    start = np.r_[np.column_stack([level, np.full(d, -3.0), level - 2, level]).ravel(), -6.0]
+    start = np.r_[np.column_stack([level, np.full(d, DEC), level - ROUGH, level]).ravel(), -6.0]
     factors = np.empty((d, n, n))
 
     def weights_at(point: np.ndarray) -> list[np.ndarray]:
@@ -90,30 +133,46 @@ def learn(
             np.divide(slope, factor, out=factor)
             gradient[i] = (np.einsum("mn,mn->m", table @ factor, table) * w)[1:] @ slopes[i]
         # A weak prior keeps the weights that the runs say nothing about where they started.
-        away = (point - start) / 4
+        away = (point - start) / WIDE
         value = n * np.log(fit) + determinant + away @ away
-        return value, np.r_[gradient.ravel(), along_nugget * matrix.trace()] + away / 2
+        return value, np.r_[gradient.ravel(), along_nugget * matrix.trace()] + away * 2 / WIDE
 
     bounds = [(-25, 4), (-14, -0.3), (-30, 4), (-25, 4)] * d + [(np.log(_LEAST_NUGGET), 2)]
     options = {"maxfun": ITER, "maxiter": ITER, "ftol": 1e-4, "maxcor": 20}
     best = scipy.optimize.minimize(
         deviance, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options
     ).x
-    return weights_at(best), float(np.exp(best[-1]))
+    weights, nugget = weights_at(best), float(np.exp(best[-1]))
+    inverse = _inverse(kernel(values, values, weights), nugget)[0]
+    return Kernel(X[:_MOST_RUNS].copy(), weights, nugget, float(y @ inverse @ y) / n)
 
 
-class Solver:
-    """Kriging from all runs, and from all but each fold, with one inverse."""
+def cross_validated(
+    process: Kernel,
+    bases: list[Basis],
+    X: np.ndarray,
+    targets: list[np.ndarray],
+    fold_of: np.ndarray,
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    """For each target, the kernel's coefficients and the held-out errors, from one inverse.
 
-    def __init__(self, matrix: np.ndarray, nugget: float, folds: list[np.ndarray]) -> None:
-        self.inverse, self.folds = _inverse(matrix, nugget)[0], folds
-
-    def __call__(self, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Coefficients for each column of `targets` (all runs, then each fold); held-out errors."""
-        coefficients = self.inverse @ targets
-        errors = np.empty(len(targets))
-        for k, fold in enumerate(self.folds, 1):
-            block = self.inverse[:, fold]
+    Column k of a target is fitted without the runs of fold k; no run is in fold 0. Rows of `X`
+    beyond the kernel's own are only predicted.
+    """
+    m = len(process.points)
+    values = [basis(x) for basis, x in zip(bases, process.points.T)]
+    inverse = _inverse(kernel(values, values, process.weights), process.nugget)[0]
+    out = [(inverse @ target[:m], np.empty(len(X))) for target in targets]
+    for k in range(1, fold_of.max() + 1):
+        fold = np.flatnonzero(fold_of[:m] == k)
+        block = inverse[:, fold]
+        for coefficients, errors in out:
             errors[fold] = np.linalg.solve(block[fold], coefficients[fold, k])
             coefficients[:, k] -= block @ errors[fold]
-        return coefficients, errors
+    for start in range(m, len(X), 1024):
+        rows = slice(start, start + 1024)
+        cross = kernel([b(x) for b, x in zip(bases, X[rows].T)], values, process.weights)
+        for target, (coefficients, errors) in zip(targets, out):
+            missed = target[rows] - cross @ coefficients
+            errors[rows] = missed[np.arange(len(missed)), fold_of[rows]]
+    return out

@@ -24,6 +24,7 @@ class Margin:
     weights: np.ndarray
     scores: np.ndarray
     ordered: bool = True
+    continuous: bool = False
 
     @classmethod
     def of_scores(cls, values: Callable[[np.ndarray], np.ndarray]) -> Margin:
@@ -34,7 +35,8 @@ class Margin:
         nodes, where = np.unique(nodes[kept], return_inverse=True)
         density = np.exp(-(scores**2) / 2)
         weights = np.bincount(where, density)
-        return cls(nodes, weights / weights.sum(), np.bincount(where, density * scores) / weights)
+        scores = np.bincount(where, density * scores) / weights
+        return cls(nodes, weights / weights.sum(), scores, continuous=len(nodes) > len(kept) // 2)
 
     @classmethod
     def normal(cls) -> Margin:
@@ -63,6 +65,17 @@ class Margin:
             return x
         table = self.scores if scale == "score" else scipy.special.ndtr(self.scores)
         return np.interp(x, self.nodes, table)
+
+    def cut_at(self, knots: list[float]) -> np.ndarray:
+        """The weights, moved between neighbours so that each knot has its exact probability."""
+        weights = self.weights.copy()
+        for knot in knots if self.continuous else []:
+            j = int(np.searchsorted(self.nodes, knot, side="right"))
+            if 0 < j < len(weights):
+                below = scipy.special.ndtr(np.interp(knot, self.nodes, self.scores))
+                moved = np.clip(below - weights[:j].sum(), -weights[j - 1], weights[j])
+                weights[j - 1 : j + 1] += moved, -moved
+        return weights
 
     def is_linear_in(self, scale: Scale) -> bool:
         """Whether that scale is the input's own, up to units: a normal's scores, for example."""

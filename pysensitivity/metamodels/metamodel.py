@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pysensitivity.metamodels.bases import Basis
 from pysensitivity.metamodels.chaos import products
+from pysensitivity.metamodels.kriging import Kernel
 from pysensitivity.metamodels.variances import closed_variances
 
 
@@ -19,18 +20,18 @@ def jackknife_error(statistics: np.ndarray) -> np.ndarray:
 
 @dataclass
 class Metamodel:
-    """`level` plus chaos terms plus dense terms, such as a kernel centred on each run.
+    """`level`, plus chaos terms, plus a kernel centred on each run.
 
-    A chaos term is a row of `terms`: for each input, one function of its basis. A dense term is a
-    row of each of the `loadings`: for each input, a combination of those functions. `coefficients`
-    has a row for each term of either kind. Its first column is the fit to all runs; the others,
-    the members, each left a fold out. `residuals` are the members' errors on their folds.
+    A chaos term is a row of `terms`: for each input, one function of its basis. `coefficients` has
+    a row for each of those, then for each run of the kernel. Its first column is the fit to all
+    runs; the others, the members, each left a fold out. `residuals` are the members' errors on
+    their folds, and `blend` is the weight of each rival.
     """
 
     bases: list[Basis]
     level: float
     terms: np.ndarray
-    loadings: list[np.ndarray]
+    kernel: Kernel | None
     coefficients: np.ndarray
     residuals: np.ndarray
     q2: float
@@ -55,9 +56,7 @@ class Metamodel:
     def component(self, X: np.ndarray, subset: Sequence[int], members: bool = False) -> np.ndarray:
         """The term of exactly these inputs in Hoeffding's decomposition, at any points."""
         inside = np.isin(np.arange(len(self.bases)), subset)
-        means = np.ones(len(self.loadings[0]))
-        for i in np.flatnonzero(~inside):
-            means *= self.loadings[i][:, 0]
+        means = np.ones(len(self.coefficients) - len(self.terms))
         kept = np.r_[((self.terms > 0) == inside).all(axis=1), means]
         coefficients = self.coefficients * kept[:, None]
         chosen = coefficients[:, 1:] if members else coefficients[:, 0]
@@ -65,15 +64,47 @@ class Metamodel:
 
     def closed(self, subsets: Sequence[Sequence[int]]) -> np.ndarray:
         """Var E[f | inputs of the subset]: a row a subset, a column for the fit and each member."""
-        return closed_variances(self.factors(), self.coefficients, subsets)
+        return closed_variances(self._factors(), self.coefficients, subsets)
 
-    def factors(self) -> list[np.ndarray]:
-        """For each input, every term's factor in an orthonormal frame that starts with 1."""
-        frames = [basis.coordinates() for basis in self.bases]
-        return [
-            np.vstack([frame[functions], loading @ frame])
-            for frame, functions, loading in zip(frames, self.terms.T, self.loadings)
-        ]
+    def closed_if_moved(self, subsets: Sequence[Sequence[int]]) -> np.ndarray:
+        """The fit's `closed` with each jump at either end of its range: (jump, end, subset)."""
+        factors, out = self._factors(), []
+        for i, basis in enumerate(self.bases):
+            for jump in (one for one in basis.breaks if not one.kink):
+                for knot in (jump.low, np.nextafter(jump.high, -np.inf)):
+                    breaks = [replace(b, knot=knot) if b is jump else b for b in basis.breaks]
+                    moved = [*factors[:i], self._factor(i, replace(basis, breaks=breaks))]
+                    moved += factors[i + 1 :]
+                    out.append(closed_variances(moved, self.coefficients[:, :1], subsets))
+        return np.reshape(out, (-1, 2, len(subsets)))
+
+    def unseen(self, subsets: Sequence[Sequence[int]], noise: float = 0.0) -> np.ndarray:
+        """The part of each subset's closed variance to expect in what the fit misses.
+
+        A fit is smoother than the model, most of all in its interactions. `noise` is the variance
+        that no input causes.
+        """
+        if self.kernel is None:
+            return np.zeros(len(subsets))
+        left, nugget = self.kernel.unseen(self.bases, [*subsets, range(len(self.bases))])
+        if not left[-1] > 0:
+            return np.zeros(len(subsets))
+        total = min(np.mean(self.residuals**2), left[-1] + nugget) - noise
+        return 0.85 * max(total, 0) * (left[:-1] / left[-1]).clip(0, 1)
+
+    def _factors(self) -> list[np.ndarray]:
+        return [self._factor(i, basis) for i, basis in enumerate(self.bases)]
+
+    def _factor(self, i: int, basis: Basis) -> np.ndarray:
+        """Every term's factor in input i, in an orthonormal frame that starts with 1."""
+        frame = basis.coordinates()
+        return np.vstack([frame[self.terms[:, i]], self._loading(i) @ frame])
+
+    def _loading(self, i: int) -> np.ndarray:
+        """The kernel's factor for each run, as a combination of the functions of input i."""
+        if self.kernel is None or len(self.coefficients) == len(self.terms):
+            return np.empty((0, self.bases[i].size))
+        return self.bases[i](self.kernel.points[:, i]).T * self.kernel.weights[i]
 
     def _sum(
         self, X: np.ndarray, inputs: Sequence[int], coefficients: np.ndarray, centred: bool = False
@@ -84,14 +115,15 @@ class Metamodel:
         used = sparse.reshape(len(sparse), -1).any(axis=1)
         terms, sparse = self.terms[used][:, list(inputs)], sparse[used]
         first = int(centred)
+        loadings = [self._loading(i)[:, first:] for i in inputs]
         out = np.empty((len(X), *coefficients.shape[1:]))
         for start in range(0, len(X), 4096):
             values = [self.bases[i](X[start : start + 4096, i]) for i in inputs]
             part = products(values, terms).T @ sparse
             for at in range(0, len(part) if len(dense) else 0, 128):
                 product = np.ones((len(dense), len(part[at : at + 128])))
-                for i, table in zip(inputs, values):
-                    product *= self.loadings[i][:, first:] @ table[first:, at : at + 128]
+                for loading, table in zip(loadings, values):
+                    product *= loading @ table[first:, at : at + 128]
                 part[at : at + 128] += product.T @ dense
             out[start : start + 4096] = part
         return out

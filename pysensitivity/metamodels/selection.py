@@ -45,15 +45,16 @@ class Selector:
         self.columns, self.y, self.prices = columns, y, prices
         self._squares = np.einsum("ij,ij->i", columns, columns)
         self._with_y = columns @ y
-        # Beyond the cache, one matrix product beats a pass over the columns at each step.
-        self._gram = columns @ columns.T if columns.size > 1_500_000 else None
         self._rows: dict[int, np.ndarray] = {}
 
-    def _products(self, j: int) -> np.ndarray:
-        if self._gram is not None:
-            return self._gram[j]
+    def _products(self, j: int, merit: np.ndarray) -> np.ndarray:
+        """Column j times every column."""
         if j not in self._rows:
-            self._rows[j] = self.columns @ self.columns[j]
+            wanted = [j]
+            # Beyond the cache a pass over the columns is dear, so it also serves the runners-up.
+            if self.columns.size > 400_000 and len(merit) > 24:
+                wanted += [k for k in np.argpartition(-merit, 24)[:24].tolist() if k not in self._rows]
+            self._rows.update(zip(wanted, self.columns[wanted] @ self.columns.T))
         return self._rows[j]
 
     def path(self, steps: int, without: np.ndarray | None = None, patience: int = 10) -> Path:
@@ -68,9 +69,9 @@ class Selector:
         steps = max(1, min(steps, len(squares), n - 1))
         rows = np.empty((steps, len(squares)))
         chosen, gains, lengths = [], [], []
-        j, paid, best = 0, 0.0, 0
+        j, paid, best, merit = 0, 0.0, 0, with_y**2 / (np.abs(squares) + 1)
         for k in range(steps):
-            row = self._products(j) - rows[:k, j] @ rows[:k]
+            row = self._products(j, merit) - rows[:k, j] @ rows[:k]
             if len(without):
                 row -= out @ out[j]
             norm = np.sqrt(squares[j])

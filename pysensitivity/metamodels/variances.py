@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -44,25 +44,46 @@ def _small(factors: list[np.ndarray], scaled: np.ndarray) -> np.ndarray:
 def _mean_squares(
     factors: list[np.ndarray], subsets: list[Sequence[int]], scaled: list[np.ndarray]
 ) -> np.ndarray:
-    """Quadratic forms in the products of the factors' Gram matrices, a strip at a time."""
-    d, count = len(factors), len(factors[0])
     out = np.zeros((len(subsets), scaled[0].shape[1]))
+    for k, rows, strip in _strips(factors, subsets):
+        out[k] += np.einsum("tk,tk->k", scaled[k][rows], strip @ scaled[k][rows.start :])
+    return out
+
+
+def explained_by_runs(
+    factors: list[np.ndarray], inverse: np.ndarray, subsets: Sequence[Sequence[int]]
+) -> np.ndarray:
+    """The sum of `closed_variances` over coefficients whose covariance is `inverse`.
+
+    Every factor has mean 1.
+    """
+    out = np.full(len(subsets), -inverse.sum())
+    for k, rows, strip in _strips(factors, subsets):
+        out[k] += np.einsum("st,st->", inverse[rows, rows.start :], strip)
+    return out
+
+
+def _strips(
+    factors: list[np.ndarray], subsets: Sequence[Sequence[int]]
+) -> Iterator[tuple[int, slice, np.ndarray]]:
+    """The product of each subset's Gram matrices, in strips from the diagonal rightwards.
+
+    What lies right of the diagonal block is doubled, to stand for its mirror image.
+    """
+    d, count = len(factors), len(factors[0])
     absent = [sorted(set(range(d)) - set(subset)) for subset in subsets]
     for start in range(0, count, 32):
-        stop = min(start + 32, count)
-        grams = [factor[start:stop] @ factor[start:].T for factor in factors]
-        # Symmetry: what lies right of the diagonal block counts twice.
-        before = [np.ones_like(grams[0])]
-        before[0][:, stop - start :] = 2
-        after = [np.ones_like(grams[0])]
+        rows = slice(start, min(start + 32, count))
+        grams = [factor[rows] @ factor[start:].T for factor in factors]
+        before, after = [np.ones_like(grams[0])], [np.ones_like(grams[0])]
+        before[0][:, 32:] = 2
         for i in range(d):
             before.append(before[-1] * grams[i])
             after.append(after[-1] * grams[d - 1 - i])
-        for k, (missing, c) in enumerate(zip(absent, scaled)):
-            product = before[d]
+        for k, missing in enumerate(absent):
+            strip = before[d]
             if missing:
-                product = before[missing[0]] * after[d - 1 - missing[-1]]
+                strip = before[missing[0]] * after[d - 1 - missing[-1]]
                 for i in set(range(missing[0], missing[-1])) - set(missing):
-                    product *= grams[i]
-            out[k] += np.einsum("tk,tk->k", c[start:stop], product @ c[start:])
-    return out
+                    strip *= grams[i]
+            yield k, rows, strip

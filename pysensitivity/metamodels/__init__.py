@@ -1,7 +1,7 @@
 """Cheap stand-ins for a model, with their variance terms and their own error. Arrays only."""
 
-from pysensitivity.metamodels.blend import fit
-from pysensitivity.metamodels.margins import Margin
-from pysensitivity.metamodels.metamodel import Metamodel, jackknife_error
+from .blend import fit
+from .margins import Margin
+from .metamodel import Metamodel, jackknife_error
 
 __all__ = ["Margin", "Metamodel", "fit", "jackknife_error"]

@@ -7,13 +7,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import scipy
 
-from pysensitivity.metamodels.margins import Margin, Scale
+from .._state import Saved
+from .._typing import Array
+from .margins import Margin, Scale
 
+_STRETCH = 2.0
 
-STRETCH = 2.0
 
 @dataclass
-class Break:
+class Break(Saved, saved="MetamodelBreak"):
     """A jump or a kink, standardised. The runs only tell that a jump lies from `low` to `high`."""
 
     low: float
@@ -30,13 +32,13 @@ class Break:
         mean = float(raw @ weights)
         return cls(low, knot, high, kink, mean, float(np.sqrt((raw - mean) ** 2 @ weights)) or 1.0)
 
-    def __call__(self, x: np.ndarray) -> np.ndarray:
+    def __call__(self, x: Array) -> Array:
         raw = np.abs(x - self.knot) if self.kink else x > self.knot
         return (raw - self.mean) / self.spread
 
 
 @dataclass
-class Basis:
+class Basis(Saved, saved="MetamodelBasis"):
     """The constant, then polynomials, then breaks, then cosines of the rank.
 
     The polynomials are orthonormal under the margin: `centres` and `norms` are their three-term
@@ -45,10 +47,10 @@ class Basis:
 
     margin: Margin
     scale: Scale
-    centres: np.ndarray
-    norms: np.ndarray
+    centres: Array
+    norms: Array
     breaks: list[Break] = field(default_factory=list)
-    wave_means: np.ndarray = field(default_factory=lambda: np.empty(0))
+    wave_means: Array = field(default_factory=lambda: np.empty(0))
     stretch: float = 1.0
 
     @classmethod
@@ -58,7 +60,8 @@ class Basis:
             return cls(margin, "value", np.empty(0), np.empty(0))
         t, w = margin.on(scale, margin.nodes), margin.weights
         before, last = np.zeros_like(t), np.ones_like(t)
-        centres, norms = [], [0.0]
+        centres: list[float] = []
+        norms = [0.0]
         for _ in range(min(degree, len(t) - 1)):
             centre = w @ (t * last**2)
             new = (t - centre) * last - norms[-1] * before
@@ -75,7 +78,7 @@ class Basis:
         if not self.incomplete:
             return self
         # Ranks alone would leave no resolution for the tails of a law that has some.
-        stretch = 1.0 if self.margin.is_linear_in("rank") else STRETCH
+        stretch = 1.0 if self.margin.is_linear_in("rank") else _STRETCH
         raw = replace(self, wave_means=np.zeros(count), stretch=stretch)
         return replace(raw, wave_means=raw._cosines(self.margin.nodes) @ self.margin.weights)
 
@@ -97,7 +100,7 @@ class Basis:
     def size(self) -> int:
         return 1 + self.degree + len(self.breaks) + self.waves
 
-    def __call__(self, x: np.ndarray) -> np.ndarray:
+    def __call__(self, x: Array) -> Array:
         """A row for each function, a column for each value."""
         out = np.empty((self.size, len(x)))
         out[0] = 1
@@ -116,7 +119,7 @@ class Basis:
             out[-self.waves :] = self._cosines(x)
         return out
 
-    def coordinates(self) -> np.ndarray:
+    def coordinates(self) -> Array:
         """The functions in an orthonormal frame whose first member is the constant."""
         if self.size == 1 + self.degree:
             return np.eye(self.size)
@@ -129,16 +132,19 @@ class Basis:
         frame[1:, 1:] = axes * np.sqrt(spread.clip(0))
         return frame
 
-    def _contrasts(self, x: np.ndarray) -> np.ndarray:
+    def _contrasts(self, x: Array) -> Array:
         """Each category against those after it (Helmert's contrasts)."""
         own = self.margin.weights[:-1, None]
         after = np.cumsum(self.margin.weights[::-1])[::-1][1:, None]
         level = self.margin.nodes[:-1, None]
         return ((x == level) / own - (x > level) / after) / np.sqrt(1 / own + 1 / after)
 
-    def _cosines(self, x: np.ndarray) -> np.ndarray:
+    def _cosines(self, x: Array) -> Array:
         out = np.empty((self.waves + 1, len(x)))
-        out[0], out[1] = 1, np.cos(np.pi * scipy.special.ndtr(self.margin.on("score", x) / self.stretch))
+        out[0], out[1] = (
+            1,
+            np.cos(np.pi * scipy.special.ndtr(self.margin.on("score", x) / self.stretch)),
+        )
         twice = 2 * out[1]
         for k in range(2, self.waves + 1):
             out[k] = twice * out[k - 1] - out[k - 2]

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
-from pysensitivity.metamodels import breaks, chaos, kriging
-from pysensitivity.metamodels.bases import Basis
-from pysensitivity.metamodels.margins import Margin, Scale
-from pysensitivity.metamodels.metamodel import Metamodel
+from .._typing import Array
+from . import breaks, chaos, kriging
+from .bases import Basis
+from .margins import Margin, Scale
+from .metamodel import Metamodel
 
 FOLDS = 8
 _DEGREE = 20
@@ -19,7 +20,7 @@ _DRAFT_RUNS = 2000
 _KRIGING_RUNS = 2500
 
 
-def fit(X: np.ndarray, y: np.ndarray, margins: Sequence[Margin], kernel: bool = True) -> Metamodel:
+def fit(X: Array, y: Array, margins: Sequence[Margin], kernel: bool = True) -> Metamodel:
     """Fit finite outputs `y` at the rows of `X`, at least `FOLDS` of them. Nothing is random.
 
     Without `kernel` there is no Gaussian process, and predictions are far cheaper.
@@ -58,12 +59,12 @@ def fit(X: np.ndarray, y: np.ndarray, margins: Sequence[Margin], kernel: bool = 
     return Metamodel(bases, level, terms, process, coefficients * unit, residuals * unit, q2, blend)
 
 
-def _scattered(n: int) -> np.ndarray:
+def _scattered(n: int) -> Array:
     """A fixed order of the runs that follows no pattern of theirs, sorted or periodic."""
     return np.random.RandomState(0).permutation(n)
 
 
-def _best_draft(X: np.ndarray, y: np.ndarray, margins: Sequence[Margin]) -> chaos.Draft:
+def _best_draft(X: Array, y: Array, margins: Sequence[Margin]) -> chaos.Draft:
     """Try polynomials in the inputs, and in the scores or ranks of those that are not uniform."""
     uniform = [not m.ordered or m.is_linear_in("rank") for m in margins]
     options: list[list[Scale]] = [["value"] * len(margins)]
@@ -81,7 +82,7 @@ def _best_draft(X: np.ndarray, y: np.ndarray, margins: Sequence[Margin]) -> chao
     return chaos.refine(min(drafts, key=lambda d: d.length), X, y)
 
 
-def _stack(errors: np.ndarray) -> np.ndarray:
+def _stack(errors: Array) -> Array:
     """The weights, positive and summing to 1, that give the least blended error."""
     scaled = errors / np.linalg.norm(errors, axis=0).min()
     system = np.vstack([scaled, np.ones(errors.shape[1])])

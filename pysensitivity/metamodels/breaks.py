@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from pysensitivity.metamodels import chaos
-from pysensitivity.metamodels.bases import Break
-from pysensitivity.metamodels.chaos import Draft
+from .._typing import Array
+from . import chaos
+from .bases import Break
+from .chaos import Draft
 
 ROUNDS = 4
 _INPUTS = 6
@@ -19,9 +20,7 @@ _FREE_TERMS = 50
 class _Scan:
     """What `height * break(x)` would explain of the `residuals` of a `frame`, for every knot."""
 
-    def __init__(
-        self, x: np.ndarray, height: np.ndarray, frame: np.ndarray, residuals: np.ndarray
-    ) -> None:
+    def __init__(self, x: Array, height: Array, frame: Array, residuals: Array) -> None:
         order = np.argsort(x)
         self.x, self.origin = x[order], x[order[len(x) // 2]]
         h, t = height[order], self.x - self.origin
@@ -30,7 +29,7 @@ class _Scan:
         self._flat, self._sloped = _tails(rows), _tails(rows * t)
         self._squares = _tails(h**2 * t ** np.arange(3)[:, None])
 
-    def gains(self, knots: np.ndarray, kink: bool) -> np.ndarray:
+    def gains(self, knots: Array, kink: bool) -> Array:
         at, t = np.searchsorted(self.x, knots, side="right"), knots - self.origin
         zero, one, two = self._squares[:, at]
         products, square = self._flat[:, at], zero
@@ -59,14 +58,14 @@ class _Scan:
         return gains[j], (low, (low + high) / 2, high)
 
 
-def _tails(rows: np.ndarray) -> np.ndarray:
+def _tails(rows: Array) -> Array:
     """Sums from each column to the last, then zeros."""
     out = np.zeros((len(rows), rows.shape[1] + 1))
     np.cumsum(rows[:, ::-1], axis=1, out=out[:, -2::-1])
     return out
 
 
-def _without(draft: Draft, dropped: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _without(draft: Draft, dropped: Array) -> tuple[Array, Array]:
     """The largest other terms, and the output less the small ones, which stay as fitted."""
     size = np.where(dropped, -1, np.abs(draft.coefficients))
     free = np.argsort(-size)[: min(_FREE_TERMS, int((~dropped).sum()))]
@@ -75,7 +74,7 @@ def _without(draft: Draft, dropped: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     return columns[: len(free)], draft.residuals + draft.coefficients[moving] @ columns
 
 
-def _multiplier(draft: Draft, i: int, function: int) -> np.ndarray:
+def _multiplier(draft: Draft, i: int, function: int) -> Array:
     """What multiplies one function of input i in the fit."""
     using = draft.terms[:, i] == function
     terms = draft.terms[using]
@@ -84,7 +83,7 @@ def _multiplier(draft: Draft, i: int, function: int) -> np.ndarray:
     return height / (np.sqrt(np.mean(height**2)) or 1.0)
 
 
-def _proposals(draft: Draft, i: int, x: np.ndarray) -> list[Break]:
+def _proposals(draft: Draft, i: int, x: Array) -> list[Break]:
     """Up to three breaks, if they explain more than twice as many further polynomials would."""
     basis, functions, table = draft.bases[i], draft.terms[:, i], draft.values[i]
     others, target = _without(draft, (functions > 2) & (functions <= basis.degree))
@@ -111,7 +110,7 @@ def _proposals(draft: Draft, i: int, x: np.ndarray) -> list[Break]:
     return found[:kept]
 
 
-def _project(columns: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _project(columns: Array, target: Array) -> tuple[Array, Array]:
     """An orthonormal frame of the columns, and what they leave of the target."""
     gram = columns @ columns.T
     factor = np.linalg.cholesky(gram + np.diag(1e-12 * gram.diagonal() + 1e-12))
@@ -119,7 +118,7 @@ def _project(columns: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, np.nd
     return frame, target - (frame @ target) @ frame
 
 
-def relocated(draft: Draft, X: np.ndarray, y: np.ndarray) -> Draft:
+def relocated(draft: Draft, X: Array, y: Array) -> Draft:
     """Drop the breaks that no term uses, and move each other one to where it fits these runs."""
     terms, bases = draft.terms.copy(), list(draft.bases)
     for i, basis in enumerate(bases):
@@ -146,7 +145,7 @@ def relocated(draft: Draft, X: np.ndarray, y: np.ndarray) -> Draft:
     return draft
 
 
-def with_breaks(draft: Draft, X: np.ndarray, y: np.ndarray) -> Draft:
+def with_breaks(draft: Draft, X: Array, y: Array) -> Draft:
     """The draft again with the breaks that shorten its description, if there are any."""
     for _ in range(ROUNDS):
         if draft.error < 1e-8:

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pysensitivity.metamodels.bases import Basis
-from pysensitivity.metamodels.selection import EXACT, Selector
+from .._typing import Array
+from .bases import Basis
+from .selection import EXACT, Selector
 
 PRICE = 1.0
 POOL = 4
@@ -19,10 +20,10 @@ class Draft:
     """A fit to all runs. A term is a row of `terms`: for each input, a function of its basis."""
 
     bases: list[Basis]
-    values: list[np.ndarray]
-    terms: np.ndarray
-    coefficients: np.ndarray
-    residuals: np.ndarray
+    values: list[Array]
+    terms: Array
+    coefficients: Array
+    residuals: Array
     length: float
 
     @property
@@ -32,7 +33,7 @@ class Draft:
         )
 
 
-def products(values: list[np.ndarray], terms: np.ndarray) -> np.ndarray:
+def products(values: list[Array], terms: Array) -> Array:
     """A row for each term, from the values of each input's basis."""
     out = np.ones((len(terms), values[0].shape[1]))
     for table, functions in zip(values, terms.T):
@@ -43,7 +44,7 @@ def products(values: list[np.ndarray], terms: np.ndarray) -> np.ndarray:
     return out
 
 
-def _odds(basis: Basis, energy: np.ndarray | None, floor: float) -> np.ndarray:
+def _odds(basis: Basis, energy: Array | None, floor: float) -> Array:
     """The share of the variance to expect from each function of one input."""
     degree = basis.degree
     orders = np.arange(1, degree + 1) if basis.margin.ordered else np.ones(degree)
@@ -64,7 +65,7 @@ def _odds(basis: Basis, energy: np.ndarray | None, floor: float) -> np.ndarray:
     return odds
 
 
-def _likeliest(odds: list[np.ndarray], count: int) -> tuple[np.ndarray, np.ndarray]:
+def _likeliest(odds: list[Array], count: int) -> tuple[Array, Array]:
     """The `count` terms with the largest products of odds, and the logs of those."""
     terms, scores = np.zeros((1, 0), dtype=np.int16), np.zeros(1)
     for own in odds:
@@ -77,7 +78,7 @@ def _likeliest(odds: list[np.ndarray], count: int) -> tuple[np.ndarray, np.ndarr
     return terms, scores
 
 
-def candidates(bases: list[Basis], count: int, last: Draft | None) -> tuple[np.ndarray, np.ndarray]:
+def candidates(bases: list[Basis], count: int, last: Draft | None) -> tuple[Array, Array]:
     """Terms worth trying, the constant first, and their prices."""
     plain = [_odds(basis, None, 0.5) for basis in bases]
     lists = [_likeliest(plain, count if last is None else count // 3)]
@@ -103,7 +104,7 @@ def candidates(bases: list[Basis], count: int, last: Draft | None) -> tuple[np.n
     return every[first], PRICE * 2 * np.log(1 + rank[order][first])
 
 
-def _keys(terms: np.ndarray) -> np.ndarray:
+def _keys(terms: Array) -> Array:
     return np.ascontiguousarray(terms).view(f"V{terms.shape[1] * terms.itemsize}").ravel()
 
 
@@ -112,7 +113,7 @@ def _limits(n: int) -> tuple[int, int]:
     return int(min(np.clip(POOL * n, 500, 2000), 25_000_000 // n)), min(int(0.6 * n), 500)
 
 
-def draft(bases: list[Basis], X: np.ndarray, y: np.ndarray, last: Draft | None = None) -> Draft:
+def draft(bases: list[Basis], X: Array, y: Array, last: Draft | None = None) -> Draft:
     values = [basis(x) for basis, x in zip(bases, X.T)]
     count, steps = np.minimum(_limits(len(y)), (800, 150))
     terms, prices = candidates(bases, count, last)
@@ -130,7 +131,7 @@ def draft(bases: list[Basis], X: np.ndarray, y: np.ndarray, last: Draft | None =
     return Draft(bases, values, terms[chosen], coefficients, residuals, length)
 
 
-def refitted(last: Draft, y: np.ndarray) -> Draft:
+def refitted(last: Draft, y: Array) -> Draft:
     """The same terms, after their values changed."""
     columns = products(last.values, last.terms)
     gram = columns @ columns.T + 1e-10 * np.eye(len(columns))
@@ -138,7 +139,7 @@ def refitted(last: Draft, y: np.ndarray) -> Draft:
     return replace(last, coefficients=coefficients, residuals=y - coefficients @ columns)
 
 
-def refine(last: Draft, X: np.ndarray, y: np.ndarray) -> Draft:
+def refine(last: Draft, X: Array, y: Array) -> Draft:
     """Draft again while that pays."""
     for _ in range(ROUNDS):
         if last.error < 1e-10:
@@ -152,8 +153,8 @@ def refine(last: Draft, X: np.ndarray, y: np.ndarray) -> Draft:
 
 
 def cross_validated(
-    last: Draft, X: np.ndarray, y: np.ndarray, folds: list[np.ndarray]
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    last: Draft, X: Array, y: Array, folds: list[Array]
+) -> tuple[Array, Array, Array]:
     """Terms, their coefficients and the fitted values: a column for all runs, then for each fold.
 
     Each fold chooses its own terms. Paths are averaged over the lengths that predict well.
@@ -173,6 +174,6 @@ def cross_validated(
     coefficients = np.zeros((len(terms), len(paths)))
     for k, path in enumerate(paths):
         coefficients[path.chosen, k] = path.coefficients(shares)
-    used = coefficients.any(axis=1)
+    used = np.asarray(coefficients.any(axis=1))
     used[0] = True
     return terms[used], coefficients[used], columns[used].T @ coefficients[used]

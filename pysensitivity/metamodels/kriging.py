@@ -12,31 +12,33 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from pysensitivity.metamodels.bases import Basis
-from pysensitivity.metamodels.variances import explained_by_runs
+from .._state import Saved
+from .._typing import Array
+from .bases import Basis
+from .variances import explained_by_runs
 
 _LEAST_NUGGET = 1e-8
 _LEARNING_RUNS = 300
 _MOST_RUNS = 2500
 ITER = 30
 POWER = 3
-SEEN = .5
-WIDE=6
-ROUGH=4
-DEC=-3.
+SEEN = 0.5
+WIDE = 6
+ROUGH = 4
+DEC = -3.0
 
 
 @dataclass
-class Kernel:
+class Kernel(Saved, saved="MetamodelKernel"):
     """The runs' `points`, each input's `weights`, the `nugget`, and the process's `scale`."""
 
-    points: np.ndarray
-    weights: list[np.ndarray]
+    points: Array
+    weights: list[Array]
     nugget: float
     scale: float
 
-    def unseen(self, bases: list[Basis], subsets: list) -> tuple[np.ndarray, float]:
-        """The posterior's expected Var E[error | X_u] for each subset, and the nugget's variance."""
+    def unseen(self, bases: list[Basis], subsets: list) -> tuple[Array, float]:
+        """The expected Var E[error | X_u] for each subset, and the nugget's variance."""
         # How the error is shared hardly depends on the count of runs, and this bounds the cost.
         values = [basis(x) for basis, x in zip(bases, self.points[:600].T)]
         matrix = kernel(values, values, self.weights)
@@ -49,7 +51,7 @@ class Kernel:
         return self.scale * left, self.scale * self.nugget * matrix.diagonal().mean()
 
 
-def _layout(bases: list[Basis], values: list[np.ndarray]) -> tuple[list[np.ndarray], list[np.ndarray]]:
+def _layout(bases: list[Basis], values: list[Array]) -> tuple[list[Array], list[Array]]:
     """Each input's log weights are `offset + slopes @ (smooth, decay, rough, breaks)`."""
     offsets, slopes = [], []
     for basis, table in zip(bases, values):
@@ -67,20 +69,18 @@ def _layout(bases: list[Basis], values: list[np.ndarray]) -> tuple[list[np.ndarr
     return offsets, slopes
 
 
-def _seen(polynomials: np.ndarray) -> np.ndarray:
+def _seen(polynomials: Array) -> Array:
     """The share of each polynomial that the runs tell from the lower ones.
 
     The rest lies in tails that no run reached, where a free coefficient would invent variance.
     """
     new = np.zeros(len(polynomials))
-    diagonal = np.linalg.qr(polynomials.T, mode="r").diagonal()
+    diagonal = np.diagonal(np.linalg.qr(polynomials.T, mode="r"))
     new[: len(diagonal)] = diagonal**2 / polynomials.shape[1]
     return np.minimum.accumulate(new[1:].clip(1e-30, 1))
 
 
-def kernel(
-    left: list[np.ndarray], right: list[np.ndarray], weights: list[np.ndarray]
-) -> np.ndarray:
+def kernel(left: list[Array], right: list[Array], weights: list[Array]) -> Array:
     out = np.ones((left[0].shape[1], right[0].shape[1]))
     for start in range(0, len(out), 128):
         rows = slice(start, start + 128)
@@ -89,7 +89,7 @@ def kernel(
     return out
 
 
-def _inverse(matrix: np.ndarray, nugget: float) -> tuple[np.ndarray, float]:
+def _inverse(matrix: Array, nugget: float) -> tuple[Array, float]:
     """The inverse and log determinant, once the diagonal is raised by the share `nugget`."""
     raised = matrix.copy()
     raised.flat[:: len(matrix) + 1] += nugget * matrix.trace() / len(matrix)
@@ -101,7 +101,7 @@ def _inverse(matrix: np.ndarray, nugget: float) -> tuple[np.ndarray, float]:
     return inverse, determinant
 
 
-def learn(bases: list[Basis], X: np.ndarray, y: np.ndarray, shares: np.ndarray) -> Kernel:
+def learn(bases: list[Basis], X: Array, y: Array, shares: Array) -> Kernel:
     """The likeliest kernel for the first runs, starting from each input's share of the variance."""
     n, d = min(len(y), _LEARNING_RUNS), len(bases)
     values, y = [basis(x) for basis, x in zip(bases, X[:n].T)], y[:n]
@@ -110,11 +110,11 @@ def learn(bases: list[Basis], X: np.ndarray, y: np.ndarray, shares: np.ndarray) 
     start = np.r_[np.column_stack([level, np.full(d, DEC), level - ROUGH, level]).ravel(), -6.0]
     factors = np.empty((d, n, n))
 
-    def weights_at(point: np.ndarray) -> list[np.ndarray]:
+    def weights_at(point: Array) -> list[Array]:
         own = point[:-1].reshape(d, 4)
         return [np.r_[1.0, np.exp(o + s @ p)] for o, s, p in zip(offsets, slopes, own)]
 
-    def deviance(point: np.ndarray) -> tuple[float, np.ndarray]:
+    def deviance(point: Array) -> tuple[float, Array]:
         weights, nugget = weights_at(point), np.exp(point[-1])
         for table, w, factor in zip(values, weights, factors):
             np.matmul(table.T * w, table, out=factor)
@@ -150,10 +150,10 @@ def learn(bases: list[Basis], X: np.ndarray, y: np.ndarray, shares: np.ndarray) 
 def cross_validated(
     process: Kernel,
     bases: list[Basis],
-    X: np.ndarray,
-    targets: list[np.ndarray],
-    fold_of: np.ndarray,
-) -> list[tuple[np.ndarray, np.ndarray]]:
+    X: Array,
+    targets: list[Array],
+    fold_of: Array,
+) -> list[tuple[Array, Array]]:
     """For each target, the kernel's coefficients and the held-out errors, from one inverse.
 
     Column k of a target is fitted without the runs of fold k; no run is in fold 0. Rows of `X`

@@ -10,6 +10,9 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from .._state import Saved
+from .._typing import Array
+
 Scale = Literal["value", "score", "rank"]
 
 # The trapezoid rule in normal scores is spectrally accurate, and reaches far into the tails.
@@ -17,17 +20,17 @@ _SCORES = np.linspace(-8, 8, 4097)
 
 
 @dataclass
-class Margin:
+class Margin(Saved, saved="MetamodelMargin"):
     """Increasing `nodes`, their `weights`, and their normal `scores`."""
 
-    nodes: np.ndarray
-    weights: np.ndarray
-    scores: np.ndarray
+    nodes: Array
+    weights: Array
+    scores: Array
     ordered: bool = True
     continuous: bool = False
 
     @classmethod
-    def of_scores(cls, values: Callable[[np.ndarray], np.ndarray]) -> Margin:
+    def of_scores(cls, values: Callable[[Array], Array]) -> Margin:
         """The law of `values(Z)`, for an increasing function and a standard normal Z."""
         nodes = np.asarray(values(_SCORES), dtype=float)
         kept = np.isfinite(nodes)
@@ -59,14 +62,14 @@ class Margin:
     def of_sample(cls, column: ArrayLike, ordered: bool = True) -> Margin:
         return cls.discrete(column, np.ones(np.shape(column)), ordered)
 
-    def on(self, scale: Scale, x: np.ndarray) -> np.ndarray:
+    def on(self, scale: Scale, x: Array) -> Array:
         """Values of the input as they are, as normal scores, or as ranks between 0 and 1."""
         if scale == "value":
             return x
         table = self.scores if scale == "score" else scipy.special.ndtr(self.scores)
         return np.interp(x, self.nodes, table)
 
-    def cut_at(self, knots: list[float]) -> np.ndarray:
+    def cut_at(self, knots: list[float]) -> Array:
         """The weights, moved between neighbours so that each knot has its exact probability."""
         weights = self.weights.copy()
         for knot in knots if self.continuous else []:

@@ -7,19 +7,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pysensitivity.metamodels.bases import Basis
-from pysensitivity.metamodels.chaos import products
-from pysensitivity.metamodels.kriging import Kernel
-from pysensitivity.metamodels.variances import closed_variances
+from .._state import Saved
+from .._typing import Array
+from .bases import Basis
+from .chaos import products
+from .kriging import Kernel
+from .variances import closed_variances
 
 
-def jackknife_error(statistics: np.ndarray) -> np.ndarray:
+def jackknife_error(statistics: Array) -> Array:
     """The standard error of a statistic, from its values on the members (the first axis)."""
     return np.sqrt((len(statistics) - 1) * np.var(statistics, axis=0))
 
 
 @dataclass
-class Metamodel:
+class Metamodel(Saved, saved="Metamodel"):
     """`level`, plus chaos terms, plus a kernel centred on each run.
 
     A chaos term is a row of `terms`: for each input, one function of its basis. `coefficients` has
@@ -30,10 +32,10 @@ class Metamodel:
 
     bases: list[Basis]
     level: float
-    terms: np.ndarray
+    terms: Array
     kernel: Kernel | None
-    coefficients: np.ndarray
-    residuals: np.ndarray
+    coefficients: Array
+    residuals: Array
     q2: float
     blend: dict[str, float]
 
@@ -42,18 +44,18 @@ class Metamodel:
         """The mean under the product of the margins."""
         return float(self.component(np.zeros((1, len(self.bases))), ())[0])
 
-    def predict(self, X: np.ndarray) -> np.ndarray:
+    def predict(self, X: Array) -> Array:
         return self.level + self._sum(X, range(len(self.bases)), self.coefficients[:, 0])
 
-    def members(self, X: np.ndarray) -> np.ndarray:
+    def members(self, X: Array) -> Array:
         """A column of predictions for each member."""
         return self.all_fits(X)[:, 1:]
 
-    def all_fits(self, X: np.ndarray) -> np.ndarray:
+    def all_fits(self, X: Array) -> Array:
         """The prediction, then the members', for the price of one."""
         return self.level + self._sum(X, range(len(self.bases)), self.coefficients)
 
-    def component(self, X: np.ndarray, subset: Sequence[int], members: bool = False) -> np.ndarray:
+    def component(self, X: Array, subset: Sequence[int], members: bool = False) -> Array:
         """The term of exactly these inputs in Hoeffding's decomposition, at any points."""
         inside = np.isin(np.arange(len(self.bases)), subset)
         means = np.ones(len(self.coefficients) - len(self.terms))
@@ -62,11 +64,11 @@ class Metamodel:
         chosen = coefficients[:, 1:] if members else coefficients[:, 0]
         return self._sum(X, subset, chosen, centred=True) + (0 if len(subset) else self.level)
 
-    def closed(self, subsets: Sequence[Sequence[int]]) -> np.ndarray:
+    def closed(self, subsets: Sequence[Sequence[int]]) -> Array:
         """Var E[f | inputs of the subset]: a row a subset, a column for the fit and each member."""
         return closed_variances(self._factors(), self.coefficients, subsets)
 
-    def closed_if_moved(self, subsets: Sequence[Sequence[int]]) -> np.ndarray:
+    def closed_if_moved(self, subsets: Sequence[Sequence[int]]) -> Array:
         """The fit's `closed` with each jump at either end of its range: (jump, end, subset)."""
         factors, out = self._factors(), []
         for i, basis in enumerate(self.bases):
@@ -78,7 +80,7 @@ class Metamodel:
                     out.append(closed_variances(moved, self.coefficients[:, :1], subsets))
         return np.reshape(out, (-1, 2, len(subsets)))
 
-    def unseen(self, subsets: Sequence[Sequence[int]], noise: float = 0.0) -> np.ndarray:
+    def unseen(self, subsets: Sequence[Sequence[int]], noise: float = 0.0) -> Array:
         """The part of each subset's closed variance to expect in what the fit misses.
 
         A fit is smoother than the model, most of all in its interactions. `noise` is the variance
@@ -92,23 +94,23 @@ class Metamodel:
         total = min(np.mean(self.residuals**2), left[-1] + nugget) - noise
         return 0.85 * max(total, 0) * (left[:-1] / left[-1]).clip(0, 1)
 
-    def _factors(self) -> list[np.ndarray]:
+    def _factors(self) -> list[Array]:
         return [self._factor(i, basis) for i, basis in enumerate(self.bases)]
 
-    def _factor(self, i: int, basis: Basis) -> np.ndarray:
+    def _factor(self, i: int, basis: Basis) -> Array:
         """Every term's factor in input i, in an orthonormal frame that starts with 1."""
         frame = basis.coordinates()
         return np.vstack([frame[self.terms[:, i]], self._loading(i) @ frame])
 
-    def _loading(self, i: int) -> np.ndarray:
+    def _loading(self, i: int) -> Array:
         """The kernel's factor for each run, as a combination of the functions of input i."""
         if self.kernel is None or len(self.coefficients) == len(self.terms):
             return np.empty((0, self.bases[i].size))
         return self.bases[i](self.kernel.points[:, i]).T * self.kernel.weights[i]
 
     def _sum(
-        self, X: np.ndarray, inputs: Sequence[int], coefficients: np.ndarray, centred: bool = False
-    ) -> np.ndarray:
+        self, X: Array, inputs: Sequence[int], coefficients: Array, centred: bool = False
+    ) -> Array:
         if not len(inputs):
             return np.zeros((len(X), *coefficients.shape[1:])) + coefficients.sum(axis=0)
         sparse, dense = np.split(coefficients, [len(self.terms)])

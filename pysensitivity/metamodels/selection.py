@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from .._typing import Array
+
 # Normal equations resolve no smaller share of the sum of squares.
 EXACT = 1e-13
 
@@ -15,17 +17,17 @@ EXACT = 1e-13
 class Path:
     """The `chosen` columns in order, their Cholesky factor, and the output along each new one."""
 
-    chosen: np.ndarray
-    factor: np.ndarray
-    gains: np.ndarray
-    lengths: np.ndarray
+    chosen: Array
+    factor: Array
+    gains: Array
+    lengths: Array
 
-    def coefficients(self, shares: np.ndarray) -> np.ndarray:
+    def coefficients(self, shares: Array) -> Array:
         """The fit that takes each step to the extent of its share."""
         steps = self.gains * shares[: len(self.gains)]
         return scipy.linalg.solve_triangular(self.factor, steps, check_finite=False)
 
-    def predictions(self, columns: np.ndarray, steps: int) -> np.ndarray:
+    def predictions(self, columns: Array, steps: int) -> Array:
         """A row for the fit after each of `steps` steps; a shorter path stays where it ended."""
         directions = scipy.linalg.solve_triangular(
             self.factor, columns[self.chosen], trans="T", check_finite=False
@@ -41,23 +43,25 @@ class Selector:
     length. Refits that leave runs out share the products of the columns.
     """
 
-    def __init__(self, columns: np.ndarray, y: np.ndarray, prices: np.ndarray) -> None:
+    def __init__(self, columns: Array, y: Array, prices: Array) -> None:
         self.columns, self.y, self.prices = columns, y, prices
         self._squares = np.einsum("ij,ij->i", columns, columns)
         self._with_y = columns @ y
-        self._rows: dict[int, np.ndarray] = {}
+        self._rows: dict[int, Array] = {}
 
-    def _products(self, j: int, merit: np.ndarray) -> np.ndarray:
+    def _products(self, j: int, merit: Array) -> Array:
         """Column j times every column."""
         if j not in self._rows:
             wanted = [j]
             # Beyond the cache a pass over the columns is dear, so it also serves the runners-up.
             if self.columns.size > 400_000 and len(merit) > 24:
-                wanted += [k for k in np.argpartition(-merit, 24)[:24].tolist() if k not in self._rows]
+                wanted += [
+                    k for k in np.argpartition(-merit, 24)[:24].tolist() if k not in self._rows
+                ]
             self._rows.update(zip(wanted, self.columns[wanted] @ self.columns.T))
         return self._rows[j]
 
-    def path(self, steps: int, without: np.ndarray | None = None, patience: int = 10) -> Path:
+    def path(self, steps: int, without: Array | None = None, patience: int = 10) -> Path:
         """At most `steps` steps, ending `patience` steps after the shortest description."""
         without = np.empty(0, dtype=int) if without is None else without
         out, y_out = self.columns[:, without], self.y[without]

@@ -6,10 +6,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from .._typing import Array
+
 
 def closed_variances(
-    factors: list[np.ndarray], coefficients: np.ndarray, subsets: Sequence[Sequence[int]]
-) -> np.ndarray:
+    factors: list[Array], coefficients: Array, subsets: Sequence[Sequence[int]]
+) -> Array:
     """Var E[f | X_u] for each subset u (rows) and each column of coefficients.
 
     `factors[i]` has a row for each term: its factor in input i, in an orthonormal frame whose
@@ -31,7 +33,7 @@ def closed_variances(
     return out
 
 
-def _small(factors: list[np.ndarray], scaled: np.ndarray) -> np.ndarray:
+def _small(factors: list[Array], scaled: Array) -> Array:
     """With one or two inputs, the function's own coordinates are few enough to list."""
     used = scaled.any(axis=1)
     first, scaled = factors[0][used], scaled[used]
@@ -41,9 +43,7 @@ def _small(factors: list[np.ndarray], scaled: np.ndarray) -> np.ndarray:
     return np.array([(((first.T * c) @ second).ravel()[1:] ** 2).sum() for c in scaled.T])
 
 
-def _mean_squares(
-    factors: list[np.ndarray], subsets: list[Sequence[int]], scaled: list[np.ndarray]
-) -> np.ndarray:
+def _mean_squares(factors: list[Array], subsets: list[Sequence[int]], scaled: list[Array]) -> Array:
     out = np.zeros((len(subsets), scaled[0].shape[1]))
     for k, rows, strip in _strips(factors, subsets):
         out[k] += np.einsum("tk,tk->k", scaled[k][rows], strip @ scaled[k][rows.start :])
@@ -51,8 +51,8 @@ def _mean_squares(
 
 
 def explained_by_runs(
-    factors: list[np.ndarray], inverse: np.ndarray, subsets: Sequence[Sequence[int]]
-) -> np.ndarray:
+    factors: list[Array], inverse: Array, subsets: Sequence[Sequence[int]]
+) -> Array:
     """The sum of `closed_variances` over coefficients whose covariance is `inverse`.
 
     Every factor has mean 1.
@@ -64,8 +64,8 @@ def explained_by_runs(
 
 
 def _strips(
-    factors: list[np.ndarray], subsets: Sequence[Sequence[int]]
-) -> Iterator[tuple[int, slice, np.ndarray]]:
+    factors: list[Array], subsets: Sequence[Sequence[int]]
+) -> Iterator[tuple[int, slice, Array]]:
     """The product of each subset's Gram matrices, in strips from the diagonal rightwards.
 
     What lies right of the diagonal block is doubled, to stand for its mirror image.

@@ -2,5 +2,6 @@
 
 from .copula import GaussianCopula
 from .gaussian import MultivariateNormal
+from .study_inputs import Inputs
 
-__all__ = ["GaussianCopula", "MultivariateNormal"]
+__all__ = ["GaussianCopula", "Inputs", "MultivariateNormal"]

@@ -12,6 +12,7 @@ from .._typing import Array, Rng
 from ..core.inputs import Columns
 from ..random.gaussian import symmetric_root
 from ..random.state import as_stream
+from ..random.stream import Stream
 
 
 def conditional(cov: Array, free: Array, given: Array) -> tuple[Array, Array]:
@@ -64,6 +65,25 @@ class GaussianScores:
         return np.tile([-np.inf, np.inf], (self.d, 1))
 
     @property
+    def _conditions_on_scores(self) -> bool:
+        """Whether to fix the scores of some inputs is the same as to fix their values."""
+        return True
+
+    def _given_scores(self, values: Array, given: Array, n: int, stream: Stream) -> Array:
+        """The scores of the inputs ``given`` at one point: one row, or ``n`` draws of them."""
+        return self._to_scores(values[None], given)
+
+    def _as_numbers(self, table: Any, columns: Array) -> Any:
+        """The user's values of the inputs ``columns``, with codes in place of categories."""
+        return table
+
+    def _as_given(self, values: Array, columns: Array) -> Array:
+        return values
+
+    def _for_model(self, values: Array) -> Array | pd.DataFrame:
+        return self._inputs.for_model(values)
+
+    @property
     def _spread(self) -> Array:
         return np.sqrt(np.diag(self._cov))
 
@@ -83,7 +103,8 @@ class GaussianScores:
 
     def Xall(self, n: int, *, rng: Rng = None) -> Array | pd.DataFrame:
         """``n`` draws of all inputs, one a row; a DataFrame if the inputs were named."""
-        return self._inputs.for_model(self.Xset(n, range(self.d), rng=rng))
+        everything, n = np.arange(self.d), _checks.count(n, "n", 0)
+        return self._for_model(self._draw(n, everything, everything[:0], np.empty(0), rng))
 
     def Xset(
         self, n: int, Sj: Any, Sjc: Any = None, xjc: ArrayLike | None = None, *, rng: Rng = None
@@ -97,14 +118,21 @@ class GaussianScores:
         given = _checks.positions([] if Sjc is None else Sjc, "Sjc", names)
         if not len(free) or set(free) & set(given):
             raise ValueError("Sj must hold at least one input, and none that is also in Sjc.")
-        values = np.ravel(_checks.finite_array([] if xjc is None else xjc, "xjc"))
-        if len(values) != len(given):
-            raise ValueError(f"xjc has {len(values)} values for the {len(given)} inputs of Sjc.")
-        if isinstance(xjc, pd.Series) and set(xjc.index) <= set(names):
-            values = _checks.per_input(xjc, "xjc", [names[j] for j in given])
-        slopes, root = conditional(self._cov, free, given)
-        normals = as_stream(rng).normal(n * len(free)).reshape(n, len(free))
-        centre = self._to_scores(values[None], given) @ slopes
+        point: Any = [] if xjc is None else xjc
+        if np.size(point) != len(given):
+            raise ValueError(f"xjc has {np.size(point)} values for the {len(given)} inputs of Sjc.")
+        if isinstance(point, pd.Series) and set(point.index) <= set(names):
+            places = pd.Series(range(len(point)), point.index)
+            point = point.iloc[
+                _checks.per_input(places, "xjc", [names[j] for j in given]).astype(int)
+            ]
+        values = np.ravel(_checks.finite_array(self._as_numbers(point, given), "xjc"))
+        return self._as_given(self._draw(n, free, given, values, rng), free)
+
+    def _draw(self, n: int, free: Array, given: Array, values: Array, rng: Rng) -> Array:
+        stream, (slopes, root) = as_stream(rng), conditional(self._cov, free, given)
+        normals = stream.normal(n * len(free)).reshape(n, len(free))
+        centre = self._given_scores(values, given, n, stream) @ slopes
         return self._from_scores(centre + normals @ root, free)
 
     def logpdf(self, X: ArrayLike, Sj: Any = None) -> Array:
@@ -129,7 +157,7 @@ class GaussianScores:
                 f"X has columns {list(X.columns)}, but the inputs are {wanted}. Use those names, "
                 "or pass .to_numpy() to go by position."
             )
-        values = _checks.finite_array(X, "X")
+        values = _checks.finite_array(self._as_numbers(X, columns), "X")
         if values.ndim < 2:
             values = values.reshape((-1, 1) if len(columns) == 1 else (1, -1))
         if values.ndim > 2 or values.shape[1] != len(columns) or not len(columns):

@@ -1,66 +1,59 @@
-"""One-dimensional laws, from R's names or from ``scipy.stats``, behind one interface."""
+"""One-dimensional laws, in every spelling, behind one interface."""
 
-import inspect
-from collections.abc import Callable, Mapping, Sequence
+import functools
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from .. import _checks
 from .._typing import Array
+from .custom_laws import Choice, Quantiles
+from .laws import LAWS, NEEDED, bind, checked, law_key
 
-
-def _gamma(shape: float, rate: float | None = None, scale: float | None = None) -> Any:
-    if rate is not None and scale is not None:
-        raise ValueError("The gamma law takes rate or scale, not both.")
-    return stats.gamma(
-        shape, scale=scale if scale is not None else 1 / (1 if rate is None else rate)
-    )
-
-
-def _triangle(a: float = 0, b: float = 1, c: float | None = None) -> Any:
-    return stats.triang(0.5 if c is None else (c - a) / (b - a), a, b - a)
-
-
-# R's parameter names, order and defaults.
-_R_LAWS: dict[str, Callable[..., Any]] = {
-    "beta": lambda shape1, shape2: stats.beta(shape1, shape2),
-    "cauchy": lambda location=0, scale=1: stats.cauchy(location, scale),
-    "chisq": lambda df: stats.chi2(df),
-    "exp": lambda rate=1: stats.expon(scale=1 / rate),
-    "f": lambda df1, df2: stats.f(df1, df2),
-    "gamma": _gamma,
-    "gumbel": lambda loc=0, scale=1: stats.gumbel_r(loc, scale),
-    "lnorm": lambda meanlog=0, sdlog=1: stats.lognorm(sdlog, scale=np.exp(meanlog)),
-    "logis": lambda location=0, scale=1: stats.logistic(location, scale),
-    "norm": lambda mean=0, sd=1: stats.norm(mean, sd),
-    "norm_trunc": lambda mean=0, sd=1, min=-1e6, max=1e6: stats.truncnorm(
-        (min - mean) / sd, (max - mean) / sd, mean, sd
-    ),
-    "t": lambda df: stats.t(df),
-    "triangle": _triangle,
-    "unif": lambda min=0, max=1: stats.uniform(min, max - min),
-    "weibull": lambda shape, scale=1: stats.weibull_min(shape, scale=scale),
-}
+_PACKAGE = __name__.partition(".")[0]
+_LISTED = {"choice": {"values": NEEDED, "prob": None}, "fixed": {"value": NEEDED}}
+_TAIL = 1e-12
 
 
 class Marginal:
-    """A continuous law. It hides the two spellings of ``scipy.stats`` (``ppf`` and ``icdf``)."""
+    """A law of numbers. It hides the two spellings of ``scipy.stats`` (``ppf`` and ``icdf``).
 
-    def __init__(self, law: Any) -> None:
-        self.law = law
+    ``named`` is the key and the parameters of a law from the table. A categorical law is one of
+    the positions 0, 1, ... in its ``labels``. ``dtype`` is what a sample's column should have.
+    """
+
+    def __init__(self, law: Any, named: tuple[str, dict[str, float]] | None = None) -> None:
+        self.law, self.named = law, named
+        self.discrete = isinstance(law, Choice) or _is_discrete(law)
+        self.labels: pd.Series | None = law.labels if isinstance(law, Choice) else None
+        self.dtype: Any = np.dtype(float)
+        if isinstance(law, Choice):
+            self.dtype = law.values.dtype
+        elif self.discrete and np.all(self.ppf(0.5) % 1 == 0):
+            self.dtype = np.dtype(np.int64)
+
+    @property
+    def fixed(self) -> bool:
+        """Whether it has a single value."""
+        return self.discrete and self.support()[0] == self.support()[1]
 
     def _call(self, frozen_name: str, new_name: str, at: ArrayLike) -> Array:
         name = frozen_name if hasattr(self.law, "ppf") else new_name
         return np.asarray(getattr(self.law, name)(at), dtype=float)
 
     def pdf(self, x: ArrayLike) -> Array:
-        return self._call("pdf", "pdf", x)
+        """The density, or for a discrete law the probability."""
+        return self._call("pmf", "pmf", x) if self.discrete else self._call("pdf", "pdf", x)
 
     def logpdf(self, x: ArrayLike) -> Array:
-        return self._call("logpdf", "logpdf", x)
+        if hasattr(self.law, "logpdf") and not self.discrete:
+            return self._call("logpdf", "logpdf", x)
+        with np.errstate(divide="ignore"):
+            return np.log(self.pdf(x))
 
     def cdf(self, x: ArrayLike) -> Array:
         return self._call("cdf", "cdf", x)
@@ -69,56 +62,244 @@ class Marginal:
         return self._call("sf", "ccdf", x)
 
     def ppf(self, p: ArrayLike) -> Array:
-        return self._call("ppf", "icdf", p)
+        return self._inside(self._call("ppf", "icdf", p))
 
     def isf(self, p: ArrayLike) -> Array:
-        return self._call("isf", "iccdf", p)
+        return self._inside(self._call("isf", "iccdf", p))
+
+    def _inside(self, values: Array) -> Array:
+        # scipy's quantile at 0 of a discrete law is one below its least value.
+        return np.maximum(values, self.law.support()[0]) if self.discrete else values
 
     def support(self) -> tuple[float, float]:
         low, high = self.law.support()
         return float(low), float(high)
 
+    def atoms(self, most: int = 100_000) -> tuple[Array, Array] | None:
+        """The values of a discrete law, rising, and their probabilities; None if over ``most``.
+
+        Tails of less than 1e-12 are left out.
+        """
+        if isinstance(self.law, Choice):
+            return (self.law.points, self.law.prob) if len(self.law.points) <= most else None
+        if not self.discrete or self.sf(self.ppf(_TAIL) + most - 1) > _TAIL:
+            return None
+        values = np.arange(self.ppf(_TAIL), self.isf(_TAIL) + 0.5)
+        prob = self.pdf(values)
+        return values[prob > 0], prob[prob > 0] / prob.sum()
+
+    def cell(self, x: ArrayLike) -> tuple[Array, Array]:
+        """The probabilities of falling below ``x``, and of not falling above it."""
+        upto = self.cdf(x)
+        return (np.maximum(upto - self.pdf(x), 0) if self.discrete else upto), upto
+
+    def column(self, values: Array) -> Any:
+        """``values`` as the user knows them: labels, whole numbers or booleans."""
+        if self.labels is not None:
+            return self.labels.iloc[values.astype(np.intp)].reset_index(drop=True)
+        return values if self.dtype == float else pd.Series(values).astype(self.dtype)
+
+    def __str__(self) -> str:
+        law = self.law
+        if isinstance(law, Choice):
+            values = law.values.tolist()
+            pairs = ", ".join(f"{value!r}: {p:.4g}" for value, p in zip(values, law.prob))
+            return f"{values[0]!r}, fixed" if self.fixed else f"choice({pairs})"
+        if self.named:
+            name, args, kwds = self.named[0], (), self.named[1]
+        elif hasattr(law, "dist"):
+            name, args, kwds = law.dist.name, law.args, law.kwds
+        else:
+            return "given by its quantiles" if isinstance(law, Quantiles) else str(law)
+        named = [f"{key.rstrip('_')}={_brief(value)}" for key, value in kwds.items()]
+        return f"{name}({', '.join([*map(_brief, args), *named])})"
+
+
+def _brief(value: Any) -> str:
+    return f"{value:g}" if _checks.is_number(value) else str(value)
+
+
+def _is_discrete(law: Any) -> bool:
+    return (hasattr(law, "dist") and hasattr(law.dist, "pmf")) or any(
+        base.__name__ in ("DiscreteDistribution", "rv_discrete") for base in type(law).__mro__
+    )
+
 
 def as_marginal(
-    law: Any, parameters: Mapping[str, Any] | Sequence[Any] | None = None, name: str = "The law"
+    law: Any, parameters: Any = None, name: str = "The law", *, density: bool = True
 ) -> Marginal:
-    """A law from R's name (``"norm"``, ``"qnorm"``) and parameters, or from ``scipy.stats``."""
-    if isinstance(law, Marginal):
-        law = law.law
-    args, kwargs = ([], parameters) if isinstance(parameters, Mapping) else (parameters, {})
-    args = [] if args is None else list(args)
-    if isinstance(law, str | stats.rv_continuous):
-        make = _r_law(law, name) if isinstance(law, str) else law
-        try:
-            law = make(*args, **kwargs)
-        except (TypeError, ZeroDivisionError):
-            takes = f" It takes {list(inspect.signature(make).parameters)}." * isinstance(law, str)
-            raise ValueError(f"{name} cannot have the parameters {parameters!r}.{takes}") from None
-    elif args or kwargs:
-        raise ValueError(f"{name} already has its parameters. Leave out {parameters!r}.")
-    discrete = isinstance(getattr(law, "dist", law), stats.rv_discrete) or any(
-        base.__name__ == "DiscreteDistribution" for base in type(law).__mro__
-    )
-    if discrete or not (hasattr(law, "ppf") or hasattr(law, "icdf")):
-        raise TypeError(
-            f"{name} must be a continuous scipy.stats distribution or one of R's names "
-            f"({', '.join(_R_LAWS)}), not {law!r}."
+    """A law from any of its spellings. ``name`` starts the messages.
+
+    The parameters, a dict or a list, come apart or with the law: ``("qnorm", {"sd": 2})``. With
+    ``density=False`` it may also be discrete, categorical, fixed, or a quantile function.
+    """
+    marginal = law if isinstance(law, Marginal) else _read(law, parameters, name, density)
+    if density and marginal.discrete:
+        raise _not_a_law(law, name, density)
+    return marginal
+
+
+def _not_a_law(law: Any, name: str, density: bool) -> TypeError:
+    if density:
+        known = ", ".join(key for key, entry in LAWS.items() if not entry.discrete)
+        return TypeError(
+            f"{name} must be a continuous scipy.stats distribution or one of R's names ({known}), "
+            f"not {law!r}."
         )
-    marginal = Marginal(law)
-    with np.errstate(invalid="ignore"):
-        median = marginal.ppf(0.5)
+    return TypeError(
+        f"{name} cannot be {law!r}. Give (min, max), R's name and parameters such as "
+        '("norm", {"sd": 2}), a scipy.stats distribution, ("choice", {"values": [...]}) or a '
+        "fixed number."
+    )
+
+
+def _read(spelt: Any, parameters: Any, name: str, density: bool) -> Marginal:
+    law, own = _split(spelt)
+    parameters = _parameters(parameters)
+    if len(own) and len(parameters):
+        raise ValueError(f"{name} already has its parameters. Leave out {parameters!r}.")
+    parameters = own if len(own) else parameters
+    args, kwargs = ([], parameters) if isinstance(parameters, Mapping) else (parameters, {})
+    if isinstance(law, str):
+        return _by_name(law, parameters, name, density)
+    if _is_family(law):
+        try:
+            law = law(*args, **kwargs)
+        except TypeError:
+            raise ValueError(f"{name} cannot have the parameters {parameters!r}.") from None
+    elif callable(law) and not _has_quantiles(law) and not density:
+        return _by_function(functools.partial(_after, law, args, kwargs), name)
+    elif not _has_quantiles(law):
+        raise _not_a_law(spelt, name, density)
+    elif len(parameters):
+        raise ValueError(f"{name} already has its parameters. Leave out {parameters!r}.")
+    if hasattr(getattr(law, "dist", None), "xk"):  # rv_discrete(values=...)
+        shift = (*law.args, law.kwds.get("loc", 0))[0]
+        return Marginal(Choice(law.dist.xk + shift, law.dist.pk, name))
+    return _verified(law, name)
+
+
+def _split(law: Any) -> tuple[Any, Any]:
+    """The law and the parameters that its spelling holds."""
+    if isinstance(law, bool | np.bool_) or _checks.is_number(law):
+        return "fixed", [law]
+    if isinstance(law, range | pd.Categorical):
+        return "choice", [law]
+    if isinstance(law, Mapping) and set(law) == {"min", "max"}:
+        return "unif", law
+    if isinstance(law, np.ndarray | pd.Series) and law.ndim == 1:
+        return _split(law.to_dict() if {*getattr(law, "index", ())} == {"min", "max"} else [*law])
+    if not isinstance(law, list | tuple) or not law:
+        return _own_name(law) or law, []
+    first, *rest = law
+    if len(law) == 2 and all(map(_checks.is_number, law)):
+        return "unif", list(law)
+    texts = rest and all(isinstance(item, str) for item in law) and first not in _LISTED
+    if (texts and not law_key(first)) or all(isinstance(item, bool | np.bool_) for item in law):
+        return "choice", [list(law)]
+    if _checks.is_number(first):
+        return law, []
+    return _own_name(first) or first, _parameters(rest[0] if len(rest) == 1 else rest)
+
+
+def _own_name(function: Any) -> str | None:
+    """The name of one of the package's functions of a law, such as ``ps.r.qgamma``."""
+    ours = str(getattr(function, "__module__", "")).startswith(f"{_PACKAGE}.")
+    return law_key(getattr(function, "__name__", "")) if ours and callable(function) else None
+
+
+def _parameters(given: Any) -> Any:
+    if isinstance(given, pd.Series) and all(isinstance(key, str) for key in given.index):
+        return given.to_dict()
+    if given is None or isinstance(given, Mapping):
+        return given or []
+    if isinstance(given, pd.Categorical):
+        return [given]
+    return list(given) if pd.api.types.is_list_like(given) else [given]
+
+
+def _is_family(law: Any) -> bool:
+    """Whether it is a ``scipy.stats`` law that still waits for its parameters."""
+    return hasattr(law, "freeze") or (isinstance(law, type) and hasattr(law, "icdf"))
+
+
+def _has_quantiles(law: Any) -> bool:
+    return hasattr(law, "ppf") or hasattr(law, "icdf")
+
+
+def _after(function: Callable[..., Any], args: Any, kwargs: Any, p: Array) -> Any:
+    return function(p, *args, **kwargs)
+
+
+def _by_function(function: Callable[[Array], Any], name: str) -> Marginal:
+    p = np.linspace(0.01, 0.99, 50)
+    try:
+        values = np.asarray(function(p.copy()), dtype=float)
+    except Exception as error:
+        error.add_note(f"{name} is taken for a quantile function, of an array of probabilities.")
+        raise
+    if values.shape != p.shape or not np.isfinite(values).all() or (np.diff(values) < 0).any():
+        raise ValueError(
+            f"{name} is not a quantile function. It must take an array of probabilities, and give "
+            "a finite value for each, which never falls as they rise."
+        )
+    return Marginal(Quantiles(function))
+
+
+def _verified(law: Any, name: str, named: Any = None) -> Marginal:
+    try:
+        with np.errstate(all="ignore"):
+            marginal = Marginal(law, named)
+            median = marginal.ppf(0.5)
+    except TypeError:
+        median = np.array(np.nan)
     if median.ndim or not np.isfinite(median):
         raise ValueError(f"{name} has invalid parameters. Give one valid number for each.")
     return marginal
 
 
-def _r_law(text: str, name: str) -> Callable[..., Any]:
-    key = text.replace(".", "_")
-    if key not in _R_LAWS and key[:1] in "dpqr":
-        key = key[1:]
-    if key not in _R_LAWS:
+def _by_name(text: str, parameters: Any, name: str, density: bool) -> Marginal:
+    if (listed := text.strip().lower()) in _LISTED:
+        return Marginal(_listed(listed, parameters, name))
+    key = law_key(text)
+    if key is None:
+        known = [*LAWS] if density else [*LAWS, *_LISTED]
+        other = "a scipy.stats distribution"
+        if hasattr(getattr(scipy.stats, text, None), "freeze"):
+            other = f"scipy.stats.{text}(...)"
+        fixed = f' For a fixed text, give ("fixed", {text!r}).' * (not density and not parameters)
         raise ValueError(
-            f"{name} is {text!r}, which is not known.{_checks.suggestion(key, _R_LAWS)} Use one of "
-            f"{', '.join(_R_LAWS)}, or a scipy.stats distribution."
+            f"{name} is {text!r}, which is not known.{_checks.suggestion(text, known)} Use one of "
+            f"{', '.join(known)}, or {other}.{fixed}"
         )
-    return _R_LAWS[key]
+    entry = LAWS[key]
+    p = checked(key, bind(entry.defaults, parameters, name), name)
+    given = {k: v for k, v in vars(p).items() if v is not None}
+    if any(value.size != 1 for value in given.values()):
+        raise ValueError(f"{name} has invalid parameters. Give one valid number for each.")
+    numbers = {k: value.item() for k, value in given.items()}
+    vars(p).update(numbers)
+    single, value = entry.point(p)
+    if single:
+        remedy = "" if density else f", or give the number {value:g} alone to fix it"
+        raise ValueError(
+            f"{name} has invalid parameters, which leave it the single value {value:g}. Give it "
+            f"some spread{remedy}."
+        )
+    try:
+        return _verified(entry.make(p), name, (key, numbers))
+    except ValueError as error:
+        error.add_note(f"{name} is {text!r}.")
+        raise
+
+
+def _listed(kind: str, parameters: Any, name: str) -> Choice:
+    if kind == "fixed":
+        return Choice([bind(_LISTED[kind], parameters, name)["value"]], None, name)
+    if isinstance(parameters, Mapping) and "values" not in parameters and "prob" not in parameters:
+        if all(map(_checks.is_number, parameters.values())):  # {value: probability}
+            parameters = [list(parameters), list(parameters.values())]
+    elif not isinstance(parameters, Mapping) and all(map(pd.api.types.is_scalar, parameters)):
+        parameters = [parameters]
+    given = bind(_LISTED[kind], parameters, name)
+    return Choice(given["values"], given["prob"], name)

@@ -6,22 +6,35 @@ Each half goes through its own tail probability, since 1 - p rounds to 1 beyond 
 from collections.abc import Callable
 
 import numpy as np
-from scipy import stats
-from scipy.special import ndtr, ndtri
+import scipy
 
 from .._typing import Array
 from .marginals import Marginal
 
 _FARTHEST = 37.5  # the tail probability underflows beyond this score
+_EDGE = 2.0**-53
 _SUSPECT = 1e-6  # below this, a quantile computed from 1 - p has lost digits
+
+
+def from_unit(law: Marginal, u: Array) -> Array:
+    """The quantiles of ``law``. They are finite, even at 0 and 1."""
+    low, high = law.support()
+    u = np.clip(u, 0 if np.isfinite(low) else _EDGE, 1 if np.isfinite(high) else 1 - _EDGE)
+    # To look a value up is a hundred times faster than scipy's search for each.
+    atoms = law.atoms(len(u)) if law.discrete and len(u) > 100 else None
+    if atoms is None:
+        return law.ppf(u)
+    return atoms[0][np.searchsorted(law.cdf(atoms[0][:-1]), u)]
 
 
 def from_scores(law: Marginal, scores: Array) -> Array:
     """The values of ``law`` that have these normal scores."""
+    if law.discrete:
+        return from_unit(law, scipy.special.ndtr(scores))
     if (form := _closed_form(law)) is not None:
         shape, loc, scale = form
         return loc + scale * (scores if shape is None else np.exp(shape * scores))
-    tail = ndtr(-np.minimum(np.abs(scores), _FARTHEST))
+    tail = scipy.special.ndtr(-np.minimum(np.abs(scores), _FARTHEST))
     values, upper = np.empty(scores.shape), scores > 0
     for side, sign, quantile, mass in ((~upper, -1, law.ppf, law.cdf), (upper, 1, law.isf, law.sf)):
         if side.any():
@@ -30,7 +43,12 @@ def from_scores(law: Marginal, scores: Array) -> Array:
 
 
 def to_scores(law: Marginal, values: Array) -> Array:
-    """The normal scores of ``values``. They are finite, even on the edge of the support."""
+    """The normal scores of ``values``. They are finite, even on the edge of the support.
+
+    A discrete value has the score of the middle of its step.
+    """
+    if law.discrete:
+        return scipy.special.ndtri(np.clip(np.mean(law.cell(values), axis=0), _EDGE, 1 - _EDGE))
     low, high = law.support()
     values = np.clip(values, np.nextafter(low, high), np.nextafter(high, low))
     if (form := _closed_form(law)) is not None:
@@ -43,7 +61,7 @@ def to_scores(law: Marginal, values: Array) -> Array:
         upper = tail > 0.5
         if upper.any():
             tail[upper] = law.sf(values[upper])
-    distance = np.minimum(-ndtri(np.maximum(tail, 0)), _FARTHEST)
+    distance = np.minimum(-scipy.special.ndtri(np.maximum(tail, 0)), _FARTHEST)
     return np.where(upper, distance, -distance)
 
 
@@ -51,9 +69,9 @@ def _closed_form(law: Marginal) -> tuple[float | None, float, float] | None:
     """Shape (None if normal), location and scale of a frozen normal or lognormal law."""
     frozen = law.law
     kind = type(getattr(frozen, "dist", None))
-    if kind not in (type(stats.norm), type(stats.lognorm)):
+    if kind not in (type(scipy.stats.norm), type(scipy.stats.lognorm)):
         return None
-    names = ("loc", "scale") if kind is type(stats.norm) else ("s", "loc", "scale")
+    names = ("loc", "scale") if kind is type(scipy.stats.norm) else ("s", "loc", "scale")
     given = dict(zip(names, frozen.args)) | frozen.kwds
     return given.get("s"), given.get("loc", 0.0), given.get("scale", 1.0)
 

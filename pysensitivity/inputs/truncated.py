@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
 from .. import _checks
 from .._typing import Array, Rng
@@ -46,17 +46,21 @@ class Family(NamedTuple):
     sf: Callable[[Array], Array]
     from_tails: Callable[[Array, Array], Array]
 
+    def __reduce__(self) -> str:
+        """Pickle by name, which its functions do not have."""
+        return "NORMAL" if self is NORMAL else "GUMBEL"
+
 
 NORMAL = Family(
     ("mean", "sd"),
     lambda z: -(z * z + np.log(2 * np.pi)) / 2,
-    log_ndtr,
-    lambda z: log_ndtr(-z),
-    ndtri_exp,
-    lambda tail: -ndtri_exp(tail),
-    ndtr,
-    lambda z: ndtr(-z),
-    lambda left, right: np.copysign(ndtri(np.minimum(left, right)), left - right),
+    lambda z: scipy.special.log_ndtr(z),
+    lambda z: scipy.special.log_ndtr(-z),
+    lambda tail: scipy.special.ndtri_exp(tail),
+    lambda tail: -scipy.special.ndtri_exp(tail),
+    lambda z: scipy.special.ndtr(z),
+    lambda z: scipy.special.ndtr(-z),
+    lambda left, right: np.copysign(scipy.special.ndtri(np.minimum(left, right)), left - right),
 )
 GUMBEL = Family(
     ("loc", "scale"),
@@ -126,6 +130,12 @@ class Truncated:
         return float(self.low), float(self.high)
 
     @np.errstate(all="ignore")
+    def logpdf(self, x: ArrayLike) -> Array:
+        at = _reals(x, "x")
+        density = self.family.logpdf(self._standard(at)) - self.log_mass - np.log(self.scale)
+        return np.where((at < self.low) | (at > self.high), -np.inf, density)[()]
+
+    @np.errstate(all="ignore")
     def pdf(self, x: ArrayLike) -> Array:
         at = _reals(x, "x")
         density = np.exp(self.family.logpdf(self._standard(at)) - self.log_mass) / self.scale
@@ -138,6 +148,11 @@ class Truncated:
             tail = self.family.sf if self.a > 0 else self.family.cdf
             return np.minimum(np.abs((tail(z) - tail(self.a)) / (tail(self.b) - tail(self.a))), 1)
         return np.minimum(np.exp(self._log_between(self.a, z) - self.log_mass), 1)
+
+    @np.errstate(all="ignore")
+    def sf(self, q: ArrayLike) -> Array:
+        z = np.clip(self._standard(_reals(q, "q")), self.a, self.b)
+        return np.minimum(np.exp(self._log_between(z, self.b) - self.log_mass), 1)
 
     @np.errstate(all="ignore")
     def ppf(self, p: ArrayLike) -> Array:

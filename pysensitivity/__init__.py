@@ -3,6 +3,7 @@
 import types
 import typing
 
+from . import r  # noqa
 from .core import *
 from .dependence import *
 from .derivative import *

@@ -152,7 +152,7 @@ class GaussianScores:
             X = X.to_frame().T
         if isinstance(X, pd.DataFrame) and set(wanted) <= set(X.columns):
             X = X[wanted]
-        elif isinstance(X, pd.DataFrame) and _labels(X) and self._inputs.columns:
+        elif isinstance(X, pd.DataFrame) and labels_of(X) and self._inputs.columns:
             raise ValueError(
                 f"X has columns {list(X.columns)}, but the inputs are {wanted}. Use those names, "
                 "or pass .to_numpy() to go by position."
@@ -191,7 +191,7 @@ class MultivariateNormal(GaussianScores):
 
     def __init__(self, mean: ArrayLike, cov: ArrayLike, names: Sequence[str] | None = None) -> None:
         centre = np.atleast_1d(_checks.finite_array(mean, "mean"))
-        labels = [_labels(mean), _labels(cov)]
+        labels = [labels_of(mean), labels_of(cov)]
         known = names if names is not None else labels[0] or labels[1]
         self._inputs = (
             Columns.unnamed(len(centre)) if known is None else Columns.named(known, "names")
@@ -231,7 +231,7 @@ class MultivariateNormal(GaussianScores):
 
 def aligned_matrix(matrix: Any, argument: str, names: list[Hashable]) -> Any:
     """A labelled square table in the order of ``names``; anything else as it is."""
-    labels = _labels(matrix)
+    labels = labels_of(matrix)
     if labels is None or not isinstance(matrix, pd.DataFrame):
         return matrix
     if set(labels) != set(names):
@@ -244,7 +244,7 @@ def aligned_matrix(matrix: Any, argument: str, names: list[Hashable]) -> Any:
     return matrix.reindex(index=names, columns=names)
 
 
-def _labels(value: Any) -> list[Any] | None:
+def labels_of(value: Any) -> list[Any] | None:
     if not isinstance(value, pd.Series | pd.DataFrame):
         return None
     labels = value.axes[-1].tolist()

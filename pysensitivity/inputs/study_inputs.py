@@ -1,19 +1,20 @@
 """``Inputs``."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array, Rng
+from .._typing import Array, FilePath, Rng
 from .._warn import warn
 from ..core.inputs import Inputs as Columns
 from ..random.state import as_stream
 from .gaussian import MultivariateNormal
 from .joint import JointLaw, correlations
 from .marginals import Marginal, as_marginal
+from .sources import read_rows
 from .space import Space
 from .unit_samples import METHODS, Method, sobol_points
 
@@ -90,7 +91,14 @@ class Inputs(JointLaw):
         return as_marginal(law, name=f"The law of {name!r}", density=False)
 
     @staticmethod
-    def read(source: Any) -> "Inputs":
+    def read(
+        source: pd.DataFrame | Mapping[str, Any] | FilePath,
+        *,
+        sep: str | None = None,
+        decimal: Literal[".", ","] | None = None,
+        encoding: str | None = None,
+        sheet: str | int | None = None,
+    ) -> "Inputs":
         """Inputs from a table, its file, or SALib's problem or parameter file.
 
         Parameters
@@ -99,6 +107,8 @@ class Inputs(JointLaw):
             A table has the columns ``name, min, max`` or ``name, distribution, parameters``, and
             perhaps ``group``. A row of the second kind is ``flow,lnorm,meanlog=0 sdlog=0.3``, or
             ``lining,choice,values=clay|rock prob=0.7|0.3``, or ``gravity,fixed,9.81``.
+        sep, decimal, encoding, sheet : optional
+            As in `read_table`, for a file whose form is ambiguous.
 
         Examples
         --------
@@ -108,9 +118,15 @@ class Inputs(JointLaw):
           a: unif(min=0, max=1)
           b: norm(mean=5, sd=2)
         """
-        from .sources import read_inputs
-
-        return read_inputs(source)
+        options = {"sep": sep, "decimal": decimal, "encoding": encoding, "sheet": sheet}
+        rows = read_rows(source, options)
+        groups: dict[Hashable, list[int]] = {}
+        for j, row in enumerate(rows):
+            if row.group is not None:
+                groups.setdefault(row.group, []).append(j)
+        # SALib puts an ungrouped input in a group of its own name.
+        groups = {g: at for g, at in groups.items() if [rows[j].name for j in at] != [g]}
+        return Inputs({row.name: row.law for row in rows}, groups=groups)
 
     @property
     def marginals(self) -> dict[Hashable, Any]:

@@ -1,0 +1,351 @@
+"""``Inputs.read``: SALib's problems and parameter files, and tables of inputs."""
+
+import difflib
+import os
+import re
+from collections.abc import Callable, Hashable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from .. import _checks
+from ..io.reading.grid import decode, sheet_grid, text_grid
+from ..io.reading.numbers import NUMBER_LIKE, Notation, choose_notation
+from ..io.tables import read_table
+from .laws import law_key
+from .marginals import Marginal, as_marginal
+
+_COLUMNS = {
+    "name": ("names", "input", "factor", "variable", "parameter"),
+    "min": ("minimum", "lower", "low", "lower_bound", "binf"),
+    "max": ("maximum", "upper", "high", "upper_bound", "bsup"),
+    "distribution": ("dist", "law"),
+    "parameters": ("params",),
+    "group": ("groups",),
+}
+_ROLES = {spelling: role for role, others in _COLUMNS.items() for spelling in (role, *others)}
+_OPTIONAL = ("distribution", "parameters", "group")
+_FORMS = "name, min, max; or name, distribution, parameters; and perhaps group"
+_BLANK = ("", "NA", "NaN", "nan", "N/A", "n/a", "#N/A", "None", "NULL", "null", "-")
+_FLAGS = {"true": True, "false": False}
+# How many bounds each of SALib's laws takes, and the law that they stand for.
+_SALIB: dict[str, dict[int, Callable[..., Any]]] = {
+    "unif": {2: lambda low, high: ("unif", low, high)},
+    "logunif": {2: lambda low, high: ("logunif", low, high)},
+    "norm": {2: lambda mean, sd: ("norm", mean, sd)},
+    "lognorm": {2: lambda meanlog, sdlog: ("lnorm", meanlog, sdlog)},
+    "truncnorm": {4: lambda low, high, mean, sd: ("truncnorm", low, high, mean, sd)},
+    "triang": {
+        2: lambda high, share: ("triangle", 0, high, share * high),
+        3: lambda low, high, share: ("triangle", low, high, low * (1 - share) + high * share),
+    },
+    "weibull": {
+        2: lambda shape, scale: ("weibull", shape, scale),
+        3: lambda shape, scale, start: scipy.stats.weibull_min(shape, start, scale),
+    },
+}
+
+
+class Row(NamedTuple):
+    name: Hashable
+    law: Marginal
+    group: Hashable | None
+
+
+def read_rows(source: Any, options: dict[str, Any]) -> list[Row]:
+    """One row an input. ``options`` are the keywords that settle the form of a file."""
+    if isinstance(source, str | os.PathLike):
+        try:
+            return _distinct(_from_file(Path(source).expanduser(), **options))
+        except ValueError as error:
+            raise ValueError(f"{source}: {str(error).removeprefix(f'{source}: ')}") from None
+    for keyword in (key for key, value in options.items() if value is not None):
+        raise ValueError(f"{keyword}= is for a file. Leave it out.")
+    if isinstance(source, Mapping) and "bounds" in source:
+        return _distinct(_from_problem(source))
+    if isinstance(source, pd.DataFrame) or (
+        isinstance(source, Mapping) and _is_header([*map(str, source)])
+    ):
+        return _distinct(_from_frame(pd.DataFrame(source)))
+    raise TypeError(
+        "Inputs are read from a DataFrame, a path, or a SALib problem with names and bounds, not "
+        f"from {source!r}. A dict of laws goes to ps.Inputs itself."
+    )
+
+
+def _distinct(rows: list[Row]) -> list[Row]:
+    if not rows:
+        raise ValueError("There are no inputs. Give one row for each.")
+    _checks.distinct_names([row.name for row in rows], "The list of inputs")
+    return rows
+
+
+def _from_problem(problem: Mapping[str, Any]) -> list[Row]:
+    count = len(problem["bounds"])
+    if problem.get("num_vars") not in (None, count):
+        raise ValueError(f"num_vars is {problem['num_vars']}, but there are {count} bounds.")
+    lists = []
+    for key, default in (("names", None), ("dists", "unif"), ("groups", None)):
+        given = problem.get(key)
+        if given is None or not len(given):
+            given = [f"X{j + 1}" if key == "names" else default for j in range(count)]
+        if isinstance(given, str) or len(given) != count:
+            raise ValueError(f"{key} must be a list with an item for each of the {count} bounds.")
+        lists.append(pd.Series(given).tolist())
+    return [
+        Row(name, _salib_law(law, bounds, f"The law of {name!r}"), group)
+        for bounds, name, law, group in zip(problem["bounds"], *lists)
+    ]
+
+
+def _salib_law(law: str, bounds: Any, label: str) -> Marginal:
+    if law not in _SALIB:
+        raise ValueError(
+            f"{label} is {law!r}, which is not one of SALib's: {', '.join(_SALIB)}."
+            f"{_checks.suggestion(law, _SALIB)}"
+        )
+    if np.ndim(bounds) != 1 or len(bounds) not in _SALIB[law]:
+        counts = " or ".join(map(str, _SALIB[law]))
+        raise ValueError(f"{label} is {law!r}, which takes {counts} bounds, not {bounds!r}.")
+    if not all(map(_checks.is_number, bounds)):
+        raise ValueError(f"{label} needs numbers for its bounds, not {bounds!r}.")
+    if law == "triang" and not 0 <= list(bounds)[-1] <= 1:
+        raise ValueError(f"{label} has its peak at {bounds[-1]}. Give it as a share, from 0 to 1.")
+    return as_marginal(_SALIB[law][len(bounds)](*bounds), name=label)
+
+
+def _role(title: Any) -> str | None:
+    return _ROLES.get(re.sub(r"[\s.]+", "_", str(title).strip(" \t\"'#*.").lower()))
+
+
+def _is_header(cells: list[str]) -> bool:
+    roles = set(map(_role, cells))
+    return {"min", "max"} <= roles or {"distribution", "parameters"} <= roles
+
+
+def _from_file(path: Path, sep: Any, decimal: Any, encoding: Any, sheet: Any) -> list[Row]:
+    _checks.choice(decimal, "decimal", (None, ".", ","))
+    raw = path.read_bytes()
+    if path.suffix.lower() in (".rds", ".rdata", ".rda", ".xls"):
+        options = {"sep": sep, "decimal": decimal, "encoding": encoding, "sheet": sheet}
+        return _from_frame(read_table(path, **options))
+    if raw.startswith(b"PK\x03\x04"):
+        if sep or encoding:
+            raise ValueError("It is a workbook, which has no sep or encoding. Leave them out.")
+        grid = sheet_grid(raw, sheet, decimal, ())
+    elif sheet is not None:
+        raise ValueError("It is a text file, which has no sheets. Leave sheet out.")
+    else:
+        text = decode(raw, encoding)
+        found, skipped = _text_form(text.split("\n"))
+        grid = text_grid(text, sep or found, decimal, skipped)
+    rows = {line: [*cells] for line, cells in zip(grid.lines.tolist(), grid.cells)}
+    top = next((line for line, cells in rows.items() if _is_header(cells)), None)
+    if top is None:
+        return _from_parameter_file(rows, grid.sep, decimal)
+    header, widths = rows[top], grid.widths[grid.lines >= top]
+    body = {n: cells for n, cells in rows.items() if n > top and not _is_rule(cells)}
+    # R's write.table gives the row names no title.
+    if (
+        len(widths) > 1
+        and (widths[1:] == widths[0] + 1).all()
+        and grid.quoted[grid.lines > top].all()
+    ):
+        header = ["", *header[:-1]]
+    records = {}
+    for line, cells in body.items():
+        if cells != header:
+            records[f"Line {line}"] = _record(header, cells, line, grid.sep)
+    numbers = [
+        (int(where.split()[1]), item)
+        for where, record in records.items()
+        for item in _numeric_items(record)
+    ]
+    notation = Notation(decimal) if decimal else choose_notation(numbers, grid.sep)
+    return [_row(record, where, notation) for where, record in records.items()]
+
+
+def _text_form(lines: list[str]) -> tuple[str | None, set[int]]:
+    """The separator, which the header or the first input shows, and the lines to leave out."""
+    comments = {k + 1 for k, line in enumerate(lines) if line.lstrip().startswith("#")}
+    for k, line in enumerate(lines):
+        for sep in "\t;,| ":
+            if _is_header(line.split(sep)):
+                cells = [_role(cell) for cell in line.split(sep)]
+                return sep, (comments | {*range(1, k + 1)}) - ({k + 1} if any(cells) else set())
+    first = next(
+        (line for k, line in enumerate(lines) if line.strip() and k + 1 not in comments), ""
+    )
+    if first.lower().startswith("sep="):
+        return None, comments
+    return next((sep for sep in ";," if first.count(sep) > 1 and "\t" not in first), " "), comments
+
+
+def _is_rule(cells: list[str]) -> bool:
+    return all(re.fullmatch(r":?-{2,}:?|", cell) for cell in cells)
+
+
+def _record(header: list[str], cells: list[str], line: int, sep: str) -> dict[str, Any]:
+    roles = _roles(header)
+    last = max(k for k, title in enumerate(header) if title)
+    if sep == " " and roles.get("parameters") == last:
+        cells = [*cells[:last], " ".join(cells[last:]).strip()]
+    if any(cells[last + 1 :]):
+        raise ValueError(
+            f"Line {line} has more fields than the header. Put quotes around a field that holds "
+            f"{sep!r}, and separate parameters with spaces."
+        )
+    return {role: cells[k] for role, k in roles.items()}
+
+
+def _roles(header: list[Any]) -> dict[str, int]:
+    """The position of each column that has a meaning. Others, such as units, are left alone."""
+    found: dict[str, int] = {}
+    # A column under its own title comes before one under another spelling.
+    for k, title in sorted(
+        enumerate(header), key=lambda item: str(item[1]).lower() not in _COLUMNS
+    ):
+        role = _role(title)
+        if role in found and str(title).lower() == str(header[found[role]]).lower():
+            raise ValueError(f"There are two columns named {title!r}. Keep one.")
+        if role:
+            found.setdefault(role, k)
+        # A misspelt one of these would change the result in silence.
+        elif near := difflib.get_close_matches(str(title).lower(), _OPTIONAL, 1, 0.8):
+            raise ValueError(f"The column {title!r} is not known. Did you mean {near[0]!r}?")
+    if "name" not in found and header and header[0] == "":
+        found["name"] = 0
+    if "name" not in found or not _is_header([*found]):
+        raise ValueError(f"The columns are {[*filter(None, header)]}. They must be {_FORMS}.")
+    return found
+
+
+def _from_frame(table: pd.DataFrame) -> list[Row]:
+    if "name" not in map(_role, table.columns) and table.index.inferred_type == "string":
+        table = table.rename_axis("name").reset_index()
+    roles = _roles(list(table.columns))
+    records = [{role: row[k] for role, k in roles.items()} for row in table.astype(object).values]
+    numbers = [(k + 1, item) for k, record in enumerate(records) for item in _numeric_items(record)]
+    notation = choose_notation(numbers, ",")
+    return [_row(record, f"Row position {k}", notation) for k, record in enumerate(records)]
+
+
+def _from_parameter_file(rows: dict[int, list[str]], sep: str, decimal: Any) -> list[Row]:
+    """SALib's lines: name, two bounds, and perhaps a group and a law."""
+    numbers = [(line, cell) for line, cells in rows.items() for cell in cells[1:3]]
+    notation, found = Notation(decimal) if decimal else choose_notation(numbers, sep), []
+    for line, cells in rows.items():
+        name, low, high, group, law, *rest = [*cells, "", "", "", ""]
+        numeric = notation.fits(low) and notation.fits(high)
+        # Further numbers would be taken for a group.
+        if (
+            not (name and numeric)
+            or any(rest)
+            or notation.fits(law)
+            or (group in _SALIB and not law)
+        ):
+            raise ValueError(
+                f"Line {line} is {[*filter(None, cells)]}. A table needs a header with the columns "
+                f"{_FORMS}. A line of SALib's parameter file is name, lower bound, upper bound, "
+                "and perhaps group (or NA) and distribution."
+            )
+        bounds = [_value(low, notation), _value(high, notation)]
+        marginal = _salib_law(law or "unif", bounds, f"Line {line}: the law of {name!r}")
+        found.append(Row(name, marginal, None if _is_blank(group) else group))
+    return found
+
+
+def _is_blank(cell: Any) -> bool:
+    return cell.strip() in _BLANK if isinstance(cell, str) else pd.isna(cell) is True
+
+
+def _row(record: dict[str, Any], where: str, notation: Notation) -> Row:
+    name = record["name"].strip() if isinstance(record["name"], str) else record["name"]
+    if name == "" or pd.isna(name):
+        raise ValueError(f"{where} has no name. Give each input one.")
+    given = {role: cell for role, cell in record.items() if not _is_blank(cell)}
+    label, group = f"{where}: the law of {name!r}", given.get("group")
+    bounds = {key: _value(given[key], notation) for key in ("min", "max") if key in given}
+    law, parameters = given.get("distribution"), given.get("parameters")
+    if isinstance(parameters, str):
+        parameters = _parameters(parameters, notation, label)
+    if law is None and (parameters is not None or len(bounds) < 2):
+        raise ValueError(f"{label} needs min and max, or a distribution with its parameters.")
+    if law is None and _checks.is_number(bounds["min"]) and bounds["min"] == bounds["max"]:
+        law, parameters = "fixed", [bounds["min"]]
+    elif bounds:
+        law, parameters = _with_bounds(law or "unif", parameters, bounds, label)
+    elif parameters is None and isinstance(law, str):
+        raise ValueError(f"{label} is {law!r}, with no parameters. Give them, as in mean=0 sd=1.")
+    marginal = as_marginal(law, parameters, label, density=False)
+    return Row(name, marginal, group.strip() if isinstance(group, str) else group)
+
+
+def _with_bounds(law: Any, parameters: Any, bounds: dict[str, Any], label: str) -> tuple[Any, Any]:
+    """The columns min and max as further parameters, of a law that has bounds."""
+    key = law_key(law) if isinstance(law, str) else None
+    if key in ("triangle", "truncnorm"):
+        bounds = {"a" if end == "min" else "b": value for end, value in bounds.items()}
+    elif key not in (
+        "unif",
+        "logunif",
+        "integer",
+        "norm_trunc",
+        "gumbel_trunc",
+        "tnorm",
+        "tgumbel",
+    ):
+        raise ValueError(
+            f"{label} is {law!r}, which takes no min or max. Give its parameters in a column "
+            '"parameters"; to cut a normal law, use truncnorm.'
+        )
+    if parameters is not None and (
+        not isinstance(parameters, Mapping) or {*parameters} & {*bounds}
+    ):
+        raise ValueError(f"{label} has min or max, so its parameters must be others, by name.")
+    if key == "unif" and len(bounds) + len(parameters or {}) < 2:
+        raise ValueError(f"{label} needs both min and max.")
+    return law, {**(parameters or {}), **bounds}
+
+
+def _items(text: str) -> list[str]:
+    """Items end at a space, a semicolon, or a comma that cannot be inside a number."""
+    text = re.sub(r"\s*([=|])\s*", r"\1", text)
+    pieces = re.findall(r"""(?:"[^"]*"|'[^']*'|(?<=\d),(?=\d)|[^\s;,])+""", text)
+    return [re.sub(r"""["']""", "", piece) for piece in pieces]
+
+
+def _numeric_items(record: dict[str, Any]) -> list[str]:
+    cells = [record.get("min"), record.get("max")]
+    if isinstance(text := record.get("parameters"), str):
+        cells += [part for item in _items(text) for part in item.rpartition("=")[2].split("|")]
+    return [cell for cell in cells if isinstance(cell, str) and NUMBER_LIKE.fullmatch(cell)]
+
+
+def _parameters(text: str, notation: Notation, label: str) -> dict[str, Any] | list[Any]:
+    items = [item.rpartition("=") for item in _items(text)]
+    keys = [key for key, _, _ in items]
+    if any(keys) and (not all(keys) or len(set(keys)) < len(keys)):
+        raise ValueError(
+            f"{label} has the parameters {text!r}. Write each once, as name=value, with spaces "
+            "between them and | between the items of a list: values=clay|rock prob=0.7|0.3."
+        )
+    values: list[Any] = []
+    for key, _, value in items:
+        parts = [_value(part, notation) for part in value.split("|")]
+        if any(isinstance(part, str) for part in parts):  # "1" among labels is a label
+            parts = value.split("|")
+        values.append(parts if len(parts) > 1 or key in ("values", "prob") else parts[0])
+    return dict(zip(keys, values)) if any(keys) else values
+
+
+def _value(cell: Any, notation: Notation) -> Any:
+    if not isinstance(cell, str):
+        return cell
+    cell = cell.strip()
+    if notation.fits(cell):
+        return notation.read(np.array([cell])).item()
+    return _FLAGS.get(cell.lower(), cell)

@@ -1,0 +1,30 @@
+"""The rest of R that scripts need, under R's names."""
+
+from ..random import rmvnorm, rnorm, runif, sample, set_seed
+from . import distributions, variates
+from .distributions import *  # noqa: F403
+from .hypercubes import Latinhyper, lhs, lhsDesign, randomLHS
+from .multivariate import mvrnorm
+from .sequences import halton, sobol
+from .spread_hypercubes import improvedLHS, maximinLHS, optimumLHS
+from .variates import *  # noqa: F403
+
+__all__ = [
+    "Latinhyper",
+    "halton",
+    "improvedLHS",
+    "lhs",
+    "lhsDesign",
+    "maximinLHS",
+    "mvrnorm",
+    "optimumLHS",
+    "randomLHS",
+    "rmvnorm",
+    "rnorm",
+    "runif",
+    "sample",
+    "set_seed",
+    "sobol",
+]
+__all__ += distributions.__all__
+__all__ += variates.__all__

@@ -1,0 +1,26 @@
+"""Cases for ``ps.r``, whose calls are the same in both languages."""
+
+import numpy as np
+
+import pysensitivity as ps
+
+
+def r_text(value):
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, str):
+        return f"'{value}'"
+    if np.ndim(value) == 2:
+        return f"rbind({', '.join(map(r_text, value))})"
+    if np.ndim(value):
+        return f"c({', '.join(map(r_text, value))})"
+    return repr(value).replace("inf", "Inf").replace("nan", "NaN")
+
+
+def same_call(suite, function, *args, options=None, **kwargs):
+    """Add ``function(*args, **kwargs)``. ``options`` are those of `Suite.add`."""
+    named = [f"{key.rstrip('_').replace('_', '.')} = {r_text(v)}" for key, v in kwargs.items()]
+    text, options = ", ".join([*map(r_text, args), *named]), options or {}
+    name = text + "".join(f"; {k} {options[k]}" for k in ("seed", "sample_kind") if k in options)
+    call = getattr(ps.r, function)
+    suite.add(function, name, f"{function}({text})", lambda: call(*args, **kwargs), **options)

@@ -2,12 +2,14 @@
 
 Where one variate ends in the stream decides where the next begins, so they are made in turn, from
 uniforms drawn in bulk. Each algorithm is an endless generator, whose set-up is paid once.
+The loops write 1.0 for 1, since Python is much faster when both operands are floats.
 """
 
 import functools
 import itertools
 import operator
 import statistics
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from math import exp, expm1, factorial, floor, inf, log, log1p, pi, prod, sqrt
 from typing import Any, TypeAlias
@@ -17,13 +19,13 @@ import scipy
 
 from .._typing import Array
 from ..random.stream import Stream
+from .exponentials import LOG_2, STEPS
 
 Uniform: TypeAlias = Callable[[], float]
 Variates: TypeAlias = Iterator[float]
 
-POISSON_SEARCH, BINOMIAL_SEARCH = 10, 30  # means below these are drawn by inversion
-_LOG_2, _LOG_4, _ROOT_2PI = log(2), 1.3862944, sqrt(2 * pi)
-_LOG_2_SERIES = [*itertools.accumulate(_LOG_2**k / factorial(k) for k in range(1, 16)), 1.0]
+POISSON_SEARCH, BINOMIAL_SEARCH = 10.0, 30.0  # means below these are drawn by inversion
+_LOG_4, _ROOT_2PI, _LARGEST = 1.3862944, sqrt(2 * pi), sys.float_info.max
 _normal_quantile = statistics.NormalDist().inv_cdf
 
 
@@ -55,25 +57,22 @@ def in_turn(
 
 
 def _normal(uniform: Uniform) -> float:
-    return _normal_quantile((floor(134217728 * uniform()) + uniform()) / 134217728)
+    return _normal_quantile((floor(2.0**27 * uniform()) + uniform()) * 2.0**-27)
 
 
 def _exponential(uniform: Uniform) -> float:
-    """Algorithm SA of Ahrens and Dieter (1972)."""
-    u, whole = 2 * uniform(), 0.0
-    while 0 < u <= 1:
-        u, whole = 2 * u, whole + _LOG_2
-    u -= 1
-    if u <= _LOG_2:
+    """One variate of `exponentials`."""
+    u, whole = 2.0 * uniform() - 1.0, 0.0
+    while u <= 0.0 and whole < 745.0:
+        u, whole = 2.0 * u + 1.0, whole + LOG_2
+    if u <= LOG_2:
         return whole + u
-    least, k = min(uniform(), uniform()), 1
-    while u > _LOG_2_SERIES[k]:
-        least, k = min(least, uniform()), k + 1
-    return whole + least * _LOG_2
-
-
-def exponential(uniform: Uniform) -> Variates:
-    return map(_exponential, itertools.repeat(uniform))
+    least, k = uniform(), 0
+    while u > STEPS[k]:
+        other, k = uniform(), k + 1
+        if other < least:
+            least = other
+    return whole + least * LOG_2
 
 
 def _laplace(uniform: Uniform) -> tuple[float, float, float]:
@@ -101,11 +100,11 @@ def _small_gamma(uniform: Uniform, shape: float) -> Variates:
     mass = 1 + shape * exp(-1)
     while True:
         p = mass * uniform()
-        if p < 1:
-            x = cost = p ** (1 / shape)
+        if p < 1.0:
+            x = cost = p ** (1.0 / shape)
         else:
             x = -log((mass - p) / shape)
-            cost = (1 - shape) * log(x)
+            cost = (1.0 - shape) * log(x)
         if _exponential(uniform) >= cost:
             yield x
 
@@ -116,25 +115,26 @@ _GAMMA_A = 0.1233795, -0.1367177, 0.1423657, -0.1662921, 0.2000062, -0.250003, 0
 
 def _large_gamma(uniform: Uniform, shape: float) -> Variates:
     """Algorithm GD of Ahrens and Dieter (1982): (s + t / 2)^2, where t is nearly normal."""
-    s = sqrt(shape - 0.5)
-    squeeze = 5.656854 - 12 * s
+    s, at_0 = sqrt(shape - 0.5), _series(_GAMMA_Q, 1.0 / shape)
+    squeeze = 5.656854 - 12.0 * s
     while True:
         t = _normal(uniform)
-        doubtful = t < 0 and squeeze * (u := uniform()) > t * t * t
-        if doubtful and (s + t / 2 <= 0 or log(1 - u) > _log_quotient(t, shape, s)):
-            t = _gamma_excess(uniform, shape, s)
-        yield (s + t / 2) * (s + t / 2)
+        doubtful = t < 0.0 and squeeze * (u := uniform()) > t * t * t
+        if doubtful and (t <= -2.0 * s or log(1.0 - u) > at_0 + _log_quotient(t, s)):
+            t = _gamma_excess(uniform, shape, s, at_0)
+        root = s + 0.5 * t
+        yield root * root
 
 
-def _log_quotient(t: float, shape: float, s: float) -> float:
-    """The density of t over the normal one."""
-    v, at_0 = t / (2 * s), _series(_GAMMA_Q, 1 / shape)
-    if abs(v) <= 0.25:
-        return at_0 + t * t / 2 * _series(_GAMMA_A, v)
-    return at_0 - s * t + t * t / 4 + 2 * s * s * log(1 + v)
+def _log_quotient(t: float, s: float) -> float:
+    """The density of t over the normal one, less its value at 0."""
+    v = 0.5 * t / s
+    if -0.25 <= v <= 0.25:
+        return 0.5 * t * t * _series(_GAMMA_A, v)
+    return (0.25 * t - s) * t + 2.0 * s * s * log(1.0 + v)
 
 
-def _gamma_excess(uniform: Uniform, shape: float, s: float) -> float:
+def _gamma_excess(uniform: Uniform, shape: float, s: float, at_0: float) -> float:
     """A t from where its density exceeds the normal one, under a Laplace hat."""
     if shape <= 3.686:
         centre, width, height = 0.463 + s + 0.178 * s * s, 1.235, 0.195 / s - 0.079 + 0.16 * s
@@ -145,7 +145,7 @@ def _gamma_excess(uniform: Uniform, shape: float, s: float) -> float:
     while True:
         size, sign, u = _laplace(uniform)
         t = centre + sign * width * size
-        q = _log_quotient(t, shape, s) if t >= -0.71874483771719 else 0
+        q = at_0 + _log_quotient(t, s) if t >= -0.71874483771719 else 0
         if q > 0 and height * u <= expm1(q) * exp(size - t * t / 2):
             return t
 
@@ -154,7 +154,9 @@ def student(uniform: Uniform, df: float) -> Variates:
     normals = map(_normal, itertools.repeat(uniform))
     if df == inf:
         return normals
-    return (z / sqrt(2 * g / df) if g else z * inf for z, g in zip(normals, gamma(uniform, df / 2)))
+    return (
+        z / sqrt(2.0 * g / df) if g else z * inf for z, g in zip(normals, gamma(uniform, df / 2))
+    )
 
 
 def noncentral_chisq(uniform: Uniform, df: float, ncp: float) -> Variates:
@@ -176,66 +178,62 @@ def beta(uniform: Uniform, shape1: float, shape2: float) -> Variates:
     gap = 1 + large - small
     low = gap * (0.0138889 + 0.0416667 * small) / (large / small - 0.777778)
     high = 0.25 + (0.5 + 0.25 / gap) * small
+    screened = small <= 1
     while True:
         u1, u2 = uniform(), uniform()
         z = u1 * u1 * u2
-        if small <= 1 and (u2 / 4 + z - u1 * u2 >= low if u1 < 0.5 else z >= high):
+        if screened and (0.25 * u2 + z - u1 * u2 >= low if u1 < 0.5 else z >= high):
             continue
-        v = spread * log(u1 / (1 - u1))
-        w = min(a * exp(v), 1.7976931348623157e308) if v < 709.78 else 1.7976931348623157e308
-        sure = small <= 1 and u1 >= 0.5 and z <= 0.25
+        v = spread * log(u1 / (1.0 - u1))
+        if v > 709.78 or (w := a * exp(v)) > _LARGEST:
+            w = _LARGEST
+        sure = screened and u1 >= 0.5 and z <= 0.25
         if sure or total * log(total / (b + w)) + slope * v - _LOG_4 >= log(z):
             yield (b if mirrored else w) / (b + w)
 
 
-def _search(u: float, mass: float, gain: float, loss: float) -> int:
+def _search(u: float, mass: float, gain: float, loss: float) -> float:
     """Inversion, for a law in which P(k) / P(k - 1) is gain / k - loss."""
-    k = 0
-    while u >= mass > 0:
-        u, k = u - mass, k + 1
+    k = 0.0
+    while u >= mass and mass > 0.0:
+        u, k = u - mass, k + 1.0
         mass *= gain / k - loss
     return k
 
 
 def poisson(uniform: Uniform, mean: float) -> Variates:
-    if mean == 0:
-        return itertools.repeat(0)
-    if mean >= POISSON_SEARCH:
-        return _large_poisson(uniform, mean)
-    return (_search(u, exp(-mean), mean, 0.0) for u in iter(uniform, None))
+    return map(_poisson, itertools.repeat(uniform), itertools.repeat(mean))
 
 
 def geometric(uniform: Uniform, prob: float) -> Variates:
     """A Poisson variate whose mean is exponential (Devroye 1986)."""
     odds = (1 - prob) / prob
     while True:
-        mean = odds * _exponential(uniform)
-        if 0 < mean < POISSON_SEARCH:
-            yield _search(uniform(), exp(-mean), mean, 0.0)
-        else:
-            yield next(poisson(uniform, mean))
+        yield _poisson(uniform, odds * _exponential(uniform))
+
+
+def _poisson(uniform: Uniform, mean: float) -> float:
+    """Algorithm PD of Ahrens and Dieter (1982): a normal rounded down, and corrected."""
+    if mean < POISSON_SEARCH:
+        return _search(uniform(), exp(-mean), mean, 0.0) if mean else 0.0
+    k = floor(mean + sqrt(mean) * _normal(uniform))
+    if k >= floor(mean - 1.1484):
+        return k
+    if k >= 0:
+        u, gap = uniform(), mean - k
+        if 6.0 * mean * mean * u >= gap * gap * gap:
+            return k
+        if (1 - u) * _rounded_normal(k, mean) <= _poisson_mass(k, mean):
+            return k
+    while True:  # from the Poisson's excess over the normal, under a Laplace hat
+        size, sign, u = _laplace(uniform)
+        if (t := 1.8 + sign * size) > -0.6744:
+            k = floor(mean + sqrt(mean) * t)
+            if 0.1069 / mean * u <= (_poisson_mass(k, mean) - _rounded_normal(k, mean)) * exp(size):
+                return k
 
 
 _POISSON_A = 0.125006, -0.1384794, 0.1421878, -0.1661269, 0.2000118, -0.2500068, 0.3333333
-
-
-def _large_poisson(uniform: Uniform, mean: float) -> Variates:
-    """Algorithm PD of Ahrens and Dieter (1982): a normal rounded down, and corrected."""
-    spread, sure = sqrt(mean), floor(mean - 1.1484)
-    while True:
-        k = floor(mean + spread * _normal(uniform))
-        kept = k >= sure
-        if 0 <= k < sure:
-            u = uniform()
-            kept = 6 * mean * mean * u >= (mean - k) ** 3
-            kept = kept or (1 - u) * _rounded_normal(k, mean) <= _poisson_mass(k, mean)
-        while not kept:  # from the Poisson's excess over the normal, under a Laplace hat
-            size, sign, u = _laplace(uniform)
-            if (t := 1.8 + sign * size) > -0.6744:
-                k = floor(mean + spread * t)
-                excess = _poisson_mass(k, mean) - _rounded_normal(k, mean)
-                kept = 0.1069 / mean * u <= excess * exp(size)
-        yield k
 
 
 def _poisson_mass(k: int, mean: float) -> float:

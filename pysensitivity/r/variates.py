@@ -16,6 +16,7 @@ from ..inputs.laws import LAWS, checked, gamma_scale
 from ..random.draws import _shape
 from ..random.state import as_stream
 from . import rejection
+from .exponentials import exponentials
 
 __all__ = [
     "rexp", "rlnorm", "rgamma", "rbeta", "rweibull", "rchisq", "rt", "rlogis", "rcauchy",
@@ -85,7 +86,7 @@ def rexp(n: Size, rate: Numbers = 1, *, rng: Rng = None) -> Array:
     array([0.7552, 1.1816, 0.1457])
     """
     x = _Draws("exp", n, rng, rate=rate)
-    return x.shaped(x.in_turn(rejection.exponential) / x.p.rate)
+    return x.shaped(exponentials(x.size, x.stream) / x.p.rate)
 
 
 def rlnorm(n: Size, meanlog: Numbers = 0, sdlog: Numbers = 1, *, rng: Rng = None) -> Array:
@@ -216,4 +217,4 @@ def rtruncnorm(
 def rgumbel(n: Size, loc: Numbers = 0, scale: Numbers = 1, *, rng: Rng = None) -> Array:
     """Draws from Gumbel's law of maxima, as R's package evd makes."""
     x = _Draws("gumbel", n, rng, loc=loc, scale=scale)
-    return x.shaped(x.p.loc - x.p.scale * np.log(x.in_turn(rejection.exponential)))
+    return x.shaped(x.p.loc - x.p.scale * np.log(exponentials(x.size, x.stream)))

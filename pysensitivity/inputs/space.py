@@ -9,7 +9,7 @@ import scipy
 
 from .. import _checks
 from .._typing import Array
-from ..core.inputs import Inputs as Columns
+from ..core.inputs import Columns
 from ..random.stream import Stream
 from .joint import JointLaw, outside, support_text
 from .normal_scores import from_unit

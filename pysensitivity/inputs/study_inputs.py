@@ -9,7 +9,7 @@ import pandas as pd
 from .. import _checks
 from .._typing import Array, FilePath, Rng
 from .._warn import warn
-from ..core.inputs import Inputs as Columns
+from ..core.inputs import Columns
 from ..random.state import as_stream
 from .gaussian import MultivariateNormal
 from .joint import JointLaw, correlations

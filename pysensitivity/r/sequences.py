@@ -10,7 +10,7 @@ import scipy
 from .. import _checks
 from .._typing import Array
 from .._warn import warn
-from ..screening.sobol_sequence import sobol_points
+from ..designs.sobol_sequence import sobol_points
 
 _next_index: dict[str, int] = {}  # where each sequence stopped, for init=False
 

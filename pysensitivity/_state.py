@@ -77,6 +77,9 @@ class Saved:
         if values:
             raise TypeError(f"{type(self).__name__} declares no field {next(iter(values))!r}.")
 
+    def _before_saving(self) -> None:
+        """Fill the fields that only a file needs."""
+
     def _check_types(self) -> None:
         for name, hint in _hints(type(self)).items():  # type: ignore[arg-type]
             value, field = vars(self).get(name, UNSET), self._declared.get(name)

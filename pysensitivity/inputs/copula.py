@@ -7,7 +7,7 @@ from .marginals import Marginal, as_marginal
 from .study_inputs import Inputs
 
 
-class GaussianCopula(Inputs):
+class GaussianCopula(Inputs, saved="GaussianCopula"):
     """Inputs with any continuous marginals, whose normal scores are jointly Gaussian.
 
     ``Xall`` samples, ``Xset`` samples conditionally, and ``logpdf`` gives joint and marginal log

@@ -1,4 +1,4 @@
-"""An `Inputs` as plain data, for saved files, and back. Nothing in it can name code to run."""
+"""A law as plain data, for saved files, and back. Nothing in it can name code to run."""
 
 from typing import Any
 
@@ -6,11 +6,9 @@ import numpy as np
 import scipy
 
 from .. import _checks
-from .copula import GaussianCopula
 from .custom_laws import SCORE_GRID, Choice, Tabulated
 from .marginals import Marginal, as_marginal
 from .normal_scores import from_scores
-from .study_inputs import Inputs
 
 # The newer classes of scipy.stats: the table's law, and the attributes that are its parameters.
 _NEWER = {
@@ -21,26 +19,8 @@ _NEWER = {
 }
 
 
-def describe(inputs: Inputs) -> dict[str, Any]:
-    """Dicts, lists, numbers, text, arrays and Series. A law with no name becomes a table."""
-    return {
-        "copula": isinstance(inputs, GaussianCopula),
-        "names": inputs._inputs.columns,
-        "laws": [describe_law(law) for law in inputs._marginals],
-        "corr": inputs._cov if inputs._tied.any() else None,
-        "groups": inputs._groups,
-    }
-
-
-def rebuild(description: dict[str, Any]) -> Inputs:
-    marginals, names = [rebuild_law(law) for law in description["laws"]], description["names"]
-    laws = marginals if names is None else dict(zip(names, marginals, strict=True))
-    if description["copula"]:
-        return GaussianCopula(laws, description["corr"])
-    return Inputs(laws, description["corr"], groups=description["groups"])
-
-
 def describe_law(marginal: Marginal) -> dict[str, Any]:
+    """Dicts, lists, numbers, text, arrays and Series. A law with no name becomes a table."""
     law = marginal.law
     if marginal.named:
         return {"law": marginal.named[0], "parameters": marginal.named[1]}
@@ -68,7 +48,7 @@ def _tabulate(marginal: Marginal) -> Any:
 
 def _is_stock(law: Any) -> bool:
     """Whether it is one of scipy's own frozen laws, which its name and numbers bring back."""
-    family = getattr(law, "dist", None)
+    family: Any = getattr(law, "dist", None)
     stock = _stock_family(getattr(family, "name", None))
     return (
         stock is not None

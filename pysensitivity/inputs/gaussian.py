@@ -80,9 +80,6 @@ class GaussianScores:
     def _as_given(self, values: Array, columns: Array) -> Array:
         return values
 
-    def _for_model(self, values: Array) -> Array | pd.DataFrame:
-        return self._inputs.for_model(values)
-
     @property
     def _spread(self) -> Array:
         return np.sqrt(np.diag(self._cov))
@@ -104,7 +101,7 @@ class GaussianScores:
     def Xall(self, n: int, *, rng: Rng = None) -> Array | pd.DataFrame:
         """``n`` draws of all inputs, one a row; a DataFrame if the inputs were named."""
         everything, n = np.arange(self.d), _checks.count(n, "n", 0)
-        return self._for_model(self._draw(n, everything, everything[:0], np.empty(0), rng))
+        return self._inputs.for_model(self._draw(n, everything, everything[:0], np.empty(0), rng))
 
     def Xset(
         self, n: int, Sj: Any, Sjc: Any = None, xjc: ArrayLike | None = None, *, rng: Rng = None

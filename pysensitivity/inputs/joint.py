@@ -79,7 +79,8 @@ class JointLaw(GaussianScores):
         box = scipy.special.ndtri(np.array(cells).T)
         centre = scores[0, ~blurred] @ slopes
         scores = np.repeat(scores, n, axis=0)
-        scores[:, blurred] = centre + _normals_in_box(n, root @ root.T, *(box - centre), stream)
+        low, high = box - centre
+        scores[:, blurred] = centre + _normals_in_box(n, root @ root.T, low, high, stream)
         return scores
 
     def _as_numbers(self, table: Any, columns: Array) -> Any:

@@ -36,6 +36,12 @@ class Marginal:
         elif self.discrete and np.all(self.ppf(0.5) % 1 == 0):
             self.dtype = np.dtype(np.int64)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        law = self.law
+        if type(law).__name__ == "Normal" and type(law).__module__.startswith("scipy."):
+            law = scipy.stats.norm(law.mu, law.sigma)  # SciPy's own copy comes back standard
+        return Marginal, (law, self.named)
+
     @property
     def fixed(self) -> bool:
         """Whether it has a single value."""
@@ -84,7 +90,7 @@ class Marginal:
             return (self.law.points, self.law.prob) if len(self.law.points) <= most else None
         if not self.discrete or self.sf(self.ppf(_TAIL) + most - 1) > _TAIL:
             return None
-        values = np.arange(self.ppf(_TAIL), self.isf(_TAIL) + 0.5)
+        values = np.arange(float(self.ppf(_TAIL)), float(self.isf(_TAIL)) + 0.5)
         prob = self.pdf(values)
         return values[prob > 0], prob[prob > 0] / prob.sum()
 
@@ -187,8 +193,10 @@ def _split(law: Any) -> tuple[Any, Any]:
         return "choice", [law]
     if isinstance(law, Mapping) and set(law) == {"min", "max"}:
         return "unif", law
+    if isinstance(law, pd.Series) and {*law.index} == {"min", "max"}:
+        return "unif", law.to_dict()
     if isinstance(law, np.ndarray | pd.Series) and law.ndim == 1:
-        return _split(law.to_dict() if {*getattr(law, "index", ())} == {"min", "max"} else [*law])
+        return _split([*law])
     if not isinstance(law, list | tuple) or not law:
         return _own_name(law) or law, []
     first, *rest = law

@@ -268,7 +268,7 @@ def _row(record: dict[str, Any], where: str, notation: Notation) -> Row:
         raise ValueError(f"{where} has no name. Give each input one.")
     given = {role: cell for role, cell in record.items() if not _is_blank(cell)}
     label, group = f"{where}: the law of {name!r}", given.get("group")
-    bounds = {key: _value(given[key], notation) for key in ("min", "max") if key in given}
+    bounds = {key: _value(cell, notation) for key, cell in given.items() if key in ("min", "max")}
     law, parameters = given.get("distribution"), given.get("parameters")
     if isinstance(parameters, str):
         parameters = _parameters(parameters, notation, label)

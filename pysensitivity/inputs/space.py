@@ -9,6 +9,7 @@ import scipy
 
 from .. import _checks
 from .._typing import Array
+from ..core.design import ArrayDesign
 from ..core.inputs import Columns
 from ..random.stream import Stream
 from .joint import JointLaw, outside, support_text
@@ -25,7 +26,7 @@ class Space(JointLaw):
     """The varying inputs of an `Inputs`. Its ``names``, ``d`` and positions leave out the fixed.
 
     "Values" are (n, d) floats: numbers as they are, booleans as 0 and 1, and categories as
-    positions in their law's ``labels``.
+    positions in their law's ``labels``. It is cheap to make: a result saves the `Inputs`.
     """
 
     def __init__(self, inputs: "Inputs") -> None:
@@ -100,14 +101,21 @@ class Space(JointLaw):
         whole[:, self.positions] = values
         return whole
 
+    @property
+    def columns(self) -> Columns:
+        """Of all the inputs: what a design of `with_fixed` rows needs to label them."""
+        return self.inputs._inputs
+
+    def design(self, values: Array) -> ArrayDesign:
+        return ArrayDesign(self.columns, self.with_fixed(values))
+
     def frame(self, values: Array, index: Any = None) -> pd.DataFrame:
         """The user's table: fixed inputs too, and each column in its dtype."""
-        table = self.inputs._frame(self.with_fixed(values))
-        return table if index is None else table.set_axis(index)
+        return self.columns.frame(self.with_fixed(values), index)
 
     def for_model(self, values: Array, index: Any = None) -> Array | pd.DataFrame:
         """`frame`, or an array if the user gave no names."""
-        return self.frame(values, index) if self.inputs._needs_frame else self.with_fixed(values)
+        return self.columns.for_model(self.with_fixed(values), index)
 
     def values(self, X: Any, argument: str = "X") -> Array:
         """The values in a user's table, checked against the laws. Fixed columns may be absent."""

@@ -1,5 +1,6 @@
 """``Inputs``."""
 
+import functools
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal
 
@@ -7,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
+from .._state import Saved, stored
 from .._typing import Array, FilePath, Rng
 from .._warn import warn
 from ..core.inputs import Columns
 from ..random.state import as_stream
+from .description import describe_law, rebuild_law
 from .gaussian import MultivariateNormal
 from .joint import JointLaw, correlations
 from .marginals import Marginal, as_marginal
@@ -19,7 +22,7 @@ from .space import Space
 from .unit_samples import METHODS, Method, sobol_points
 
 
-class Inputs(JointLaw):
+class Inputs(JointLaw, Saved, saved="Inputs"):
     """The inputs of a study: their laws, correlations and groups.
 
     Parameters
@@ -54,6 +57,10 @@ class Inputs(JointLaw):
     """
 
     _argument = "laws"
+    _inputs: Columns = stored("columns")
+    _cov: Array = stored("corr")
+    _groups: dict[Hashable, list[int]] = stored("groups")
+    _described: list[dict[str, Any]] = stored("laws")
 
     def __init__(
         self,
@@ -81,11 +88,21 @@ class Inputs(JointLaw):
         fixed = np.array([law.fixed for law in self._marginals])
         if fixed.all():
             raise ValueError("Every input is fixed. Give at least one a law, such as (min, max).")
-        self._inputs.levels.update(
-            {j: law.labels for j, law in enumerate(self._marginals) if law.labels is not None}
-        )
+        for j, law in enumerate(self._marginals):
+            if law.labels is not None:
+                self._inputs.levels[j] = law.labels
+                self._inputs.columns = self._inputs.columns or self.names  # no array holds text
+            elif law.dtype != float:
+                self._inputs.dtypes = (self._inputs.dtypes or {}) | {j: str(law.dtype)}
         self._cov = correlations(corr, self.names, fixed)
         self._groups = _read_groups(groups, self.names)
+
+    def _before_saving(self) -> None:
+        self._described = [describe_law(law) for law in self._marginals]
+
+    @functools.cached_property
+    def _marginals(self) -> list[Marginal]:  # type: ignore[override]
+        return [rebuild_law(law) for law in self._described]  # only after loading
 
     def _read_law(self, law: Any, name: Hashable) -> Marginal:
         return as_marginal(law, name=f"The law of {name!r}", density=False)
@@ -191,20 +208,6 @@ class Inputs(JointLaw):
         else:
             first, second = (space.draw(n, method, stream) for _ in range(2))
         return space.frame(first), space.frame(second)
-
-    @property
-    def _needs_frame(self) -> bool:
-        return self._inputs.columns is not None or bool(self._inputs.levels)
-
-    def _frame(self, values: Array) -> pd.DataFrame:
-        table = self._inputs.frame(values)
-        for j, law in enumerate(self._marginals):
-            if law.labels is None and law.dtype != float:
-                table.isetitem(j, law.column(values[:, j]))
-        return table
-
-    def _for_model(self, values: Array) -> Array | pd.DataFrame:
-        return self._frame(values) if self._needs_frame else values
 
     def __repr__(self) -> str:
         lines = [f"  {name}: {law}" for name, law in zip(self.names, self._marginals)]

@@ -52,6 +52,7 @@ class Encoder:
     def _object(self, value: Saved) -> Any:
         number, kind = len(self._seen), type(value)
         self._seen[id(value)] = value, {"same": number}
+        value._before_saving()
         value._check_types()
         fields: dict[str, Any] = {}
         notes: dict[str, Any] = {}  # what the user attached

@@ -1,5 +1,6 @@
 """Densities, probabilities and quantiles of the table's laws, with R's conventions."""
 
+import math
 from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any, TypeAlias
@@ -128,7 +129,7 @@ def _recycled(arrays: list[Array], label: str) -> list[Array]:
         return arrays
     shape = np.broadcast_shapes(*tables) if tables else (max(sizes) if min(sizes) else 0,)
     for size in {array.size for array in arrays if array.ndim == 1} - {1}:
-        if tables and not min(1, np.prod(shape)) <= size <= np.prod(shape):
+        if tables and not min(1, math.prod(shape)) <= size <= math.prod(shape):
             raise ValueError(f"{label} has a vector of {size} values for a table of shape {shape}.")
         if tables and size == shape[-1] != shape[0]:
             warn(

@@ -20,6 +20,11 @@ def random_strata(n: int, k: int, stream: Stream) -> Array:
     return random_points(n, k, stream).argsort(axis=0, kind="stable")
 
 
+def latin_by_row(n: int, k: int, stream: Stream) -> Array:
+    """All the strata, then the places in them, a row at a time."""
+    return (random_strata(n, k, stream) + stream.uniform(n * k).reshape(n, k)) / n
+
+
 def _column_by_column(n: int, k: int, stream: Stream) -> Array:
     """Each column takes its strata, then its places in them, before the next column starts."""
     u = random_points(2 * n, k, stream)
@@ -43,7 +48,7 @@ def randomLHS(n: int, k: int, preserveDraw: bool = False, *, rng: Rng = None) ->
         return random_points(1, k, stream)
     if preserve:
         return _column_by_column(n, k, stream)
-    return (random_strata(n, k, stream) + stream.uniform(n * k).reshape(n, k)) / n
+    return latin_by_row(n, k, stream)
 
 
 @dataclass

@@ -16,7 +16,7 @@ from ..inputs.unit_samples import random_points
 from ..random.shuffling import picks_to_permutations
 from ..random.state import as_stream
 from ..random.stream import Stream
-from .hypercubes import random_strata, randomLHS
+from .hypercubes import latin_by_row, random_strata
 
 
 def improvedLHS(n: int, k: int, dup: int = 1, *, rng: Rng = None) -> Array:
@@ -67,7 +67,7 @@ def maximinLHS(
             warn('method="build" works on the grid. For optimize_on="result", use "iterative".')
         return _built(n, k, dup, np.negative, stream)
     places = random_points(n, k, stream)
-    X = random_strata(n, k, stream) if on_grid else randomLHS(n, k, rng=stream)
+    X = random_strata(n, k, stream) if on_grid else latin_by_row(n, k, stream)
     for _ in range(steps):
         before = scipy.spatial.distance.pdist(X).min()
         after = np.array([_least_after_swaps(X, j) for j in range(k)])

@@ -4,6 +4,8 @@ import numpy as np
 
 import pysensitivity as ps
 
+LABELS = {"sobol": "randtoolbox::sobol"}  # sensitivity has a sobol too
+
 
 def r_text(value):
     if isinstance(value, bool):
@@ -23,4 +25,10 @@ def same_call(suite, function, *args, options=None, **kwargs):
     text, options = ", ".join([*map(r_text, args), *named]), options or {}
     name = text + "".join(f"; {k} {options[k]}" for k in ("seed", "sample_kind") if k in options)
     call = getattr(ps.r, function)
-    suite.add(function, name, f"{function}({text})", lambda: call(*args, **kwargs), **options)
+    suite.add(
+        LABELS.get(function, function),
+        name,
+        f"{function}({text})",
+        lambda: call(*args, **kwargs),
+        **options,
+    )

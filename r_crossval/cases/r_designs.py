@@ -4,7 +4,7 @@ from functools import partial
 
 import pysensitivity as ps
 from r_crossval import Suite
-from r_crossval.cases._calls import same_call
+from r_crossval.cases._calls import LABELS, same_call
 
 suite = Suite(packages=["lhs", "DiceDesign", "randtoolbox"], uses=[])
 add = partial(same_call, suite)
@@ -35,7 +35,7 @@ for function in ("sobol", "halton"):
     add(function, 4, 2, start=11)
     call = getattr(ps.r, function)
     suite.add(
-        function,
+        LABELS.get(function, function),
         "going on",
         f"{function}(5, 3); {function}(6, 3, init = FALSE)",
         lambda call=call: (call(5, 3), call(6, 3, init=False))[1],

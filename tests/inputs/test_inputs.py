@@ -1,3 +1,4 @@
+import json
 import pickle
 
 import numpy as np
@@ -6,8 +7,10 @@ import pytest
 from scipy import stats
 
 import pysensitivity as ps
-from pysensitivity.inputs.description import describe, rebuild
+from pysensitivity.inputs.description import rebuild_law
 from pysensitivity.inputs.study_inputs import as_inputs, as_space
+from pysensitivity.io.decoding import Decoder
+from pysensitivity.io.encoding import Encoder
 
 LAWS = {
     "flow": ("lnorm", {"meanlog": 0, "sdlog": 0.3}),
@@ -82,6 +85,11 @@ def test_samples_follow_the_laws_and_keep_their_dtypes(method):
     assert X.equals(INPUTS.sample(4000, method, rng=1))
     assert not X.equals(INPUTS.sample(4000, method, rng=np.random.default_rng(1)))
     assert INPUTS.sample(0, method).shape == (0, 8)
+
+
+def saved(value):
+    encoder = Encoder()
+    return Decoder(encoder.arrays.__getitem__).decode(json.loads(json.dumps(encoder.encode(value))))
 
 
 def test_a_categorical_stays_one():
@@ -168,7 +176,7 @@ def test_description_and_pickle_bring_the_draws_back():
     inputs = ps.Inputs(
         LAWS | newer | {"t": ("tnorm", 0, 1, 0)}, {("flow", "t"): 0.3}, groups={"g": [0, 2]}
     )
-    for again in (rebuild(describe(inputs)), pickle.loads(pickle.dumps(inputs))):
+    for again in (saved(inputs), pickle.loads(pickle.dumps(inputs))):
         pd.testing.assert_frame_equal(again.sample(9, rng=1), inputs.sample(9, rng=1))
         assert again.groups == inputs.groups
 
@@ -178,15 +186,13 @@ def test_description_and_pickle_bring_the_draws_back():
 )
 def test_a_law_with_no_name_is_tabulated(law):
     inputs = ps.Inputs([law])
-    again = rebuild(describe(rebuild(describe(inputs))))
+    again = saved(saved(inputs))
     np.testing.assert_allclose(again.sample(50, rng=1), inputs.sample(50, rng=1), rtol=1e-6)
 
 
 def test_a_description_names_only_distributions():
-    plain = describe(ps.Inputs([stats.norm()]))
-    plain["laws"][0]["scipy"] = "describe"
     with pytest.raises(ValueError, match="no distribution"):
-        rebuild(plain)
+        rebuild_law({"scipy": "describe", "args": [], "kwds": {}})
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """``read_table``."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, Literal
 
@@ -8,10 +8,10 @@ import pandas as pd
 
 from .. import _checks
 from .._typing import FilePath
-from .reading.columns import Column
-from .reading.grid import Grid, decode, sheet_grid, text_grid
-from .reading.layout import Layout, NoHeader, find_table
-from .reading.numbers import Notation, choose_notation
+from .._warn import warn
+from .reading.careful import read_carefully
+from .reading.fast import read_quickly
+from .reading.options import Options, name_key
 
 
 def read_table(
@@ -27,12 +27,15 @@ def read_table(
     na_values: Collection[str] = (),
     text: Collection[str] = (),
     dayfirst: bool | None = None,
+    date_format: str | Mapping[str, str] | None = None,
+    fill: bool | None = None,
     sheet: str | int | None = None,
 ) -> pd.DataFrame:
-    """Read a table that R, a spreadsheet or a simulator saved, as text or xlsx.
+    """Read a table that R, a spreadsheet, a simulator or a logger saved, as text or xlsx.
 
     The file's form is detected. Where it is ambiguous, a ``ValueError`` names the line and the
-    keyword that settles it; nothing is guessed.
+    keyword that settles it. The outputs of EnergyPlus and of NetLogo's BehaviorSpace, EPW weather
+    and Campbell's TOA5 need no keyword.
 
     Parameters
     ----------
@@ -42,7 +45,8 @@ def read_table(
     decimal : {".", ","}, optional
         The decimal mark. The other may group thousands.
     encoding : str, optional
-        Needed for a Windows code page, such as ``"cp1252"``. UTF-8 and UTF-16 are detected.
+        UTF-8 and UTF-16 are detected. A Windows code page, such as ``"cp1252"``, is otherwise
+        guessed, with a warning.
     header : bool, optional
         Whether the first row holds names. Without one, they are ``V1``, ``V2``, ..., as in R.
     row_names : bool, optional
@@ -58,6 +62,11 @@ def read_table(
         Columns to keep as text.
     dayfirst : bool, optional
         Whether ``01/02/2024`` is the first of February. Needed if no date in the column shows it.
+    date_format : str or dict, optional
+        A format of ``strptime``, such as ``"%y.%m.%d"``, or ``"unix"`` for time since 1970. It
+        applies to the columns that fit it; a dict names them.
+    fill : bool, optional
+        Whether a row may leave out its last fields; by default, if several rows do so alike.
     sheet : str or int, optional
         Which sheet of a workbook with several. Reading xlsx needs ``openpyxl``.
 
@@ -71,30 +80,42 @@ def read_table(
     1  2.25  7.0
     """
     _checks.choice(decimal, "decimal", (None, ".", ","))
-    for name, flag in {"header": header, "row_names": row_names, "dayfirst": dayfirst}.items():
+    flags = {"header": header, "row_names": row_names, "dayfirst": dayfirst, "fill": fill}
+    for name, flag in flags.items():
         _checks.choice(flag, name, (None, True, False))
     if sep is not None and (not isinstance(sep, str) or len(sep) != 1 or sep in '"\r\n'):
         raise ValueError(f'sep must be one character, such as ";" or " ", not {sep!r}.')
-    skipped = {*range(1, _checks.count(skip, "skip", 0) + 1)}
-    skipped |= {_checks.count(line, "skip_lines") for line in _as_list(skip_lines)}
-    raw = Path(path).expanduser().read_bytes()
-    try:
-        grid = _grid(raw, sep, decimal, encoding, sheet, skipped)
-        layout = find_table(grid, None if header is None else bool(header), row_names)
-        missing = [str(mark) for mark in _as_list(na_values)]
-        return _typed(layout, grid.sep, decimal, missing, _as_list(text), dayfirst)
-    except ValueError as error:
-        kind = NoHeader if isinstance(error, NoHeader) else ValueError
-        raise kind(f"{path}: {error}") from None
+    forms = date_format.values() if isinstance(date_format, Mapping) else [date_format]
+    if date_format is not None and not all(map(_is_date_format, forms)):
+        raise ValueError(
+            f'date_format must be a format such as "%y.%m.%d", or "unix", not {date_format!r}.'
+        )
+    options = Options(
+        sep=sep,
+        decimal=decimal,
+        encoding=encoding,
+        header=None if header is None else bool(header),
+        row_names=None if row_names is None else bool(row_names),
+        skip=_checks.count(skip, "skip", 0),
+        skip_lines=frozenset(_checks.count(line, "skip_lines") for line in _as_list(skip_lines)),
+        na_values=tuple(str(mark) for mark in _as_list(na_values)),
+        text=tuple(_as_list(text)),
+        dayfirst=dayfirst,
+        date_format=date_format or {},
+        sheet=sheet,
+        fill=None if fill is None else bool(fill),
+    )
+    return _read(path, options)
 
 
-def read_outputs_file(path: FilePath) -> pd.DataFrame:
-    """For ``tell``, whose count of runs would show a header taken for a row."""
+def read_outputs_file(path: FilePath, *, text: Collection[str] = ()) -> pd.DataFrame:
+    """For ``tell``, whose count of runs would show a header taken for a row.
+
+    The columns named in ``text``, if the file has them, stay exactly as they are written. Names are
+    compared without case, the blanks around them and a leading apostrophe.
+    """
     try:
-        try:
-            return read_table(path)
-        except NoHeader:
-            return read_table(path, header=False)
+        return _read(path, Options(verbatim=frozenset(map(name_key, text)), of_runs=True))
     except ValueError as error:
         error.add_note("To give a keyword, call tell(x, ps.read_table(path, ...)).")
         raise
@@ -104,52 +125,19 @@ def _as_list(value: Any) -> list[Any]:
     return list(value) if pd.api.types.is_list_like(value) else [value]
 
 
-def _grid(
-    raw: bytes, sep: str | None, decimal: str | None, encoding: Any, sheet: Any, skipped: set[int]
-) -> Grid:
-    if raw.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError("It is an old xls workbook, or an encrypted one. Save it as xlsx or CSV.")
-    if raw.startswith(b"PK\x03\x04"):
-        if sep or encoding:
-            raise ValueError("It is a workbook, which has no sep or encoding. Leave them out.")
-        return sheet_grid(raw, sheet, decimal, skipped)
-    if sheet is not None:
-        raise ValueError("It is a text file, which has no sheets. Leave sheet out.")
-    return text_grid(decode(raw, encoding), sep, decimal, skipped)
+def _is_date_format(form: Any) -> bool:
+    return isinstance(form, str) and (form == "unix" or "%" in form)
 
 
-def _typed(
-    layout: Layout,
-    sep: str,
-    decimal: str | None,
-    missing: list[str],
-    text: list[str],
-    dayfirst: bool | None,
-) -> pd.DataFrame:
-    for name in text:
-        if name not in layout.names:
-            raise ValueError(f"text has {name!r}, which is not among the columns {layout.names}.")
-    columns = [
-        Column(name, cells, layout.lines, missing, name in text)
-        for name, cells in zip(layout.names, layout.cells.T)
-    ]
-    numbers = (
-        pair
-        for column in columns[layout.has_row_names :]
-        if column.kind == "number"
-        for pair in zip(column.lines[column.present], column.cells[column.present])
-    )
-    notation = Notation(decimal) if decimal else choose_notation(numbers, sep)
-    index = _row_labels(columns.pop(0), dayfirst) if layout.has_row_names else None
-    table = pd.DataFrame({c.name or "row names": c.read(notation, dayfirst) for c in columns})
-    return table if index is None else table.set_axis(index)
-
-
-def _row_labels(column: Column, dayfirst: bool | None) -> pd.Index | None:
-    labels = column.cells.tolist()
-    if not column.name and labels in ([str(k + s) for k in range(len(labels))] for s in (0, 1)):
-        return None
-    # R makes row names such as "3.1" for a repeated row 3; they are not numbers.
-    if column.kind == "number" and not all(label.isdecimal() for label in labels):
-        return pd.Index(labels, name=column.name or None)
-    return pd.Index(column.read(Notation("."), dayfirst), name=column.name or None)
+def _read(path: FilePath, options: Options) -> pd.DataFrame:
+    file = Path(path).expanduser()
+    doubts: list[str] = []
+    try:
+        table = read_quickly(file, options)
+        if table is None:
+            table = read_carefully(file, options, doubts)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    for doubt in doubts:
+        warn(f"{path}: {doubt}")
+    return table

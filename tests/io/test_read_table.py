@@ -32,16 +32,6 @@ SPACES = (
 TABS = CSV.replace(",", "\t")
 
 
-@pytest.fixture
-def read(tmp_path):
-    def reader(content, **keywords):
-        path = tmp_path / "table.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return ps.read_table(path, **keywords)
-
-    return reader
-
-
 def dated(first, second):
     return CSV.replace("2024-01-15 10:00:00", first).replace("2024-02-03 13:30:00", second)
 
@@ -81,7 +71,8 @@ def test_every_form_gives_the_clean_frame(read, content):
 
 
 AMBIGUOUS = [
-    ("é\n1\n".encode("cp1252"), "encoding=", {"encoding": "cp1252"}, {"é": [1]}),
+    ("a,b\n1,2\n3\n5,6\n", "fill=True", {"fill": True}, {"a": [1, 3, 5], "b": [2, np.nan, 6]}),
+    ("x1 -3.14 3.14\n", "header=", {"header": False}, {"V1": ["x1"], "V2": -3.14, "V3": 3.14}),
     ("y\n1,5\n2,25\n", "decimal=", {"decimal": ","}, {"y": [1.5, 2.25]}),
     ("a;b\n1.234;2\n", "decimal=", {"decimal": ","}, {"a": [1234], "b": [2]}),
     ("a\tb\n1,234\t2\n", "decimal=", {"decimal": ","}, {"a": [1.234], "b": [2]}),

@@ -1,8 +1,8 @@
 """Giving each column its type. A column is all of one type, or an error says where it is not."""
 
+import contextlib
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
@@ -10,88 +10,142 @@ import numpy as np
 import pandas as pd
 
 from ..._typing import Array
-from .dates import DATE_LIKE, read_dates
-from .layout import plain_text
-from .numbers import NUMBER_LIKE, Notation
+from .cells import MISSING, plain_text
+from .dates import DATE_LIKE, offset_changes, read_dates
+from .numbers import NUMBER_LIKE, Notation, with_exponent_letters
+from .options import Options, name_key
 
-_MISSING = {"", "NA", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null"}
-_MISSING |= {"NaN", "nan", "-nan", "NAN", "NaT"}
 _TRUTH = {"true": True, "false": False}
 _TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.I)
+_TIME_NAME = re.compile(r"time|date|epoch|unix|^ts?$", re.I)
 
 
 @dataclass
 class Column:
     name: str
     cells: Array
+    written: Array  # with the blanks around them
     lines: Array
-    na_values: Collection[str]
-    as_text: bool
+    options: Options
+    offsets: list[list[Any]] = field(default_factory=list)  # of dates, once they are read
 
     @cached_property
     def present(self) -> Array:
-        return ~pd.Index(self.cells, dtype=object).isin([*_MISSING, *self.na_values])
+        return ~pd.Index(self.cells, dtype=object).isin([*MISSING, *self.options.na_values])
 
     @cached_property
-    def kind(self) -> Literal["text", "number", "date", "truth"]:
-        cells = self.cells[self.present]
-        sample = cells[:: max(1, len(cells) // 1000)]
-        if self.as_text:
+    def values(self) -> Array:
+        """The cells that are not missing."""
+        return self.cells[self.present]
+
+    @cached_property
+    def numerals(self) -> Array:
+        return with_exponent_letters(self.values)
+
+    @cached_property
+    def kind(self) -> Literal["verbatim", "text", "number", "date", "truth"]:
+        if name_key(self.name) in self.options.verbatim:
+            return "verbatim"
+        if self.name in self.options.text:
             return "text"
-        if len(cells) and all(cell.lower() in _TRUTH for cell in cells):
+        if self.date_format:
+            return "date"
+        if len(self.values) and all(cell.lower() in _TRUTH for cell in self.values):
             return "truth"
+        sample = _sample(self.values)
         dates = sum(DATE_LIKE.match(cell) is not None for cell in sample)
         if dates and 2 * dates >= len(sample):
             return "date"
-        numbers = sum(NUMBER_LIKE.fullmatch(cell) is not None for cell in sample)
+        numbers = sum(map(bool, map(NUMBER_LIKE.fullmatch, with_exponent_letters(sample))))
         return "number" if 2 * numbers >= len(sample) else "text"
 
-    def read(self, notation: Notation, dayfirst: bool | None) -> pd.Series:
+    @cached_property
+    def date_format(self) -> str | None:
+        """The caller's format, if it is meant for this column."""
+        form, sample = self.options.date_format, _sample(self.values)
+        if not isinstance(form, str):
+            return form.get(self.name)
+        if self.name in self.options.text or not len(sample):
+            return None
+        fitting = read_dates(sample, None, self.name, form).notna().mean()
+        if form != "unix" and not all(map(NUMBER_LIKE.fullmatch, sample)):
+            return form if fitting >= 0.5 else None
+        # Many a number can be read as a date, so it takes a fitting name or a telling format.
+        telling = form.count("%") > 2 and fitting == 1 and min(map(len, sample)) >= 8
+        return form if fitting >= 0.5 and (telling or _TIME_NAME.search(self.name)) else None
+
+    def read(self, notation: Notation) -> pd.Series:
+        if self.kind == "verbatim":
+            return pd.Series(self.written)
         if self.kind == "text":
             return self._text()
-        cells = self.cells[self.present]
         values: Any
         if self.kind == "truth":
-            values = [_TRUTH[cell.lower()] for cell in cells]
+            values = [_TRUTH[cell.lower()] for cell in self.values]
             values = np.array(values) if self.present.all() else pd.array(values, "boolean")
         elif self.kind == "date":
-            values = read_dates(cells, dayfirst, self.name)
-            self._check(values.notna(), "a date")
+            values = self._dates()
         else:
-            self._check(np.array([notation.fits(cell) for cell in cells], bool), "a number")
-            values = notation.read(cells) if len(cells) else np.empty(0)
-            self._refuse_serial_dates(values)
-        return pd.Series(values, np.flatnonzero(self.present)).reindex(range(len(self.cells)))
+            self._check(np.array([notation.fits(cell) for cell in self.numerals], bool), "a number")
+            values = notation.read(self.numerals) if len(self.numerals) else np.empty(0)
+        column = pd.Series(values)
+        if not self.present.all():
+            column = column.set_axis(np.flatnonzero(self.present)).reindex(range(len(self.cells)))
+        return checked_numbers(column, self.name, self.options) if self.kind == "number" else column
+
+    def _dates(self) -> pd.DatetimeIndex:
+        dates = read_dates(self.values, self.options.dayfirst, self.name, self.date_format)
+        self._check(dates.notna(), "a date")
+        if (
+            dates.tz is not None
+            and len({cell[-1:] == "Z" or cell[-6:] for cell in self.values}) > 1
+        ):
+            self.offsets = offset_changes(self.values, dates)
+        return dates
 
     def _text(self) -> pd.Series:
+        codes, distinct = pd.factorize(self.cells)
         last = self.cells[-1]
-        others = any(_TOTAL.fullmatch(cell) for cell in self.cells[:-1])
-        if _TOTAL.fullmatch(last) and not others and not self.as_text:
+        totals = _TOTAL.fullmatch(last) and sum(map(bool, map(_TOTAL.fullmatch, self.cells)))
+        if totals == 1 and self.name not in self.options.text:
             raise ValueError(
                 f"Line {self.lines[-1]} has {last!r}, so it may sum up the rows and not be one. "
                 f"Leave it out with skip_lines=[{self.lines[-1]}], or keep it with "
                 f"text=[{self.name!r}]."
             )
-        missing = {"", "NA", *self.na_values}
-        return pd.Series([np.nan if cell in missing else plain_text(cell) for cell in self.cells])
+        missing = {"", "NA", *self.options.na_values}
+        texts = pd.Series([np.nan if cell in missing else plain_text(cell) for cell in distinct])
+        return texts.take(codes).reset_index(drop=True)
 
     def _check(self, good: Array, what: str) -> None:
         if not good.all():
             k = np.flatnonzero(self.present)[np.argmin(good)]
             cell, line = self.cells[k], self.lines[k]
-            mark = "give decimal=, " if any(Notation(m).fits(cell) for m in ".,") else ""
+            keyword = "give decimal=, " if any(Notation(m).fits(cell) for m in ".,") else ""
+            keyword = "give date_format=, " if self.kind == "date" else keyword
             raise ValueError(
                 f"Column {self.name!r} has {cell!r} on line {line}, which is not {what} as its "
-                f"other cells are. Mend it, {mark}mark it as missing with na_values=[{cell!r}], "
+                f"other cells are. Mend it, {keyword}mark it as missing with na_values=[{cell!r}], "
                 f"leave the line out with skip_lines=[{line}], or keep the column as it is with "
                 f"text=[{self.name!r}]."
             )
 
-    def _refuse_serial_dates(self, values: Array) -> None:
-        named = self.name.lower() in ("date", "datetime", "date/time", "date_time")
-        if named and len(values) and ((values > 20_000) & (values < 80_000)).all():
+
+def _sample(cells: Array) -> Array:
+    return cells[:: max(1, len(cells) // 1000)]
+
+
+def checked_numbers(column: pd.Series, name: str, options: Options) -> pd.Series:
+    """A column of numbers, with a mark such as -999 missing however it is written."""
+    for mark in options.na_values:
+        with contextlib.suppress(ValueError):
+            column = column.mask(column == float(mark))
+    if name.lower() in ("date", "datetime", "date/time", "date_time"):
+        values = column.dropna()
+        if len(values) and ((values > 20_000) & (values < 80_000)).all():
             raise ValueError(
-                f"Column {self.name!r} has numbers such as {values[0]}, which look like a "
+                f"Column {name!r} has numbers such as {values.iloc[0]}, which look like a "
                 "spreadsheet's count of days. Format the column as dates and save it again, or "
-                f"keep it as it is with text=[{self.name!r}]."
+                f"keep it as it is with text=[{name!r}]."
             )
+    return column

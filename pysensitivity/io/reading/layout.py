@@ -1,63 +1,111 @@
 """Finding the header, the row names and the data in a grid."""
 
+import collections
 import re
-import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..._typing import Array
-from .dates import DATE_LIKE
-from .grid import Grid, usual_width
+from .cells import MISSING, is_data, is_value, plain_text
+from .grid import HEAD, Grid
 from .numbers import NUMBER_LIKE
+from .options import Options, name_key
+from .separator import usual_width
 
-
-class NoHeader(ValueError):
-    """The first row is all numbers."""
+# Nobody names a column with six digits and a point, or with C's %e.
+_COMPUTED = re.compile(r"[-+]?(?:(?=.*[.,])[0.,]*+(?:\d[.,]?){6,}.*|\d?[.,]\d{3,}[eEdD]?[-+]\d+)")
 
 
 @dataclass
 class Layout:
     names: list[str]
-    cells: Array
-    lines: Array
+    body: Grid  # with a column for each name
     has_row_names: bool  # in the first column
 
 
-def plain_text(cell: str) -> str:
-    """Without the apostrophe that shields text from a spreadsheet's formulas."""
-    return unicodedata.normalize("NFC", re.sub(r"^'(?= *[=+\-@\t\r])", "", cell))
-
-
-def _is_value(cell: str) -> bool:
-    return bool(NUMBER_LIKE.fullmatch(cell) or DATE_LIKE.match(cell))
-
-
-def find_table(grid: Grid, header: bool | None, row_names: bool | None) -> Layout:
+def find_table(grid: Grid, options: Options) -> Layout:
     if not len(grid.lines):
         raise ValueError("The file is empty. Save the table again.")
+    header, row_names = options.header, options.row_names
     width = usual_width(grid.widths.tolist())
-    top = int(np.argmax(grid.widths == width)) if header is False else _header_row(grid, width)
+    if header is None and _starts_with_data(grid, width, options.of_runs):
+        header = False
+    if header is False:
+        width = int(grid.widths.max()) if options.fill else width
+        top = 0 if options.fill else int(np.argmax(grid.widths == width))
+    elif (wide := _header_above_short_rows(grid, width, options.fill)) is not None:
+        top, width = wide, int(grid.widths[wide])
+    else:
+        top = _header_row(grid, width)
     for line, row in zip(grid.lines[:top], grid.cells):
-        if all(NUMBER_LIKE.fullmatch(cell) for cell in row if cell):
+        if all(NUMBER_LIKE.fullmatch(cell) or cell in MISSING for cell in row):
             raise ValueError(
                 f"Line {line} holds numbers but stands above the header, or is shorter than the "
-                f"other rows. Mend it, or leave it out with skip_lines=[{line}]."
+                f"other rows. Mend it, or leave it out with skip_lines=[{line}]; if the table has "
+                "no header, give header=False."
             )
     body = grid[top + (header is not False) :]
     if header is False:
         names = ["" if row_names and not j else f"V{j + 1 - bool(row_names)}" for j in range(width)]
     else:
-        names = _names(grid, top, body, width, header, row_names)
+        of_design = options.of_runs and name_key(grid.cells[top, 0]).rstrip("_") == "run"
+        names = _names(grid, top, body, width, header or of_design or None, row_names)
     if not len(body.lines):
         raise ValueError("The table has a header but no rows. Check the file.")
-    _check_widths(body, names)
+    check_widths(body, names, options.fill if header is not False else bool(options.fill))
     filled = (body.cells != "").any(axis=0)
     kept = [j for j, name in enumerate(names) if name or filled[j]]
     names = [names[j] for j in kept]
     _check_names(names, int(grid.lines[top]))
-    has_row_names = not names[0] if row_names is None else row_names
-    return Layout(names, body.cells[:, kept], body.lines, has_row_names)
+    body.cells, body.written = body.cells[:, kept], body.written[:, kept]
+    return Layout(names, body, not names[0] if row_names is None else row_names)
+
+
+def _from_pandas(cells: list[str]) -> bool:
+    return cells == ["", *map(str, range(len(cells) - 1))]
+
+
+def _starts_with_data(grid: Grid, width: int, of_runs: bool) -> bool:
+    """Whether the first row is surely no header. Years, or the steps of a grid, could be one."""
+    first, second = grid.row(0), grid.row(min(1, len(grid.lines) - 1))
+    if len(first) != width or _from_pandas(first):
+        return False
+    if all(map(is_data, first)):
+        failed = any(cell in MISSING - {""} for cell in first) and not grid.quoted[0]
+        if (failed and all(map(is_data, second))) or (of_runs and all(map(is_value, first))):
+            return True
+    alike = list(map(is_data, first)) == list(map(is_data, second)) and first[0] != ""
+    if not (alike and any(is_value(cell) and _COMPUTED.fullmatch(cell) for cell in first)):
+        return False
+    try:
+        steps = np.diff([float(cell.replace(",", ".")) for cell in first if is_value(cell)])
+    except ValueError:
+        return True
+    return len(steps) < 2 or not (steps > 0).all() or _written_alike(first, second)
+
+
+def _written_alike(first: list[str], second: list[str]) -> bool:
+    """Whether both rows have one format with an exponent, as ``numpy.savetxt`` gives them."""
+    shapes = {re.sub(r"\d", "0", cell.lstrip("-")).replace("-", "+") for cell in first + second}
+    return len(shapes) == 1 and "+" in shapes.pop()
+
+
+def _is_energyplus(names: list[str]) -> bool:
+    return names[0].lower() == "date/time"
+
+
+def _header_above_short_rows(grid: Grid, width: int, fill: bool | None) -> int | None:
+    """The row that names more columns than most rows have, if it is surely the header."""
+    if grid.widths.max() == width:
+        return None
+    rows = [grid.row(k) for k in range(min(HEAD, len(grid.lines)))]
+    valued = [any(map(is_value, row)) for row in rows]
+    usual = next((k for k, row in enumerate(rows) if valued[k] and len(row) == width), 1)
+    top = next((k for k in reversed(range(usual)) if not valued[k]), None)
+    if top is None or not any(rows[top][width:]):
+        return None
+    reached = (grid.widths[top + 1 :] == len(rows[top])).any()
+    return top if reached or fill or _is_energyplus(rows[top]) else None
 
 
 def _header_row(grid: Grid, width: int) -> int:
@@ -72,7 +120,7 @@ def _header_row(grid: Grid, width: int) -> int:
     # write.table gives the row names no heading.
     if top and grid.widths[top - 1] == width - 1 and filled[top - 1, : width - 1].all():
         quoted = grid.quoted[top - 1] and grid.quoted[top] and width > 2
-        if quoted or any(map(_is_value, grid.cells[top])):
+        if quoted or any(map(is_value, grid.cells[top])):
             return top - 1
     short = np.flatnonzero((grid.widths[:top] == width - 1) & grid.quoted[:top])
     return int(short[0]) if len(short) and grid.cells[short[0] + 1, 0] == "1" else top
@@ -81,11 +129,10 @@ def _header_row(grid: Grid, width: int) -> int:
 def _names(
     grid: Grid, top: int, body: Grid, width: int, header: bool | None, row_names: bool | None
 ) -> list[str]:
-    cells, line = grid.cells[top, : grid.widths[top]].tolist(), grid.lines[top]
-    values = [cell for cell in cells if _is_value(cell)]
-    from_pandas = cells == ["", *map(str, range(len(cells) - 1))]
-    if values and header is None and not from_pandas:
-        raise (NoHeader if len(values) == len(cells) else ValueError)(
+    cells, line = grid.row(top), grid.lines[top]
+    values = [cell for cell in cells if is_value(cell)]
+    if values and header is None and not _from_pandas(cells):
+        raise ValueError(
             f"Line {line} has {values[0]!r} where a column's name is expected. Say whether it is "
             "the header with header=True or header=False, or give the lines above the header "
             "as skip=."
@@ -97,7 +144,7 @@ def _names(
     counted = first == [str(k + 1) for k in range(len(first))]
     if not (body.cells[:, width - 1] != "").any() and not (counted and body.quoted[0]):
         return names  # the rows end with a separator
-    named = not any(map(_is_value, first)) and (len(names) > 1 or grid.sep != " ")
+    named = not any(map(is_value, first)) and (len(names) > 1 or grid.sep.mark != " ")
     if row_names or (len(set(first)) == len(first) and (counted or named or body.quoted[0])):
         return ["", *names]
     raise ValueError(
@@ -106,21 +153,35 @@ def _names(
     )
 
 
-def _check_widths(body: Grid, names: list[str]) -> None:
+def check_widths(body: Grid, names: list[str], fill: bool | None) -> None:
+    """Short rows pass where they are the file's habit. A single one is more likely damaged."""
     least = max(j for j, name in enumerate(names) if name or not j) + 1
-    wrong = (body.widths < least) | (body.cells[:, len(names) :] != "").any(axis=1)
-    if wrong.any():
-        k = np.argmax(wrong)
-        raise ValueError(
-            f"Line {body.lines[k]} has {body.widths[k]} fields, but the table has {len(names)} "
-            f"columns. Mend it, or leave it out with skip_lines=[{body.lines[k]}]; if the "
-            "separator is another, give sep=."
-        )
+    short, ended = body.widths < least, body.lines != body.open_line
+    if fill or (fill is None and _is_energyplus(names)):
+        short &= ~ended & ~np.isin(body.widths, body.widths[ended])
+    elif fill is None and body.sep.mark != " " and not short.all():
+        counts = collections.Counter(body.widths[short].tolist())
+        short &= ~np.isin(body.widths, [w for w, count in counts.items() if min(w, count) > 1])
+    wrong = short | (body.cells[:, len(names) :] != "").any(axis=1)
+    if not wrong.any():
+        return
+    k = int(np.argmax(wrong))
+    line, last = body.lines[k], short[k] and k == len(short) - 1
+    raise ValueError(
+        f"Line {line} has {body.widths[k]} fields, but the table has {len(names)} columns"
+        f"{': the file may be cut short' * bool(last)}. Mend it, or leave it out with "
+        f"skip_lines=[{line}]; "
+        + "if rows leave out their last fields, give fill=True; " * bool(short[k] and ended[k])
+        + "if the separator is another, give sep=."
+    )
 
 
 def _check_names(names: list[str], line: int) -> None:
+    if not names:
+        raise ValueError("The file is empty. Save the table again.")
+    first = {name: j for j, name in reversed(list(enumerate(names)))}
     for j, name in enumerate(names):
-        if (j and not name) or name in names[:j]:
+        if (j and not name) or first[name] < j:
             what = f"repeats the name {name!r}" if name else f"has no name for column {j + 1}"
             raise ValueError(
                 f"The header on line {line} {what}. Name each column once; if the header is "

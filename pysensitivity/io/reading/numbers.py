@@ -10,11 +10,13 @@ import numpy as np
 from ..._typing import Array
 
 _GAPS = " \u00a0\u202f\u2009'’"
-_INFINITY = r"[-+−]?(?i:inf(?:inity)?)"
+_INFINITY = r"[-+−]?(?ai:inf(?:inity)?)"
 # Wider than what is read, so that "50%" or "(3)" is reported and not passed off as text.
 NUMBER_LIKE = re.compile(
     rf"[-+−($€£]{{0,2}}\s?[.,]?\d[\d.,{_GAPS}]*(?:[eEdD][-+]?\d+)?\s?[-%)€]?|{_INFINITY}"
 )
+# Fortran drops the E to make room for a third digit.
+LETTERLESS = re.compile(r"([-+]?\d?\.(\d+))([-+][123]\d\d)")
 _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -29,7 +31,9 @@ class Notation:
         mark, group = re.escape(self.decimal), ",."[self.decimal == ","] + _GAPS
         whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+)"
         digits = rf"(?:{whole}(?:{mark}\d*)?|{mark}\d+)"
-        return re.compile(rf"[-+−]?{digits}(?:[eE][-+]?\d+|[dD][-+]\d+)?|{_INFINITY}")
+        exponent = r"(?:[eE][-+]?\d+|[dD][-+]\d+)"
+        fortran = rf"(?:\d+{mark}\d*|{mark}\d+)[dD]\d+"  # without a point, "1d5" may be a code
+        return re.compile(rf"[-+−]?(?:{digits}{exponent}?|{fortran})|{_INFINITY}")
 
     def fits(self, cell: str) -> bool:
         return self._pattern.fullmatch(cell) is not None
@@ -48,6 +52,17 @@ class Notation:
             return items.astype(np.int64)
         except (ValueError, OverflowError):
             return items.astype(float)
+
+
+def with_exponent_letters(cells: Array) -> Array:
+    """``0.25-100`` as ``0.25E-100``, if the column shows that it is no range from 0.25 to 100."""
+    text = "\n".join(cells)
+    if not re.search(r"\d[-+][123]\d\d$", text, re.M):
+        return cells
+    found = [LETTERLESS.fullmatch(cell) for cell in cells]
+    if re.search(r"\d[EeDd][-+]\d", text) or all(len(m[2]) > 3 for m in found if m):
+        return np.array([f"{m[1]}E{m[3]}" if m else cell for m, cell in zip(found, cells)], object)
+    return cells
 
 
 def choose_notation(cells: Iterable[tuple[int, str]], sep: str) -> Notation:

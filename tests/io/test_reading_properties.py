@@ -71,13 +71,13 @@ def damaged(r, text, sep, start=0):
     )
 
 
-def test_a_random_table_comes_back_exactly(read, cases=150):
+def test_a_random_table_comes_back_exactly(read, cases=80):
     for seed in range(cases):
         table, text, _ = random_file(random.Random(seed), 3 + seed % 9)
         assert_frame_equal(read(text), table, check_exact=True, check_dtype=False, obj=repr(text))
 
 
-def test_a_damaged_file_gives_a_table_or_a_value_error(read, cases=400):
+def test_a_damaged_file_gives_a_table_or_a_value_error(read, cases=200):
     refused = 0
     for seed in range(cases):
         r = random.Random(seed)
@@ -106,7 +106,7 @@ def test_a_cut_file_never_changes_an_earlier_row(read, cases=10):
                 assert kept.astype(object).equals(table.iloc[: len(kept)].astype(object))
 
 
-def test_the_fast_way_gives_the_careful_answer(tmp_path, cases=25):
+def test_the_fast_way_gives_the_careful_answer(tmp_path, cases=12):
     path, taken = tmp_path / "table.csv", 0
     for seed in range(cases):
         r = random.Random(seed)

@@ -86,7 +86,7 @@ def notation_of(columns: list[Column], sep: str, options: Options) -> Notation:
 def assemble(
     columns: Sequence[Column | pd.Series], has_row_names: bool, notation: Notation
 ) -> pd.DataFrame:
-    """The table, from columns still to be read and from those that are numbers already."""
+    """The table, from columns still to be read and from those that are read already."""
     index = _row_labels(columns[0]) if has_row_names else None
     data = {
         column.name or "row names": column.read(notation) if isinstance(column, Column) else column

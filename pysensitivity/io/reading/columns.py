@@ -53,7 +53,7 @@ class Column:
         if len(self.values) and all(cell.lower() in _TRUTH for cell in self.values):
             return "truth"
         sample = _sample(self.values)
-        dates = sum(DATE_LIKE.match(cell) is not None for cell in sample)
+        dates = sum(map(bool, map(DATE_LIKE.match, sample)))
         if dates and 2 * dates >= len(sample):
             return "date"
         numbers = sum(map(bool, map(NUMBER_LIKE.fullmatch, with_exponent_letters(sample))))
@@ -123,6 +123,7 @@ class Column:
             cell, line = self.cells[k], self.lines[k]
             keyword = "give decimal=, " if any(Notation(m).fits(cell) for m in ".,") else ""
             keyword = "give date_format=, " if self.kind == "date" else keyword
+            keyword += f"give skip={line - 1} if it is the header, " * (int(k) == 0)
             raise ValueError(
                 f"Column {self.name!r} has {cell!r} on line {line}, which is not {what} as its "
                 f"other cells are. Mend it, {keyword}mark it as missing with na_values=[{cell!r}], "

@@ -26,7 +26,6 @@ _TIME = re.compile(
 )
 _OFFSET = re.compile(r":\d\d(?:[.,]\d+)? ?(?:[AP]M)? ?(?:Z|UTC|GMT|([-+])(\d\d):?(\d\d)?)$", re.I)
 _HOUR_24 = re.compile(r"(?<![\d:+-])24(?=:00(?::00(?:[.,]0+)?)?(?![\d:.,]))")
-_ZEROS = str.maketrans("123456789", "0" * 9)
 _PLAIN = re.compile(r"0000-00-00(?:[T ]00:00(?::00(?:\.0+)?)?Z?)?")
 _UNIX = (1e8, 4.2e9)  # seconds: from 1973 to 2103
 _DAY = pd.Timedelta(days=1)
@@ -42,7 +41,7 @@ def read_dates(
     """The dates, with NaT for a cell that is none."""
     if date_format:
         return _formatted(cells, date_format)
-    if (plain := _all_iso(cells)) is not None:
+    if (plain := all_iso(pd.Series(cells))) is not None:
         return plain
     found = [DATE_LIKE.match(cell) for cell in cells]
     example = next((match for match in found if match and match["a"]), None)
@@ -61,15 +60,15 @@ def read_dates(
     return day if day.isna().sum() <= month.isna().sum() else month
 
 
-def _all_iso(cells: Array) -> pd.DatetimeIndex | None:
-    """A column in one ISO form, which pandas reads at once."""
-    shape = cells[0].translate(_ZEROS) if len(cells) else ""
+def all_iso(cells: pd.Series) -> pd.DatetimeIndex | None:
+    """A column of text in one ISO form, which pandas reads at once; None for any other."""
+    shape = re.sub("[0-9]", "0", cells.iloc[0]) if len(cells) else ""
     if not _PLAIN.fullmatch(shape):
         return None
-    if "\n".join(cells).translate(_ZEROS) != "\n".join([shape] * len(cells)):
+    if not cells.str.fullmatch(shape.replace(".", "[.]").replace("0", "[0-9]")).all():
         return None
-    dates = pd.to_datetime(cells, "coerce", format="ISO8601", cache=False)
-    return None if dates.hasnans else dates
+    dates = pd.DatetimeIndex(pd.to_datetime(cells, "coerce", format="ISO8601", cache=False))
+    return None if dates.hasnans else dates.rename(None)
 
 
 def _year_first(date: re.Match[str]) -> str:

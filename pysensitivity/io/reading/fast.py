@@ -19,6 +19,7 @@ from . import programs
 from .careful import assemble, columns_of, counts_rows, notation_of
 from .cells import MISSING
 from .columns import Column, checked_numbers
+from .dates import all_iso
 from .grid import HEAD, text_grid
 from .last_line import ROWS, is_cut
 from .layout import Layout, find_table
@@ -26,7 +27,7 @@ from .options import Options
 from .separator import Separator
 
 _BLOCK = 2**18  # fits a processor's cache
-_LONGEST = 2**20  # line
+_LONGEST = 2**18  # line
 _HEAD_LINES = HEAD + 50
 _NEWLINE, _RETURN, _QUOTE, _BLANK = b'\n\r" '
 # Before 3.1, pandas' own parser can miss the nearest float.
@@ -48,7 +49,7 @@ def read_quickly(path: Path, options: Options) -> pd.DataFrame | None:
 def _read(path: Path, options: Options) -> pd.DataFrame | None:
     encoding = options.encoding or "utf-8"
     with path.open("rb") as file:
-        head = list(itertools.islice(iter(lambda: file.readline(_LONGEST), b""), _HEAD_LINES))
+        head = list(itertools.islice(_short_lines(file), _HEAD_LINES))
         raw = b"".join(head)
         if raw.count(b"\n") < _HEAD_LINES or raw.count(b"\r") != raw.count(b"\r\n"):
             return None
@@ -67,12 +68,17 @@ def _read(path: Path, options: Options) -> pd.DataFrame | None:
         rows, tail = _regular_rows(file, sep, len(layout.names))
     if not rows or _ends_badly(tail.decode(encoding), sep):
         return None
-    return _parsed(path, layout, rows, options)
+    return _parsed(path, layout, rows, f"{sep.mark} " in text or "\n " in text, options)
 
 
 def _extends_ascii(encoding: str) -> bool:
     """Whether a byte below 128 always stands for itself."""
     return encoding.lower().replace("_", "-").startswith(("utf-8", "utf8", "cp125", "latin"))
+
+
+def _short_lines(file: BinaryIO) -> Iterator[bytes]:
+    while (line := file.readline(_LONGEST)).endswith(b"\n"):
+        yield line
 
 
 def _blocks(file: BinaryIO) -> Iterator[bytes]:
@@ -86,43 +92,52 @@ def _regular_rows(file: BinaryIO, sep: Separator, width: int) -> tuple[int, byte
     """How many lines follow, or 0 unless each is a row of ``width`` fields; and the last ones."""
     rows, previous, last, ended = 0, b"", b"", False
     for block in _blocks(file):
-        lines = block.rstrip(b"\r\n") + b"\n"
-        counts = None if ended else _field_counts(lines, sep)
-        if counts is None or (counts != width).any():
+        lines = block
+        if not block.endswith(b"\n") or block.endswith((b"\n\n", b"\n\r\n")):
+            lines = block.rstrip(b"\r\n") + b"\n"
+        count = 0 if ended else _count_rows(lines, sep.mark, width)
+        if not count:
             return 0, b""
-        ended = block.count(b"\n", len(lines) - 1) > 1  # empty lines may only end the file
-        rows, previous, last = rows + len(counts), last, block
+        ended = lines is not block  # empty lines may only end the file
+        rows, previous, last = rows + count, last, block
     return rows, previous + last
 
 
-def _field_counts(lines: bytes, sep: Separator) -> Array | None:
-    """Of each line; None if the careful way and pandas might split one differently."""
-    if b"\0" in lines or b"\x1a" in lines or not sep.mark.isascii():
-        return None
+def _count_rows(lines: bytes, sep: str, width: int) -> int:
+    """0 if a line has another width, or the careful way and pandas might split it differently."""
+    if b"\0" in lines or b"\x1a" in lines or not sep.isascii():
+        return 0
     data = np.frombuffer(lines, np.uint8)
     ends = np.flatnonzero(data == _NEWLINE)
-    first = data[np.concatenate([[0], ends[:-1] + 1])]
+    starts = np.concatenate([[0], ends[:-1] + 1])
     if b"\r" in lines and np.count_nonzero(data == _RETURN) != np.sum(data[ends - 1] == _RETURN):
-        return None
-    if (b"#" in lines or b"`" in lines) and np.isin(first, list(b"#` \t")).any():
-        return None
-    if sep.mark == " ":
-        blank = data <= _BLANK
-        if not lines.isascii() or (b'"' in lines and b"\t" in lines):
-            return None
-        marks = np.flatnonzero(blank[1:] > blank[:-1])  # where a field ends
+        return 0
+    if (b"#" in lines or b"`" in lines) and np.isin(data[starts], list(b"#` \t")).any():
+        return 0
+    if sep != " ":
+        marks, expected = data == ord(sep), width - 1
+    elif not lines.isascii() or (b'"' in lines and b"\t" in lines):
+        return 0
     else:
-        marks = np.flatnonzero(data == ord(sep.mark))
+        blank = data <= _BLANK
+        marks, expected = np.append(blank[1:] > blank[:-1], False), width  # where a field ends
+    # Sums in one byte are several times faster. They wrap around, so the total is checked too.
+    counts = np.add.reduceat(marks.view(np.uint8), starts, dtype=np.uint8).astype(int)
+    total = np.count_nonzero(marks)
     if b'"' in lines:
         quotes = np.flatnonzero(data == _QUOTE)
+        above = np.searchsorted(quotes, ends)
         borders = np.zeros(256, bool)
-        borders[[ord(sep.mark), _NEWLINE, _RETURN, _QUOTE]] = True
-        if (np.searchsorted(quotes, ends) % 2).any():
-            return None
-        if not (borders[data[quotes[::2] - 1]].all() and borders[data[quotes[1::2] + 1]].all()):
-            return None
-        marks = marks[np.searchsorted(quotes, marks, "right") % 2 == 0]
-    return np.diff(np.searchsorted(marks, ends), prepend=0) + (sep.mark != " ")
+        borders[[ord(sep), _NEWLINE, _RETURN, _QUOTE]] = True
+        if (above % 2).any() or not borders[data[quotes[::2] - 1]].all():
+            return 0
+        if not borders[data[quotes[1::2] + 1]].all():
+            return 0
+        inside = np.add.reduceat(marks.view(np.uint8), quotes, dtype=np.uint8)[::2]
+        counts -= np.diff(np.append(0, inside.cumsum(dtype=int))[above // 2], prepend=0)
+        total -= inside.sum(dtype=int)
+    regular = total == expected * len(ends) and not ((counts - expected) % 256).any()
+    return len(ends) if regular else 0
 
 
 def _ends_badly(tail: str, sep: Separator) -> bool:
@@ -133,46 +148,35 @@ def _ends_badly(tail: str, sep: Separator) -> bool:
     return len(cells) < ROWS or bool(is_cut(cells)) or not MISSING.isdisjoint(cells[:-1])
 
 
-def _parsed(path: Path, layout: Layout, rows: int, options: Options) -> pd.DataFrame | None:
+def _parsed(
+    path: Path, layout: Layout, rows: int, padded: bool, options: Options
+) -> pd.DataFrame | None:
     head, sep = columns_of(layout, options), layout.body.sep.mark
     start, named = int(layout.body.lines[0]), layout.has_row_names
     notation = notation_of(head[named:], sep, options)
     counted = named and counts_rows(head[0])
-    numeric = [column.kind == "number" for column in head]
-    numeric[0] = counted if named else numeric[0]
+    kinds: list[str] = ["text" if column.date_format else column.kind for column in head]
+    kinds[0] = "number" if counted else "text" if named else kinds[0]
     missing = [*MISSING, *options.na_values]
     raw = pd.read_csv(
         path,
         sep=r"\s+" if sep == " " else sep,
         header=None,
         skiprows=start - 1,
-        dtype={j: object for j, number in enumerate(numeric) if not number} or None,
-        na_values={j: missing for j, number in enumerate(numeric) if number},
+        dtype={j: object for j, kind in enumerate(kinds) if kind not in ("number", "date")} or None,
+        na_values={j: missing for j, kind in enumerate(kinds) if kind == "number"},
         keep_default_na=False,
         decimal=notation.decimal,
-        skipinitialspace=True,
+        skipinitialspace=padded or "verbatim" in kinds,  # it costs time, and only matters there
         encoding=options.encoding or "utf-8",
         compression=None,
         **_EXACT,
     )
     if raw.shape != (rows, len(head)):
         return None
-    lines, empty = np.arange(start, start + rows), np.ones(rows, bool)
-    columns: list[Any] = []
-    for j, model in enumerate(head):
-        if numeric[j]:
-            if raw[j].dtype not in (np.int64, np.float64):
-                return None
-            columns.append(checked_numbers(raw[j], model.name, options).rename(model.name))
-        else:
-            written = raw[j].to_numpy()
-            cells = np.frompyfunc(str.strip, 1, 1)(written)
-            columns.append(Column(model.name, cells, written, lines, options))
-            if columns[-1].kind != model.kind:
-                return None
-        if empty.any():
-            empty &= raw[j].isna().to_numpy() if numeric[j] else cells == ""
-    if empty.any():  # the careful way drops such a row, unless it says NA
+    lines = np.arange(start, start + rows)
+    columns: list[Any] = [_whole(model, kinds[j], raw[j], lines) for j, model in enumerate(head)]
+    if any(column is None for column in columns) or _has_empty_row(columns):
         return None
     if counted:
         labels = columns.pop(0).to_numpy()
@@ -181,3 +185,29 @@ def _parsed(path: Path, layout: Layout, rows: int, options: Options) -> pd.DataF
     elif named and not pd.Index(columns[0].cells).is_unique:
         return None
     return assemble(columns, named and not counted, notation)
+
+
+def _whole(head: Column, kind: str, raw: pd.Series, lines: Array) -> Column | pd.Series | None:
+    """The column that began as ``head``, or None if it does not go on so."""
+    if kind == "number":
+        plain = raw.dtype in (np.int64, np.float64)
+        return checked_numbers(raw, head.name, head.options).rename(head.name) if plain else None
+    if pd.api.types.infer_dtype(raw, skipna=False) != "string":
+        return None
+    if kind == "date" and not head.options.na_values and (dates := all_iso(raw)) is not None:
+        return pd.Series(dates, name=head.name)
+    written = raw.to_numpy(object)
+    column = Column(
+        head.name, np.frompyfunc(str.strip, 1, 1)(written), written, lines, head.options
+    )
+    return column if column.kind == head.kind else None
+
+
+def _has_empty_row(columns: list[Column | pd.Series]) -> bool:
+    """The careful way drops such a row, unless it says NA."""
+    empty: Any = True
+    for column in columns:
+        empty &= column.cells == "" if isinstance(column, Column) else np.array(column.isna())
+        if not empty.any():
+            return False
+    return True

@@ -110,6 +110,10 @@ def _header_above_short_rows(grid: Grid, width: int, fill: bool | None) -> int |
 
 def _header_row(grid: Grid, width: int) -> int:
     """The first row that names every column with data, but perhaps the first."""
+    # Above a single column, only the empty line below it shows a title.
+    apart = width == 1 and (np.diff(grid.lines[:3]) > 1).tolist() == [True, False]
+    if apart and list(map(is_data, grid.cells[:3, 0])) == [False, False, True]:
+        return 1
     filled = grid.cells[:, :width] != ""
     used = filled[grid.widths == width][-100:].sum(axis=0) > 0
     below = filled[len(filled) // 2 :].any(axis=0) if len(filled) > 1 else used

@@ -57,7 +57,7 @@ class Notation:
 def with_exponent_letters(cells: Array) -> Array:
     """``0.25-100`` as ``0.25E-100``, if the column shows that it is no range from 0.25 to 100."""
     text = "\n".join(cells)
-    if not re.search(r"\d[-+][123]\d\d$", text, re.M):
+    if not re.search(r"[-+](?<=\d.)[123]\d\d$", text, re.M):
         return cells
     found = [LETTERLESS.fullmatch(cell) for cell in cells]
     if re.search(r"\d[EeDd][-+]\d", text) or all(len(m[2]) > 3 for m in found if m):

@@ -10,8 +10,8 @@ from .cells import is_value
 from .dates import is_date
 
 _STAMP = re.compile(r'"[^"]*"|(?<!\S)\d{4}-\d\d-\d\d \d\d:\d\d[\d:.]*(?!\S)')
-_TOUCHING = re.compile(r"(?<=\d[EeDd][-+]\d\d)(?=-\d?\.\d)")
-_QUOTED = re.compile(r'(?<![^\s,;|])"(?:(?:[^"]|"")*+"|(?:[^"\\]|\\.)*+")(?![^\s,;|])')
+_TOUCHING = re.compile(r"-(?<=\d[EeDd][-+]\d\d-)(?=\d?\.\d)")
+_QUOTED = re.compile(r'"(?<![^\s,;|]")(?:(?:[^"]|"")*+"|(?:[^"\\]|\\.)*+")(?![^\s,;|])')
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Separator:
             return line
         line = line.replace("\t", " ").strip() + "\n"
         if '"' not in line:  # Fortran leaves no blank before a negative number that fills its field
-            line = _TOUCHING.sub(" ", line)
+            line = _TOUCHING.sub(" -", line)
         if self.stamps:
             line = _STAMP.sub(lambda m: m[0] if m[0][0] == '"' else f'"{m[0]}"', line)
         return line
@@ -64,7 +64,7 @@ def choose_separator(head: list[str], sep: str | None, decimal: str | None) -> S
     # What stands between quotes says nothing about the separator.
     rows = _QUOTED.sub(lambda m: '"0"' if is_value(m[0][1:-1]) else '"a"', text).split("\n")
     choices = [Separator(mark) for mark in "\t;|," if sep is None and mark in text]
-    choices += [Separator(" "), Separator(" ", stamps=True)]
+    choices += [Separator(" "), Separator(" ", stamps=True)][: 1 + (":" in text)]
     scores = [_score(rows, choice) for choice in choices]
     return choices[scores.index(max(scores))] if sep or max(scores) else Separator("\t")
 

@@ -128,5 +128,5 @@ def as_grid(rows: list[Row], sep: Separator) -> Grid:
     fields = itertools.chain.from_iterable(fields for _, fields in rows)
     written = np.full((len(rows), widths.max()), "", object)
     written[np.arange(widths.max()) < widths[:, None]] = np.fromiter(fields, object, widths.sum())
-    cells = np.frompyfunc(str.strip, 1, 1)(written)
+    cells = np.asarray(np.frompyfunc(str.strip, 1, 1)(written))
     return Grid(cells, written, lines, widths, np.zeros(len(rows), bool), sep)

@@ -12,8 +12,12 @@ import pandas as pd
 import scipy
 
 from .. import _checks
-from ..io.reading.grid import decode, sheet_grid, text_grid
+from .._warn import warn
+from ..io.reading.grid import text_grid
 from ..io.reading.numbers import NUMBER_LIKE, Notation, choose_notation
+from ..io.reading.options import Options
+from ..io.reading.source import decode, read_bytes
+from ..io.reading.workbook import sheet_grid
 from ..io.tables import read_table
 from .laws import law_key
 from .marginals import Marginal, as_marginal
@@ -128,24 +132,27 @@ def _is_header(cells: list[str]) -> bool:
 
 def _from_file(path: Path, sep: Any, decimal: Any, encoding: Any, sheet: Any) -> list[Row]:
     _checks.choice(decimal, "decimal", (None, ".", ","))
-    raw = path.read_bytes()
+    raw = read_bytes(path)
     if path.suffix.lower() in (".rds", ".rdata", ".rda", ".xls"):
         options = {"sep": sep, "decimal": decimal, "encoding": encoding, "sheet": sheet}
         return _from_frame(read_table(path, **options))
     if raw.startswith(b"PK\x03\x04"):
         if sep or encoding:
             raise ValueError("It is a workbook, which has no sep or encoding. Leave them out.")
-        grid = sheet_grid(raw, sheet, decimal, ())
+        grid = sheet_grid(raw, Options(sheet=sheet, decimal=decimal))
     elif sheet is not None:
         raise ValueError("It is a text file, which has no sheets. Leave sheet out.")
     else:
-        text = decode(raw, encoding)
+        doubts: list[str] = []
+        text = re.sub(r"\r\n?", "\n", decode(raw, encoding, doubts))
+        for doubt in doubts:
+            warn(f"{path}: {doubt}")
         found, skipped = _text_form(text.split("\n"))
-        grid = text_grid(text, sep or found, decimal, skipped)
+        grid = text_grid(text, Options(sep or found, decimal, skip_lines=frozenset(skipped)))
     rows = {line: [*cells] for line, cells in zip(grid.lines.tolist(), grid.cells)}
     top = next((line for line, cells in rows.items() if _is_header(cells)), None)
     if top is None:
-        return _from_parameter_file(rows, grid.sep, decimal)
+        return _from_parameter_file(rows, grid.sep.mark, decimal)
     header, widths = rows[top], grid.widths[grid.lines >= top]
     body = {n: cells for n, cells in rows.items() if n > top and not _is_rule(cells)}
     # R's write.table gives the row names no title.
@@ -158,13 +165,13 @@ def _from_file(path: Path, sep: Any, decimal: Any, encoding: Any, sheet: Any) ->
     records = {}
     for line, cells in body.items():
         if cells != header:
-            records[f"Line {line}"] = _record(header, cells, line, grid.sep)
+            records[f"Line {line}"] = _record(header, cells, line, grid.sep.mark)
     numbers = [
         (int(where.split()[1]), item)
         for where, record in records.items()
         for item in _numeric_items(record)
     ]
-    notation = Notation(decimal) if decimal else choose_notation(numbers, grid.sep)
+    notation = Notation(decimal) if decimal else choose_notation(numbers, grid.sep.mark)
     return [_row(record, where, notation) for where, record in records.items()]
 
 

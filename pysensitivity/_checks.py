@@ -81,13 +81,22 @@ def finite_array(value: Any, name: str) -> Array:
     return array
 
 
+def column(value: Any, names: Sequence[Hashable]) -> Any:
+    """A table's column as a dict by name, or as a list if its labels are only row numbers."""
+    if isinstance(value := as_pandas(value), pd.Index):
+        return value.tolist()
+    if not isinstance(value, pd.Series):
+        return value
+    numbered = value.index.inferred_type in ("integer", "empty") and set(value.index) != set(names)
+    if numbered or value.index.equals(pd.RangeIndex(len(value))):
+        return value.tolist()
+    distinct_names(value.index, "The index of a column with one row an input")
+    return value.to_dict()
+
+
 def per_input(value: Any, name: str, names: Sequence[Hashable]) -> Array:
     """One finite number an input, from a scalar, a sequence, or a dict or Series by name."""
-    if isinstance(value := as_pandas(value), pd.Series) and not value.index.equals(
-        pd.RangeIndex(len(value))
-    ):
-        value = value.to_dict()
-    if isinstance(value, Mapping):
+    if isinstance(value := column(value, names), Mapping):
         if set(value) != set(names):
             raise ValueError(
                 f"{name} is labelled {list(value)}, but the inputs are {list(names)}. "

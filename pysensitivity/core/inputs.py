@@ -133,6 +133,9 @@ def _as_table(value: Any, name: str) -> Any:
         return value.to_frame()
     if isinstance(value, pd.DataFrame | dict):
         return pd.DataFrame(value)
+    if hasattr(value, "Xall"):
+        draw = "sample(n), or two with .pair" if hasattr(value, "pair") else "Xall"
+        raise TypeError(f"{name} must be a sample, not the inputs' law. Draw one with .{draw}(n).")
     array = np.asarray(value)
     if array.ndim != 2 or array.dtype.kind not in "fiub":
         raise ValueError(

@@ -1,12 +1,19 @@
 """What the Poincaré functions share in reading a law."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from .. import _checks
 from .._typing import Array
+from ..inputs.by_name import continuous
+from ..inputs.marginals import Marginal
+from ..inputs.space import Space
+from ..inputs.study_inputs import Inputs
+
+Bound: TypeAlias = float | Mapping[Any, float]
+T = TypeVar("T")
 
 
 def is_function(law: Any) -> bool:
@@ -33,3 +40,25 @@ def interval(low: Any, high: Any, names: str = "min and max") -> tuple[float, fl
     if not (_checks.is_number(low) and _checks.is_number(high) and low < high):
         raise ValueError(f"{names} must be two numbers in rising order, not {low!r} and {high!r}.")
     return float(low), float(high)
+
+
+def for_each(
+    inputs: Inputs, solve: Callable[[Marginal, Any, Any], T], low: Any, high: Any
+) -> dict[Hashable, T]:
+    """``solve(law, low, high)`` by input. An input that a dict of bounds leaves out is not cut."""
+    laws, found = continuous(Space(inputs), "A Poincaré constant"), {}
+    ends = [_checks.column(end, inputs.names) for end in (low, high)]
+    for end in ends:
+        if isinstance(end, Mapping):
+            for name in end.keys() - laws:
+                raise ValueError(f"min and max go by name, among {list(laws)}, not {name!r}.")
+    for name, law in laws.items():
+        bounds = [
+            end.get(name, default) if isinstance(end, Mapping) else end
+            for end, default in zip(ends, (-np.inf, np.inf))
+        ]
+        try:
+            found[name] = solve(law, *bounds)
+        except ValueError as error:
+            raise ValueError(f"Input {name!r}: {error}") from None
+    return found

@@ -2,15 +2,19 @@
 
 import inspect
 import re
-from collections.abc import Sequence
-from typing import Any, Literal
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, overload
 
 import numpy as np
+import pandas as pd
 
 from .. import _checks
+from .._typing import Law
 from .._warn import warn
 from ..inputs.marginals import as_marginal
-from .laws import interval, is_function, vectorised
+from ..inputs.space import Space
+from ..inputs.study_inputs import Inputs
+from .laws import Bound, for_each, interval, is_function, vectorised
 from .transport import CutLaw, LawFunctions, median_constant, transport_constant
 
 _DEFAULTS = {"qfct": "qnorm", "pfct": "pnorm"}
@@ -53,18 +57,33 @@ def _from_functions(
     return LawFunctions(found["dfct"], found.get("pfct"), found.get("qfct"))
 
 
+@overload
 def PoincareConstant(
-    dfct: Any = "dnorm",
-    qfct: Any = "qnorm",
-    pfct: Any = "pnorm",
+    dfct: Law = ...,
+    qfct: Law | None = ...,
+    pfct: Law | None = ...,
+    logconcave: bool = ...,
+    transport: Literal["logistic", "double_exp"] = ...,
+    optimize_interval: Sequence[float] = ...,
+    truncated: bool = ...,
+    min: float = ...,
+    max: float = ...,
+    **kwargs: Any,
+) -> float: ...
+@overload
+def PoincareConstant(dfct: Inputs, *args: Any, **kwargs: Any) -> pd.Series: ...
+def PoincareConstant(
+    dfct: Law | Inputs = "dnorm",
+    qfct: Law | None = "qnorm",
+    pfct: Law | None = "pnorm",
     logconcave: bool = False,
     transport: Literal["logistic", "double_exp"] = "logistic",
     optimize_interval: Sequence[float] = (-100, 100),
     truncated: bool = False,
-    min: float = 0,
-    max: float = 1,
+    min: Bound = 0,
+    max: Bound = 1,
     **kwargs: Any,
-) -> float:
+) -> float | pd.Series:
     """Compute a C such that ``Var f(X) <= C E[f'(X)^2]`` for every smooth f.
 
     C times the mean squared derivative of a model, over the output's variance, bounds that input's
@@ -73,9 +92,9 @@ def PoincareConstant(
 
     Parameters
     ----------
-    dfct : str, scipy.stats distribution or callable
+    dfct : str, scipy.stats distribution, callable or Inputs
         The law, by R's name (``"dexp"``, ``"dgumbel.trunc"``) or from ``scipy.stats``. Or its
-        density, as a function of an array.
+        density, as a function of an array. `Inputs` gives a Series, with a constant for each.
     qfct, pfct : str or callable, optional
         The quantile and distribution functions. If ``dfct`` is a law, they follow from it. If it
         is a function, the transports need ``pfct``, and ``logconcave`` needs ``qfct``, and
@@ -92,7 +111,7 @@ def PoincareConstant(
         Whether the law is cut to ``min`` and ``max``.
     min, max : float
         The bounds, which may be infinite; for ``"dunif"``, its parameters. Functions with
-        arguments of these names receive them.
+        arguments of these names receive them. With `Inputs`, each may be a dict by name.
     **kwargs
         The law's parameters, by R's names, or keywords for the functions.
 
@@ -114,6 +133,17 @@ def PoincareConstant(
     >>> round(ps.PoincareConstant("dexp", logconcave=True, transport="double_exp", rate=2), 4)
     1.0
     """
+    if isinstance(dfct, Inputs):
+
+        def constant(law: Any, low: Any, high: Any) -> float:
+            ends = law.ppf([1e-12, 1 - 1e-12]) if tuple(optimize_interval) == (-100, 100) else None
+            given = logconcave, transport, optimize_interval if ends is None else ends
+            return PoincareConstant(law, qfct, pfct, *given, truncated, low, high, **kwargs)
+
+        if truncated and isinstance(min, Mapping) != isinstance(max, Mapping):
+            min, max = ({} if end == default else end for default, end in enumerate((min, max)))
+        found = for_each(dfct, constant, min, max)
+        return pd.Series(list(found.values()), Space(dfct)._inputs.index)
     logconcave = _checks.flag(logconcave, "logconcave")
     truncated = _checks.flag(truncated, "truncated")
     logistic = _checks.choice(transport, "transport", ("logistic", "double_exp")) == "logistic"
@@ -122,7 +152,7 @@ def PoincareConstant(
     ends = sorted(_checks.finite_array(optimize_interval, "optimize_interval").tolist())
     start, stop = interval(ends[0], ends[1], "optimize_interval")
     bounds = dict(zip(("min", "max"), interval(min, max)))
-    if _family(dfct, "d") == "unif":
+    if _family(dfct, "d") in ("unif", "logunif"):
         kwargs = kwargs | bounds
     elif not truncated:
         if (min, max) != (0, 1):

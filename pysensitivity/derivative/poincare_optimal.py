@@ -1,19 +1,21 @@
 """The optimal Poincaré constant of a law on an interval, and the spectrum behind it."""
 
-from typing import Any, Literal
+from collections.abc import Hashable
+from typing import Any, Literal, overload
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
 from .._state import stored
-from .._typing import Array, Axes
+from .._typing import Array, Axes, Law
 from ..core.display import Section
 from ..core.limits import check_size
 from ..core.result import Result, records_call
 from ..inputs.marginals import Marginal, as_marginal
+from ..inputs.study_inputs import Inputs
 from ..plotting.style import COLOURS, axes
-from .laws import interval, is_function, vectorised
+from .laws import Bound, for_each, interval, is_function, vectorised
 from .neumann import Density, NeumannProblem, discretise
 
 _METHODS = ("quadrature", "integral")
@@ -64,7 +66,7 @@ def _read_law(distr: Any, kwargs: dict[str, Any]) -> Marginal:
             f"Unexpected keyword {next(iter(kwargs))!r}: distr already has its parameters. "
             "Check its spelling."
         )
-    return as_marginal("lnorm" if law == "lognorm" else law, kwargs or given, "distr")
+    return as_marginal(law, kwargs or given, "distr")
 
 
 def _bounds(support: tuple[float, float], low: Any, high: Any) -> tuple[float, float]:
@@ -107,18 +109,34 @@ def _user_density(function: Any, kwargs: dict[str, Any]) -> Density:
     return density
 
 
+@overload
+def PoincareOptimal(
+    distr: Law = ...,
+    min: float | None = ...,
+    max: float | None = ...,
+    n: int = ...,
+    method: Literal["quadrature", "quad", "integral"] = ...,
+    only_values: bool = ...,
+    der: bool = ...,
+    plot: bool = ...,
+    **kwargs: Any,
+) -> PoincareSpectrum: ...
+@overload
+def PoincareOptimal(
+    distr: Inputs, *args: Any, **kwargs: Any
+) -> dict[Hashable, PoincareSpectrum]: ...
 @records_call
 def PoincareOptimal(
-    distr: Any = ("unif", (0, 1)),
-    min: float | None = None,
-    max: float | None = None,
+    distr: Law | Inputs = ("unif", (0, 1)),
+    min: Bound | None = None,
+    max: Bound | None = None,
     n: int = 500,
     method: Literal["quadrature", "quad", "integral"] = "quadrature",
     only_values: bool = True,
     der: bool = False,
     plot: bool = False,
     **kwargs: Any,
-) -> PoincareSpectrum:
+) -> PoincareSpectrum | dict[Hashable, PoincareSpectrum]:
     """Compute the smallest C such that ``Var f(X) <= C E[f'(X)^2]`` for every smooth f.
 
     C times the mean squared derivative of a model, over the output's variance, bounds that input's
@@ -128,12 +146,14 @@ def PoincareOptimal(
 
     Parameters
     ----------
-    distr : list, scipy.stats distribution or callable
+    distr : list, scipy.stats distribution, callable or Inputs
         A name and its parameters in R's order, such as ``["norm", 30, 8]``: ``"unif"``, ``"norm"``,
         ``"exp"``, ``"triangle"``, ``"gumbel"``, ``"beta"``, ``"gamma"``, ``"weibull"``,
         ``"lognorm"`` and other names of R. Or a density that takes an array, up to a constant.
+        `Inputs` gives a dict of results by name, as `PoincareChaosSqCoef` takes.
     min, max : float, optional
         Where the law is truncated. The default is the end of its support, if that is finite.
+        With `Inputs`, each may be a dict by name.
     n : int
         The number of knots. The error falls as ``1 / n``.
     method : {"quadrature", "integral"}
@@ -168,6 +188,9 @@ def PoincareOptimal(
     >>> round(ps.PoincareOptimal(["norm", 0, 1], min=-1, max=1).opt, 4)
     0.3333
     """
+    if isinstance(distr, Inputs):
+        rest: tuple[Any, ...] = n, method, only_values, der, plot
+        return for_each(distr, lambda *given: PoincareOptimal(*given + rest, **kwargs), min, max)
     n = _checks.count(n, "n", 3)
     whole = [name for name in _METHODS if method and name.startswith(str(method))]
     lumped = _checks.choice(whole[0] if whole else method, "method", _METHODS) == "quadrature"

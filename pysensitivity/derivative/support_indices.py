@@ -19,6 +19,7 @@ from ..core.outputs import is_constant, read_outputs
 from ..core.progress import progress
 from ..core.record import note_data
 from ..core.result import Result, records_call
+from ..inputs.study_inputs import Inputs
 from ..smoothing.splines import distinct_sites
 from .given import by_name, read_gradient, read_values
 from .smoothing import SplineRegression
@@ -53,7 +54,7 @@ class SupportIndices(Result, saved="SupportIndices"):
         *,
         i: Positions | None = None,
         xprob: bool = False,
-        p: Laws | None = None,
+        p: Laws | Inputs | None = None,
         p_arg: Mapping[str, Any] | Sequence[Any] | None = None,
         ylim: Limits | None = None,
         col: Any = None,
@@ -274,7 +275,7 @@ def scatterplot(
         The inputs, a panel each. Positions start at 0. The default is all.
     xprob : bool
         Whether to put the inputs on the probability scale.
-    p : str, scipy.stats distribution, callable, or a list with one for each input, optional
+    p : str, scipy.stats distribution, callable, a list of these, or Inputs, optional
         The distribution functions for that, such as ``"punif"``. The default is the sample's.
     p_arg : dict, or a list with one for each input, optional
         Their parameters.

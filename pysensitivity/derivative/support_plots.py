@@ -11,7 +11,9 @@ import numpy as np
 from .. import _checks
 from .._typing import Array, Axes, Limits
 from ..core.result import Result
+from ..inputs.by_name import laws_of
 from ..inputs.marginals import as_marginal
+from ..inputs.study_inputs import Inputs
 from ..plotting.style import COLOURS, MARKERS, axes, plain
 from .laws import is_function
 
@@ -33,6 +35,12 @@ class Abscissa:
             raise ValueError("i is empty. Give at least one input.")
         if (p is not None and not xprob) or (p is None and p_arg is not None):
             raise ValueError("p_arg goes with p, and p with xprob=True. Add what is missing.")
+        if isinstance(p, Inputs):
+            if p_arg is not None:
+                raise ValueError("p is an Inputs, which has its parameters. Leave out p_arg.")
+            p = laws_of(p, self.names, "p")
+        if isinstance(p := _checks.column(p, self.names), Mapping):
+            p = laws_of(Inputs(p), self.names, "p")
         laws = list(p) if isinstance(p, list | tuple) else [p]
         several = isinstance(p_arg, list | tuple) and not any(map(np.isscalar, p_arg))
         parameters = list(p_arg) if several and p_arg else [p_arg]
@@ -48,7 +56,7 @@ class Abscissa:
             rising = np.sort(self.sample[:, j])
             return lambda at: np.searchsorted(rising, at, side="right") / len(rising)
         if not is_function(law):
-            return as_marginal(law, parameters, "p").cdf
+            return as_marginal(law, parameters, "p", density=False).cdf
         if isinstance(parameters, Mapping):
             return functools.partial(law, **parameters)
         return lambda at: law(at, *parameters or ())

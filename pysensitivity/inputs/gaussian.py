@@ -126,7 +126,7 @@ class GaussianScores:
         values = np.ravel(_checks.finite_array(self._as_numbers(point, given), "xjc"))
         return self._as_given(self._draw(n, free, given, values, rng), free)
 
-    def _draw(self, n: int, free: Array, given: Array, values: Array, rng: Rng) -> Array:
+    def _draw(self, n: int, free: Array, given: Array, values: Array, rng: Rng | Stream) -> Array:
         stream, (slopes, root) = as_stream(rng), conditional(self._cov, free, given)
         normals = stream.normal(n * len(free)).reshape(n, len(free))
         centre = self._given_scores(values, given, n, stream) @ slopes

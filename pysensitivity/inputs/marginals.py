@@ -105,7 +105,7 @@ class Marginal:
             return self.labels.iloc[values.astype(np.intp)].reset_index(drop=True)
         return values if self.dtype == float else pd.Series(values).astype(self.dtype)
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         law = self.law
         if isinstance(law, Choice):
             values = law.values.tolist()
@@ -139,6 +139,8 @@ def as_marginal(
     The parameters, a dict or a list, come apart or with the law: ``("qnorm", {"sd": 2})``. With
     ``density=False`` it may also be discrete, categorical, fixed, or a quantile function.
     """
+    if isinstance(law, Marginal) and len(_parameters(parameters)):
+        raise ValueError(f"{name} already has its parameters. Leave out {parameters!r}.")
     marginal = law if isinstance(law, Marginal) else _read(law, parameters, name, density)
     if density and marginal.discrete:
         raise _not_a_law(law, name, density)

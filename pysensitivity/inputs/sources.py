@@ -130,6 +130,13 @@ def _is_header(cells: list[str]) -> bool:
     return {"min", "max"} <= roles or {"distribution", "parameters"} <= roles
 
 
+def is_table_of_inputs(value: Any) -> bool:
+    """Whether it has a column of names, and those of bounds or laws."""
+    titles = [*map(str, value.columns)] if isinstance(value, pd.DataFrame) else []
+    names = [k for k, title in enumerate(titles) if _role(title) == "name"]
+    return _is_header(titles) and any(value.dtypes.iloc[k].kind not in "fiu" for k in names)
+
+
 def _from_file(path: Path, sep: Any, decimal: Any, encoding: Any, sheet: Any) -> list[Row]:
     _checks.choice(decimal, "decimal", (None, ".", ","))
     raw = read_bytes(path)

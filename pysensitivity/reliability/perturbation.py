@@ -10,12 +10,12 @@ import pandas as pd
 from .. import _checks
 from .._typing import Array
 from .._warn import warn
+from ..inputs.by_name import independent, laws_of
 from ..inputs.marginals import as_marginal
-from ..inputs.truncated import GUMBEL, NORMAL, Truncated
+from ..inputs.study_inputs import Inputs
 from .tilting import NormalLaw, QuadratureLaw
 
 VARIANCE_LABEL = "Perturbed variance"
-_LEFT_TRUNCATED = {"tnorm": NORMAL, "tgumbel": GUMBEL}
 
 
 @dataclass
@@ -94,7 +94,16 @@ class Perturbation:
 
 
 def _one_each(laws: Any, names: list[Hashable]) -> list[Any]:
-    if isinstance(laws, Mapping):
+    if isinstance(laws, Inputs):
+        independent(laws, "A perturbed-law index")
+        found = laws_of(laws, names, "InputDistributions")
+        for name in (name for name, law in zip(names, found) if law.discrete):
+            raise ValueError(
+                f"Only a continuous law can be perturbed, and {name!r} is discrete. Drop its "
+                "column from the sample: the other indices stay right."
+            )
+        return list(found)
+    if isinstance(laws := _checks.column(laws, names), Mapping):
         if set(laws) != set(names):
             raise ValueError(
                 f"InputDistributions is labelled {list(laws)}, but the inputs are {names}. "
@@ -118,14 +127,6 @@ def _read_law(entry: Any, label: str) -> tuple[NormalLaw | QuadratureLaw, Any]:
         if len(parts) > 2 and _checks.is_number(moments):
             raise ValueError(f'{label} must group its parameters, as in ["norm", [0, 1]].')
         parameters = [parameters]
-    if isinstance(law, str) and law in _LEFT_TRUNCATED:
-        family = _LEFT_TRUNCATED[law]
-        keys = [*family.parameters, "min"]
-        if isinstance(parameters, Mapping) and set(parameters) == set(keys):
-            parameters = [parameters[key] for key in keys]
-        if np.shape(parameters) != (3,):
-            raise ValueError(f"{label} is {law!r}, which takes the three parameters {keys}.")
-        law, parameters = Truncated(family, *[*parameters, np.inf]), None
     marginal = as_marginal(law, parameters, label)
     family_name = getattr(getattr(marginal.law, "dist", None), "name", None)
     if family_name == "lognorm":

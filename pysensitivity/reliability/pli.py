@@ -14,6 +14,7 @@ from ..core.display import Section
 from ..core.inputs import read_samples
 from ..core.result import Result, records_call
 from ..core.tables import normal_quantile, normal_table
+from ..inputs.by_name import without_fixed
 from .perturbation import Perturbation, symmetric_change
 from .pli_plots import plot_curves
 
@@ -81,7 +82,7 @@ def PLI(
         The size of the whole sample.
     deltasvector : float or 1-D array
         The perturbed means or variances. A variance of 0 stands for no perturbation.
-    InputDistributions : list, or dict by input name
+    InputDistributions : Inputs, list, or dict by input name
         For each input, a ``scipy.stats`` distribution or ``[name, parameters]``:
         ``["norm", [mean, sd]]``, ``["unif", [min, max]]``, ``["triangle", [min, max, mode]]``,
         the left-truncated ``["tnorm", [mean, sd, min]]`` and ``["tgumbel", [loc, scale, min]]``,
@@ -119,6 +120,7 @@ def PLI(
     """
     if not isinstance(failurepoints, dict) and np.shape(failurepoints)[:1] == (0,):
         raise ValueError("failurepoints has 0 rows: no run failed. Use a larger sample.")
+    failurepoints = without_fixed(failurepoints, InputDistributions)
     inputs, (points,) = read_samples({"failurepoints": failurepoints}, min_rows=1, numeric=True)
     n = _checks.count(samplesize, "samplesize", len(points))
     p = _checks.fraction(failureprobabilityhat, "failureprobabilityhat")

@@ -13,6 +13,7 @@ from .._typing import Array, Rng
 from .._warn import warn
 from ..core.data import check_full_rank, read_data
 from ..core.result import records_call
+from ..inputs.by_name import without_fixed
 from ..random.state import as_stream
 from .perturbation import Perturbation, Reweighting
 from .tail_indices import Measure, TailIndices
@@ -39,7 +40,11 @@ def _analyse(
 ) -> T:
     """A result of that ``kind``. The tuples hold the public arguments, in their order."""
     (order, x, y), (percentage, nboot, conf, bootsample) = data, reporting
-    inputs, points, outputs = read_data(x, y)
+    varying = without_fixed(x, moves[1])
+    if pair is not None and varying is not x:  # positions count the fixed columns too
+        names = list(x.columns) if isinstance(x, pd.DataFrame) else moves[1].names
+        pair = [names[j] for j in _checks.positions(pair, "inputs", names)]
+    inputs, points, outputs = read_data(varying, y)
     check_full_rank(points, inputs.names, "x")
     perturbation = Perturbation(inputs.names, *moves)
     increasing = np.argsort(outputs.values[:, 0], kind="stable")

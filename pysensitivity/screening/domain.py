@@ -76,7 +76,7 @@ def read_bounds(binf: Any, bsup: Any, names: list[Hashable]) -> tuple[Array, Arr
 def _read_laws(distributions: Any, names: list[Hashable]) -> Marginals:
     if distributions is None:
         return {}
-    if isinstance(distributions, Mapping):
+    if isinstance(distributions := _checks.column(distributions, names), Mapping):
         at = _checks.positions(list(distributions), "distributions", names).tolist()
         given = dict(zip(at, distributions.values()))
     elif isinstance(distributions, list | tuple) and not _has_parameters(distributions):
@@ -90,7 +90,7 @@ def _read_laws(distributions: Any, names: list[Hashable]) -> Marginals:
         given = dict.fromkeys(range(len(names)), distributions)
     laws = {}
     for j, law in given.items():
-        if law is not None:
+        if pd.isna(law) is not True:
             law, parameters = law if _has_parameters(law) else (law, None)
             laws[j] = as_marginal(law, parameters, f"The distribution of {names[j]!r}")
     return laws

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,8 +12,13 @@ from .._typing import Array
 from ..core.inputs import Columns
 from ..core.limits import check_size
 from ..designs.sobol_sequence import sobol_points
+from ..inputs.sources import is_table_of_inputs
+from ..inputs.space import Space
+from ..inputs.study_inputs import Inputs
 
-Ranges = Mapping[str, Sequence[float]] | Sequence[Sequence[float]]
+Ranges: TypeAlias = (
+    Mapping[str, Sequence[float]] | Sequence[Sequence[float]] | pd.DataFrame | Inputs
+)
 Method = Literal["sobol", "innergrid", "grid"]
 
 
@@ -57,6 +62,26 @@ def spread_points(inputs: Columns, first: Array, last: Array, samples: Any, meth
     return points
 
 
+def spread_quantiles(space: Space, samples: Any, method: Any) -> Array:
+    """The values of the inputs that vary, at the same points on the scale of probabilities."""
+    unit = spread_points(space._inputs, np.zeros(space.d), np.ones(space.d), samples, method)
+    if method == "grid":
+        for name, ends, tied in zip(space.names, space._support(), space._tied):
+            if tied or np.isinf(ends).any():
+                raise ValueError(
+                    f'method="grid" takes the bounds of independent inputs, but {name!r} is '
+                    f'{"correlated" if tied else "unbounded"}. Use "innergrid" or "sobol".'
+                )
+    return space.from_unit(unit)
+
+
+def described(par_ranges: Any) -> Inputs | None:
+    """The `Inputs` that it is, or that it describes as a table with one row an input."""
+    if is_table_of_inputs(par_ranges):
+        return Inputs.read(par_ranges)
+    return par_ranges if isinstance(par_ranges, Inputs) else None
+
+
 def parameterSets(
     par_ranges: Ranges, samples: int | Sequence[int] | Mapping[str, int], method: Method = "sobol"
 ) -> pd.DataFrame:
@@ -64,8 +89,9 @@ def parameterSets(
 
     Parameters
     ----------
-    par_ranges : dict or list of (min, max)
-        One range an input. The keys of a dict name the columns.
+    par_ranges : dict or list of (min, max), or Inputs
+        One range an input. The keys of a dict name the columns. With `Inputs`, or a table that it
+        reads, the points are spread over the laws' probabilities.
     samples : int, sequence, or dict by name
         The number of points for ``"sobol"``. For a grid, the number of values of every input,
         or of each.
@@ -88,5 +114,8 @@ def parameterSets(
     0  1.0  15.0
     1  3.0  15.0
     """
+    if (laws := described(par_ranges)) is not None:
+        space = Space(laws)
+        return space.frame(spread_quantiles(space, samples, method))
     inputs, first, last = read_ranges(par_ranges)
     return inputs.frame(spread_points(inputs, first, last, samples, method))

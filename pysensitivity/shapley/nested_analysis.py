@@ -16,8 +16,11 @@ from ..core.indices import Indices
 from ..core.intervals import Uncertainty
 from ..core.outputs import Outputs, is_constant
 from ..core.tables import normal_table
+from ..inputs.gaussian import GaussianScores
+from ..inputs.space import Space
+from ..inputs.study_inputs import Inputs
 from ..random.stream import Stream
-from .nested_design import nested_design
+from .nested_design import design_of_inputs, nested_design
 
 _TITLES = {
     "Shapley": "Shapley effects",
@@ -85,8 +88,9 @@ class NestedAnalysis(Indices, Analysis):
             estimates = [(np.ones(1), np.zeros(1))] * 3
         else:
             estimates = self._indices(variances / variance)
+        rows = pd.Index(self.colnames, tupleize_cols=False)
         tables = {
-            field: normal_table(value, error, self._design.inputs.index, radius)
+            field: normal_table(value, error, rows, radius)
             for field, (value, error), radius in zip(_TITLES, estimates, self._radii)
         }
         return tables | {"V": variance, "E": float(plain.mean())}
@@ -111,14 +115,34 @@ class NestedAnalysis(Indices, Analysis):
         return fields
 
     def _draw(self, Xall: Any, Xset: Any, perms: Array, colnames: Any) -> Self:
-        design = nested_design(
-            Xall, Xset, perms, (self.Nv, self.No, self.Ni), colnames, self._stream
-        )
-        self.perms, self.colnames = perms, list(design.inputs.names)
+        sizes = self.Nv, self.No, self.Ni
+        if isinstance(Xall, Inputs):
+            design = design_of_inputs(space := Space(Xall), perms, sizes, self._stream)
+            self.perms, self.colnames = perms, list(space.groups)
+        else:
+            design = nested_design(Xall, Xset, perms, sizes, colnames, self._stream)
+            self.perms, self.colnames = perms, list(design.inputs.names)
         return self._start(design)
 
     def _titles(self) -> dict[str, str]:
         return _TITLES
+
+
+def read_samplers(Xall: Any, Xset: Any, d: Any, colnames: Any) -> tuple[Any, Any, Any]:
+    """``Xall``, ``Xset`` and ``d``. A law in place of the first gives the other two."""
+    if not isinstance(Xall, GaussianScores):
+        _checks.required(Xall=Xall, Xset=Xset, d=d)
+        return Xall, Xset, d
+    if Xset is not None and Xset is not Xall and Xset != Xall.Xset:
+        raise ValueError("Xall is a law, which has its own Xset. Leave Xset out.")
+    if not isinstance(Xall, Inputs):
+        return Xall.Xall, Xall.Xset, Xall.d if d is None else d
+    players = len(Space(Xall).groups)
+    if d not in (None, players, Xall.d) or colnames is not None:
+        raise ValueError(
+            "Xall is an Inputs, which counts and names them. Leave out d and colnames."
+        )
+    return Xall, None, players
 
 
 def group_moments(values: Array, groups: Array, size: int) -> tuple[Array, Array, Array]:

@@ -5,6 +5,7 @@ draws of its last d - j inputs, each completed by ``Ni`` conditional draws of it
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..core.design import ArrayDesign
 from ..core.inputs import Columns, check_finite_columns
 from ..core.progress import progress
 from ..inputs.gaussian import GaussianScores, conditional
+from ..inputs.space import Space
 from ..random.gaussian import symmetric_root
 from ..random.state import drawing_from
 from ..random.stream import Stream
@@ -44,13 +46,70 @@ def nested_design(
     with drawing_from(stream):
         first = Xall(Nv)
         inputs = _name_inputs(colnames, first, d)
+        if law is not None:
+            inputs = replace(inputs, levels=law._inputs.levels, dtypes=law._inputs.dtypes)
+            first = law._as_numbers(first, np.arange(d))
         values[:Nv] = _as_matrix(first, (Nv, d), "Xall")
         if law is None:
             _fill_by_callbacks(nested, Xset, permutations, inputs)
-        elif d > 1:
-            _fill_in_bulk(nested, law, permutations, stream)
+        else:
+            _fill(nested, law, [[j] for j in range(d)], permutations, stream)
     check_finite_columns(values, inputs.names, "the draws of Xall and Xset")
     return ArrayDesign(inputs, values)
+
+
+def design_of_inputs(
+    space: Space, permutations: Array, sizes: tuple[int, int, int], stream: Stream
+) -> ArrayDesign:
+    """What is permuted is each group and ungrouped input. Fixed inputs stay out."""
+    (m, players), (Nv, No, Ni), everything = permutations.shape, sizes, np.arange(space.d)
+    values = np.empty((Nv + m * (players - 1) * No * Ni, space.d))
+    values[:Nv] = space._draw(Nv, everything, everything[:0], np.empty(0), stream)
+    nested = values[Nv:].reshape(m, players - 1, No, Ni, space.d)
+    _fill(nested, space, list(space.groups.values()), permutations, stream)
+    return space.design(values)
+
+
+def _fill(
+    nested: Array, law: GaussianScores, members: list[list[int]], orders: Array, stream: Stream
+) -> None:
+    if len(members) == law.d > 1 and law._conditions_on_scores:
+        _fill_in_bulk(nested, law, orders, stream)
+        return
+    _, steps, No, Ni, d = nested.shape
+    owners, everything = np.empty(d, np.intp), np.arange(d)
+    for player, columns in enumerate(members):
+        owners[columns] = player
+    ranks = orders.argsort(axis=1)[:, owners]
+    for j in progress(range(steps), "design"):
+        subsets, which = np.unique(ranks <= j, axis=0, return_inverse=True)
+        for k, is_free in enumerate(subsets):
+            rows = np.flatnonzero(which.ravel() == k)
+            free, given = everything[is_free], everything[~is_free]
+            block = _inner_loops(law, free, given, len(rows) * No, Ni, stream)
+            nested[rows, j] = block.reshape(-1, No, Ni, d)
+
+
+def _inner_loops(
+    law: GaussianScores, free: Array, given: Array, n: int, Ni: int, stream: Stream
+) -> Array:
+    """``n`` draws of the inputs ``given``, each with ``Ni`` conditional draws of those ``free``."""
+    root = symmetric_root(law._cov[np.ix_(given, given)])
+    scores = stream.normal(n * len(given)).reshape(n, -1) @ root
+    outer, block = law._from_scores(scores, given), np.empty((n, Ni, law.d))
+    block[..., given], centres = outer[:, None], np.repeat(scores, Ni, axis=0)
+    if not law._conditions_on_scores:
+        centres = np.vstack([_repeated_scores(law, point, given, Ni, stream) for point in outer])
+    slopes, root = conditional(law._cov, free, given)
+    inner = centres @ slopes + stream.normal(n * Ni * len(free)).reshape(n * Ni, -1) @ root
+    block[..., free] = law._from_scores(inner, free).reshape(n, Ni, -1)
+    return block
+
+
+def _repeated_scores(
+    law: GaussianScores, point: Array, given: Array, n: int, stream: Stream
+) -> Array:
+    return np.broadcast_to(law._given_scores(point, given, n, stream), (n, len(given)))
 
 
 def _library_law(Xset: Any) -> GaussianScores | None:

@@ -12,7 +12,8 @@ from .._typing import Array, OnFailed, Rng
 from ..core.limits import check_size
 from ..core.result import records_call
 from ..formulas.aggregation import by_input, contributions
-from .nested_analysis import Estimates, NestedAnalysis, group_moments
+from ..inputs import Inputs, MultivariateNormal
+from .nested_analysis import Estimates, NestedAnalysis, group_moments, read_samplers
 
 
 class ShapleyPermEx(NestedAnalysis, saved="ShapleyPermEx"):
@@ -56,7 +57,7 @@ class ShapleyPermEx(NestedAnalysis, saved="ShapleyPermEx"):
 @records_call
 def shapleyPermEx(
     model: Any = None,
-    Xall: Callable[..., Any] | None = None,
+    Xall: Callable[..., Any] | Inputs | MultivariateNormal | None = None,
     Xset: Callable[..., Any] | None = None,
     d: int | None = None,
     Nv: int | None = None,
@@ -78,8 +79,9 @@ def shapleyPermEx(
     ----------
     model : callable or object with ``predict``, optional
         Returns one value a run. Without it, run ``x.X`` and call `tell`.
-    Xall : callable
-        ``Xall(n)`` returns n draws of all inputs. `MultivariateNormal` provides it and ``Xset``.
+    Xall : callable, Inputs or MultivariateNormal
+        ``Xall(n)`` returns n draws of all inputs. A law stands for ``Xset`` and ``d`` too; the
+        tables then have a row for each group and ungrouped input, and ``d`` counts those.
     Xset : callable
         ``Xset(n, Sj, Sjc, xjc)`` returns n draws of the inputs at the 0-based positions ``Sj``,
         given that those at ``Sjc`` equal ``xjc``. Both are ``None`` when nothing is given.
@@ -121,7 +123,8 @@ def shapleyPermEx(
     >>> x.Shapley["original"].round(1).tolist()
     [0.2, 0.8]
     """
-    _checks.required(Xall=Xall, Xset=Xset, d=d, Nv=Nv, No=No)
+    Xall, Xset, d = read_samplers(Xall, Xset, d, colnames)
+    _checks.required(Nv=Nv, No=No)
     x = ShapleyPermEx(model, kwargs, rng, on_failed, d=d, Nv=Nv, No=No, Ni=Ni)
     runs = x.Nv + math.factorial(x.d) * (x.d - 1) * x.No * x.Ni
     check_size(runs, x.d, "Use shapleyPermRand, which samples the permutations, or lower No.")

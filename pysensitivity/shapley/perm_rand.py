@@ -12,7 +12,8 @@ from .._warn import warn
 from ..core.limits import check_size
 from ..core.result import records_call
 from ..formulas.aggregation import contributions
-from .nested_analysis import Estimates, NestedAnalysis, group_moments
+from ..inputs import Inputs, MultivariateNormal
+from .nested_analysis import Estimates, NestedAnalysis, group_moments, read_samplers
 
 
 class ShapleyPermRand(NestedAnalysis, saved="ShapleyPermRand"):
@@ -58,7 +59,7 @@ class ShapleyPermRand(NestedAnalysis, saved="ShapleyPermRand"):
 @records_call
 def shapleyPermRand(
     model: Any = None,
-    Xall: Callable[..., Any] | None = None,
+    Xall: Callable[..., Any] | Inputs | MultivariateNormal | None = None,
     Xset: Callable[..., Any] | None = None,
     d: int | None = None,
     Nv: int | None = None,
@@ -82,7 +83,8 @@ def shapleyPermRand(
     model : callable or object with ``predict``, optional
         Returns one value a run. Without it, run ``x.X`` and call `tell`.
     Xall, Xset : callable
-        Joint and conditional samplers, as in `shapleyPermEx`.
+        Joint and conditional samplers, as in `shapleyPermEx`. `Inputs` as ``Xall`` stands for
+        both, and for ``d``.
     d : int
         The number of inputs.
     Nv : int
@@ -124,7 +126,8 @@ def shapleyPermRand(
     >>> x.Shapley["original"].round(1).tolist()
     [0.2, 0.8]
     """
-    _checks.required(Xall=Xall, Xset=Xset, d=d, Nv=Nv, m=m)
+    Xall, Xset, d = read_samplers(Xall, Xset, d, colnames)
+    _checks.required(Nv=Nv, m=m)
     x = ShapleyPermRand(model, kwargs, rng, on_failed, d=d, Nv=Nv, m=m, No=No, Ni=Ni)
     check_size(x.Nv + x.m * (x.d - 1) * x.No * x.Ni, x.d, "Lower m or No.")
     return x._draw(Xall, Xset, x._stream.permutations(x.m, x.d), colnames)

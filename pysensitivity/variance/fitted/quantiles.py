@@ -4,8 +4,9 @@ from collections.abc import Callable, Collection, Hashable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
-from scipy import stats
+import pandas as pd
 
+from ... import _checks
 from ..._typing import Array
 from ...inputs.marginals import as_marginal
 
@@ -13,6 +14,10 @@ Quantile: TypeAlias = Callable[[Array], Array]
 
 
 def read_quantiles(q: Any, q_arg: Any, names: list[Hashable]) -> list[Quantile]:
+    q = _checks.column(q, names)
+    if isinstance(q_arg, pd.DataFrame):  # a row an input, blank where its law lacks a parameter
+        q_arg = pd.Series([row.dropna().to_dict() for _, row in q_arg.iterrows()], q_arg.index)
+    q_arg = _checks.column(q_arg, names)
     if not isinstance(q, list | tuple | np.ndarray | Mapping):
         q = ["qunif" if q is None else q]
     entries = q_arg.values() if isinstance(q_arg, Mapping) else q_arg
@@ -42,8 +47,11 @@ def _for_each(values: Any, argument: str, names: list[Hashable]) -> list[Any]:
 def _quantile(law: Any, parameters: Any, name: Hashable) -> Quantile:
     if parameters is not None and not np.iterable(parameters):
         parameters = [parameters]
-    if not callable(law) or isinstance(law, stats.rv_continuous | stats.rv_discrete):
-        return as_marginal(law, parameters, f"The law of {name!r}").ppf
+    if not callable(law) or hasattr(law, "freeze"):
+        marginal = as_marginal(law, parameters, f"The law of {name!r}", density=False)
+        if marginal.labels is not None:
+            raise ValueError(f"The law of {name!r} has categories. Give it in a ps.Inputs.")
+        return marginal.ppf
     if isinstance(parameters, Mapping):
         return lambda p: law(p, **parameters)
     return lambda p: law(p, *([] if parameters is None else parameters))

@@ -1,0 +1,62 @@
+"""The laws of an `Inputs`, for a method that has its own sample or its own list of inputs."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.inputs import Columns
+from .marginals import Marginal
+from .space import Space
+from .study_inputs import Inputs
+
+
+def independent(inputs: Inputs, method: str) -> Space:
+    space = Space(inputs)
+    if space.correlated:
+        tied = [space.names[k] for k in np.flatnonzero(space._tied)]
+        raise ValueError(
+            f"{method} needs independent inputs, but {tied} are correlated. Leave corr out, or use "
+            "a method for dependent inputs, such as Shapley effects."
+        )
+    return space
+
+
+def continuous(space: Space, method: str) -> dict[Hashable, Marginal]:
+    for name, law in zip(space.names, space.laws):
+        if law.discrete:
+            raise ValueError(
+                f"{method} needs continuous laws, but {name!r} is discrete. Fix it at one value."
+            )
+    return dict(zip(space.names, space.laws))
+
+
+def laws_of(inputs: Inputs, names: list[Hashable], argument: str) -> list[Marginal]:
+    """The law of each of a sample's columns: by name, or by position if either has no names."""
+    laws, space = dict(zip(inputs.names, inputs._marginals)), Space(inputs)
+    own, theirs = (Columns.unnamed(len(each)).names == each for each in (inputs.names, names))
+    if set(names) <= set(laws) and not (theirs and len(names) == space.d):
+        return [laws[name] for name in names]
+    for found in (inputs._marginals, space.laws):
+        if (own or theirs) and len(found) == len(names):
+            return list(found)
+    raise ValueError(
+        f"{argument} has the inputs {inputs.names}, but the sample has the columns {names}. Use "
+        "the same names."
+    )
+
+
+def without_fixed(X: Any, inputs: Any) -> Any:
+    """A sample less the columns that ``inputs`` fixes, if that is an `Inputs`."""
+    if not isinstance(inputs, Inputs) or not inputs.fixed:
+        return X
+    if isinstance(X, pd.DataFrame) and set(inputs.names) & set(X.columns):
+        fixed = [name for name in inputs.fixed if name in X]
+        return X.drop(columns=fixed) if fixed else X
+    if np.ndim(X) != 2 or np.shape(X)[1] != inputs.d:
+        return X
+    space = Space(inputs)
+    if isinstance(X, pd.DataFrame):
+        return X.iloc[:, space.positions]
+    return pd.DataFrame(np.asarray(X)[:, space.positions], columns=space._inputs.index)

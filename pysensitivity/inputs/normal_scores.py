@@ -65,6 +65,18 @@ def to_scores(law: Marginal, values: Array) -> Array:
     return np.where(upper, distance, -distance)
 
 
+def variance(law: Marginal, label: str) -> float:
+    """The variance of a continuous law, by the trapezoid rule over its scores if it has no own."""
+    if hasattr(law.law, "var"):
+        value = float(law.law.var())
+    else:
+        scores = np.linspace(-8, 8, 3201)
+        value = float(np.cov(from_scores(law, scores), aweights=np.exp(-(scores**2) / 2), ddof=0))
+    if not np.isfinite(value):
+        raise ValueError(f"{label} has no finite variance. Truncate it.")
+    return value
+
+
 def _closed_form(law: Marginal) -> tuple[float | None, float, float] | None:
     """Shape (None if normal), location and scale of a frozen normal or lognormal law."""
     frozen = law.law

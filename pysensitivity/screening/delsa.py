@@ -16,9 +16,11 @@ from ..core.display import Section
 from ..core.inputs import Columns, read_samples
 from ..core.outputs import Outputs, is_constant
 from ..core.result import records_call
+from ..inputs.by_name import continuous, independent
+from ..inputs.normal_scores import variance
 from ..random.stream import Stream
 from .delsa_plots import plot_delsa
-from .parameter_sets import Method, Ranges, read_ranges, spread_points
+from .parameter_sets import Method, Ranges, described, read_ranges, spread_points, spread_quantiles
 
 
 class Delsa(Analysis, saved="Delsa"):
@@ -41,12 +43,17 @@ class Delsa(Analysis, saved="Delsa"):
     def _kept(self, outputs: Outputs) -> Array | slice:
         return slice(None) if outputs.kept is None else outputs.kept[: self._design.n]
 
+    @property
+    def _moving(self) -> Array:
+        """The positions of the inputs that are not fixed."""
+        return np.flatnonzero(self._design.layout.any(axis=0))
+
     def _steps(self) -> Array:
         """How far each input moves at each location; as in R, they follow changes made to X."""
         base, moved = self._design.samples
         if self._frame is None:
-            return moved - base
-        blocks = _checks.finite_array(self._frame, "X").reshape(-1, *base.shape)
+            return (moved - base)[:, self._moving]
+        blocks = _checks.finite_array(self._frame, "X").reshape(-1, *base.shape)[..., self._moving]
         steps = np.einsum("jnj->nj", blocks[1:]) - blocks[0]
         if not steps.all():
             raise ValueError(
@@ -56,7 +63,7 @@ class Delsa(Analysis, saved="Delsa"):
         return steps
 
     def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
-        inputs, kept = self._design.inputs, self._kept(outputs)
+        inputs, kept = self._design.inputs.index[self._moving], self._kept(outputs)
         y = outputs.varying().reshape(len(inputs) + 1, -1)
         slopes = (y[1:] - y[0]).T / self._steps()[kept]
         # Rakovec et al. (2014), equations 12 and 13.
@@ -71,8 +78,8 @@ class Delsa(Analysis, saved="Delsa"):
             warn(f"{cause}, so the indices there are NaN. Check the locations and perturb.")
         first, index = np.where(flat[:, None], np.nan, parts / total), self.X0.index[kept]
         return {
-            "delsafirst": pd.DataFrame(first, index, inputs.index),
-            "deriv": pd.DataFrame(slopes, index, inputs.index),
+            "delsafirst": pd.DataFrame(first, index, inputs),
+            "deriv": pd.DataFrame(slopes, index, inputs),
         }
 
     def summary(self) -> pd.DataFrame:
@@ -120,8 +127,8 @@ class Delsa(Analysis, saved="Delsa"):
         first, outputs = self.delsafirst, self._outputs
         shown = np.arange(first.shape[1])
         if inputs is not None:
-            shown = _checks.positions(inputs, "inputs", self._design.inputs.names)
-        values = self._design.samples[0][self._kept(outputs)][:, shown]
+            shown = _checks.positions(inputs, "inputs", list(first.columns))
+        values = self._design.samples[0][self._kept(outputs)][:, self._moving[shown]]
         return plot_delsa(first.iloc[:, shown], values, outputs.values[: len(first), 0], which, ax)
 
 
@@ -139,17 +146,26 @@ def _perturbed(points: Array, perturb: float, varprior: Array) -> Array:
 def _read_locations(
     par_ranges: Any, samples: Any, method: Any, X0: Any, varprior: Any
 ) -> tuple[Columns, Array, Array]:
-    """The inputs, the locations and the inputs' variances."""
+    """The inputs, the locations and the inputs' variances, which are NaN for fixed ones."""
     if X0 is None:
         if par_ranges is None or samples is None:
             raise TypeError("Give the locations as par_ranges and samples, or as X0 and varprior.")
         if varprior is not None:
             raise ValueError(
-                "varprior goes with X0; with par_ranges the variances are those of uniform laws. "
+                "varprior goes with X0; with par_ranges the variances are those of its laws. "
                 "Leave it out, or pass X0=parameterSets(par_ranges, samples, method)."
             )
+        method = "sobol" if method is None else method
+        if (laws := described(par_ranges)) is not None:
+            space, variances = independent(laws, "delsa"), np.full(laws.d, np.nan)
+            variances[space.positions] = [
+                variance(law, f"The law of {name!r}")
+                for name, law in continuous(space, "delsa").items()
+            ]
+            points = space.with_fixed(spread_quantiles(space, samples, method))
+            return space.columns, points, variances
         inputs, first, last = read_ranges(par_ranges)
-        points = spread_points(inputs, first, last, samples, "sobol" if method is None else method)
+        points = spread_points(inputs, first, last, samples, method)
         return inputs, points, (last - first) ** 2 / 12
     if varprior is None:
         raise TypeError("X0 needs varprior. Give the variance of each input.")
@@ -187,7 +203,8 @@ def delsa(
         Each input in turn is multiplied by this, for a finite difference. That can take it
         outside its range.
     par_ranges, samples, method : optional
-        The locations, as in `parameterSets`. The variances are those of uniform laws.
+        The locations, as in `parameterSets`. The variances are those of uniform laws, or of the
+        laws of an `Inputs`.
     X0 : 2-D array or DataFrame, optional
         The locations themselves, instead.
     varprior : float, sequence, or dict by name
@@ -223,16 +240,17 @@ def delsa(
     """
     inputs, points, variances = _read_locations(par_ranges, samples, method, X0, varprior)
     rows = X0.index if isinstance(X0, pd.DataFrame) else None
-    given = dict(X0=inputs.frame(points.copy(), rows), varprior=pd.Series(variances, inputs.index))
+    moving, prior = ~np.isnan(variances), pd.Series(variances, inputs.index).dropna()
+    given = dict(X0=inputs.frame(points.copy(), rows), varprior=prior)
     x = Delsa(model, kwargs, None, on_failed, perturb=perturb, varoutput=varoutput, **given)
     if abs(x.perturb - 1) < 1e-14:
         raise ValueError("perturb=1 moves no input. Use a factor near 1, such as 1.01.")
-    if (variances < 0).any() or not variances.any():
+    if (prior < 0).any() or not prior.any():
         raise ValueError(
-            f"The inputs' variances are {variances.tolist()}. None may be negative, and one must "
+            f"The inputs' variances are {prior.tolist()}. None may be negative, and one must "
             "be above 0: check varprior or par_ranges."
         )
     if varoutput == "empirical" and len(points) < 2:
         raise ValueError('varoutput="empirical" needs at least 2 locations. Give more.')
-    layout = np.eye(len(inputs) + 1, len(inputs), -1)
+    layout = np.eye(len(inputs) + 1, len(inputs), -1)[np.r_[True, moving]]
     return x._start(BlockDesign(inputs, [points, _perturbed(points, x.perturb, variances)], layout))

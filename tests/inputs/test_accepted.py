@@ -146,3 +146,14 @@ def test_shapley_conditions_on_a_discrete_value_and_not_on_its_score():
     inputs = ps.Inputs({"coin": ("binom", 1, 0.5), "z": ("norm", 0, 1)}, {("coin", "z"): 0.9})
     x = ps.shapleyPermEx(lambda X: X["z"], inputs, Nv=20000, No=300, Ni=20, rng=1)
     assert x.SobolS.at["coin", "original"] == pytest.approx(0.81 * 2 / np.pi, abs=0.04)
+
+
+def test_delsa_weighs_by_the_variances_of_the_laws():
+    laws = {"mesh": ("fixed", "fine"), "a": ("norm", 5, 2), "b": ("truncnorm", 0, np.inf), "g": 2}
+    x = ps.delsa(lambda X: X["a"] + X["g"] * X["b"], par_ranges=ps.Inputs(laws), samples=8)
+    parts = np.array([4, 4 * (1 - 2 / np.pi)])
+    assert_allclose(x.summary().loc[["a", "b"], "Mean"], parts / parts.sum())
+    assert len(x.X) == 24 and set(x.X["mesh"]) == {"fine"} and len(x.summary()) == 2
+    assert_allclose(x.plot(which=3, inputs="b").collections[0].get_offsets()[:, 0], x.X0["b"])
+    with pytest.raises(ValueError, match="no finite variance"):
+        ps.delsa(total, par_ranges=ps.Inputs([("cauchy", 0, 1)]), samples=8)

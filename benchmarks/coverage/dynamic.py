@@ -1,8 +1,9 @@
-"""How often the 95% intervals of sobolDynamic hold the exact indices."""
+"""How often the 95% intervals of the dynamic methods hold the exact indices."""
 
 import numpy as np
 
 import pysensitivity as ps
+from benchmarks import dynamic_fits
 
 N = 2000
 TOY, BUILDING = ps.dynamic_toy_process(), ps.building_process()
@@ -21,7 +22,47 @@ def exact(process, model, options):
     return ps.sobolDynamic(model, process, method="exact", **options).summary()["original"].values
 
 
+def study(method, model, field, shares):
+    return {"method": method, "model": model, "field": field, "ours": list(shares), "r": None}
+
+
+def covers(table, truth):
+    return ((table["min. c.i."] <= truth) & (truth <= table["max. c.i."])).to_numpy()
+
+
+def shapley_studies(repeats):
+    process, model, options = STUDIES["building, t = 6"]
+    truth = ps.shapleyDynamic(model, process, method="exact", **options).Shapley["original"]
+    runs = (ps.shapleyDynamic(model, process, N=500, rng=k, **options) for k in range(repeats))
+    shares = np.mean([covers(x.Shapley, truth) for x in runs], axis=0)
+    yield study("shapleyDynamic, N = 500", "building, t = 6", "Shapley", shares)
+
+
+def fit_studies(repeats):
+    """Each repeat is 200 refits, so there are a fifth as many."""
+    for name, known, period, field in [
+        ("toy", dynamic_fits.TOY, None, "S"),
+        ("toy, daily cycle", dynamic_fits.TOY, 24, "Shapley"),
+        ("building", dynamic_fits.BUILDING, None, "S"),
+        ("building, daily cycle", dynamic_fits.BUILDING, 24, "S"),
+    ]:
+        times, held = [2, 12], []
+        truth = ps.shapleyDynamic(known[1], known[0], times=times, method="exact")[field]
+        for seed in range(max(repeats // 5, 1)):
+            rng = np.random.default_rng(seed)
+            table = dynamic_fits.simulated(rng, known, 720, period is not None)
+            fit = ps.fitDynamic(table, "y", period=period, lags=2)
+            held.append(covers(fit.indices(times=times, field=field, rng=rng), truth["original"]))
+        yield study("fit.indices, 720 rows", f"{name}, t = 2 and 12", field, np.mean(held, axis=0))
+
+
 def studies(repeats):
+    yield from sobol_studies(repeats)
+    yield from shapley_studies(repeats)
+    yield from fit_studies(repeats)
+
+
+def sobol_studies(repeats):
     for estimator in ("paper", "janon"):
         for name, (process, model, options) in STUDIES.items():
             truth, held = exact(process, model, options), 0
@@ -31,10 +72,4 @@ def studies(repeats):
                 table = x.confint()
                 held += (table["min. c.i."] <= truth) & (truth <= table["max. c.i."])
             for field, shares in (held / repeats).groupby("field"):
-                yield {
-                    "method": f"sobolDynamic, {estimator}, N = {N}",
-                    "model": name,
-                    "field": field,
-                    "ours": shares.tolist(),
-                    "r": None,
-                }
+                yield study(f"sobolDynamic, {estimator}, N = {N}", name, field, shares)

@@ -1,17 +1,25 @@
 """Linear models with memory, and their exact indices."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import solve
 
 from .. import _checks
-from .._state import Saved
-from .._typing import Array
+from .._state import Saved, stored
+from .._typing import Array, Factors, Numbers, Sample
 from ..core.inputs import Columns
 from .process import Process, check_labels, own_labels, read_names, read_paths
 from .projection import Projection
+
+
+@dataclass
+class Origin(Saved, saved="FitOrigin"):
+    """What the indices of a fitted model must tell of its fit."""
+
+    unexplained: float
+    step: str | None  # as text, if it is a duration
 
 
 class ARXModel(Saved, saved="ARXModel"):
@@ -39,8 +47,9 @@ class ARXModel(Saved, saved="ARXModel"):
     ar: Array
     exog: Array
     names: list[Hashable] | None
+    _origin: Origin | None = stored("origin", None)
 
-    def __init__(self, ar: Any, exog: Any, *, names: Any = None) -> None:
+    def __init__(self, ar: Numbers, exog: Sample, *, names: Factors | None = None) -> None:
         self.ar = np.atleast_1d(_checks.finite_array(ar, "ar"))
         self.exog = np.atleast_2d(_checks.finite_array(exog, "exog"))
         if self.ar.ndim != 1:
@@ -55,7 +64,7 @@ class ARXModel(Saved, saved="ARXModel"):
             self.names = read_names(names, self.exog.shape[1], "exog").names
             check_labels(exog, self.names, "exog")
 
-    def __call__(self, paths: Any) -> Array:
+    def __call__(self, paths: Numbers) -> Array:
         values = read_paths(paths, self.exog.shape[1])
         n, steps, p = values.shape
         drive = np.zeros((n, steps))
@@ -85,6 +94,12 @@ class ARXModel(Saved, saved="ARXModel"):
             )
         lags = np.subtract.outer(times, np.arange(steps))
         return np.where(lags[..., None] >= 0, response[lags], 0).reshape(len(times), -1)
+
+    def _exact(
+        self, process: Process, rule: Projection, times: Array, sets: Sequence[Sequence[int]]
+    ) -> Array:
+        """Closed indices (times, sets), NaN where the output is constant."""
+        return exact_indices(self, process._covariance(int(times[-1]) + 1), rule, times, sets)
 
     def _check_fits(self, process: Process) -> None:
         p = len(process.names)

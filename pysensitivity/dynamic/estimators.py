@@ -3,6 +3,7 @@
 ``blocks`` (times, 1 + sets, n) holds the reference outputs, then the frozen ones of each set.
 """
 
+from collections.abc import Callable
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -36,18 +37,24 @@ def jackknife(y: Array, frozen: Array, estimator: Estimator) -> tuple[float, Arr
     return float(pair_index(*sums[:, 0] / n)), (left_out - left_out.mean()) * np.sqrt((n - 1) / n)
 
 
-def estimate(blocks: Array, estimator: Estimator) -> tuple[Array, Array, Array]:
-    """Indices (times, sets), their standard errors, and those of their change to the last time."""
-    indices, errors, changes = np.empty((3, len(blocks), blocks.shape[1] - 1))
-    for k in range(indices.shape[1]):
-        last = None
-        for i in reversed(range(len(blocks))):
-            indices[i, k], shares = jackknife(blocks[i, 0], blocks[i, k + 1], estimator)
-            if last is None and np.isfinite(indices[i, k]):
-                last = shares
-            errors[i, k] = np.linalg.norm(shares)
-            # All times use the same paths, so their errors are paired.
-            changes[i, k] = np.nan if last is None else np.linalg.norm(shares - last)
+def estimate(
+    blocks: Array, estimator: Estimator, extended: Callable[[Array], Array]
+) -> tuple[Array, Array, Array]:
+    """Indices (times, columns), their standard errors, and those of their change to the last time.
+
+    ``extended`` is an affine map from the sets' closed indices to the columns.
+    """
+    offset = extended(np.zeros(blocks.shape[1] - 1))
+    indices, errors, changes = np.empty((3, len(blocks), len(offset)))
+    last = np.full((blocks.shape[2], len(offset)), np.nan)
+    for i in reversed(range(len(blocks))):
+        closed, parts = zip(*(jackknife(blocks[i, 0], y, estimator) for y in blocks[i, 1:]))
+        indices[i], shares = extended(np.array(closed)), extended(np.array(parts).T) - offset
+        if (unset := np.isnan(last[0]) & np.isfinite(indices[i])).any():
+            last[:, unset] = shares[:, unset]
+        errors[i] = np.linalg.norm(shares, axis=0)
+        # All times use the same paths, so their errors are paired.
+        changes[i] = np.linalg.norm(shares - last, axis=0)
     return indices, errors, changes
 
 

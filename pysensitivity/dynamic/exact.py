@@ -5,20 +5,20 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from .._typing import Array
 from ..core.display import Section
 from ..core.tables import ORIGINAL
-from .arx import ARXModel, exact_indices
+from .arx import ARXModel
 from .estimators import settling_times
 from .indices import DynamicIndices
+from .process import Process
 from .projection import Projection
 
 
 class SobolDynamicExact(DynamicIndices, saved="SobolDynamicExact"):
     """The result of `sobolDynamic` for a linear model, with no sampling."""
 
-    def _compute(self, model: ARXModel, cov: Array, rule: Projection, stop: bool) -> Self:
-        closed = exact_indices(model, cov, rule, self.times, self._request.sets)
+    def _compute(self, model: ARXModel, process: Process, rule: Projection, stop: bool) -> Self:
+        closed = self._request.extended(model._exact(process, rule, self.times, self._request.sets))
         for end in range(1 if stop else len(closed), len(closed) + 1):
             settled = settling_times(self.times[:end], closed[:end], 0 * closed[:end], self.tol)
             if np.isfinite(settled).all():
@@ -36,3 +36,9 @@ class SobolDynamicExact(DynamicIndices, saved="SobolDynamicExact"):
 
     def _sections(self) -> list[Section]:
         return [("Model runs:", "0 (exact)"), *self._report()]
+
+
+class ShapleyDynamicExact(SobolDynamicExact, saved="ShapleyDynamicExact"):
+    """The result of `shapleyDynamic` for a linear model, with no sampling."""
+
+    Shapley: pd.DataFrame

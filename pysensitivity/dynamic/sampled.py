@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -120,7 +121,7 @@ class SobolDynamic(DynamicIndices, Analysis, saved="SobolDynamic"):
         if whole.sum() < self._min_units:
             return False
         indices, _, changes = estimate(
-            blocks if whole.all() else blocks[..., whole], self.estimator
+            blocks if whole.all() else blocks[..., whole], self.estimator, self._request.extended
         )
         settled = settling_times(self.times[: len(blocks)], indices, changes, self.tol)
         return bool(np.isfinite(settled).all())
@@ -144,19 +145,27 @@ class SobolDynamic(DynamicIndices, Analysis, saved="SobolDynamic"):
 
     def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
         blocks, request, rows = self._blocks(outputs), self._request, self._rows()
-        closed, errors, changes = estimate(blocks, self.estimator)
+        closed, errors, changes = estimate(blocks, self.estimator, request.extended)
         fields: dict[str, Any] = {"_errors": errors}
         fields |= self._settled_fields(settling_times(self.times, closed, changes, self.tol))
         replicates = resampled(blocks, self.estimator, self.nboot, stream) if self.nboot else None
+
+        def read(field: str, flat: Array) -> Array:
+            return request.values(field, request.extended(flat.reshape(len(flat), len(blocks), -1)))
+
         for field, columns in request.columns.items():
             if replicates is None:
                 values, error = request.values(field, closed), errors[:, columns].ravel()
                 fields[field] = normal_table(values, error, rows, normal_quantile(self.conf))
             else:
-                fields[field] = replicates.map(
-                    lambda flat, field=field: request.values(field, flat.reshape(-1, *closed.shape))  # type: ignore[misc]
-                ).table(rows, self.conf)
+                fields[field] = replicates.map(partial(read, field)).table(rows, self.conf)
         return fields
+
+
+class ShapleyDynamic(SobolDynamic, saved="ShapleyDynamic"):
+    """The result of `shapleyDynamic`."""
+
+    Shapley: pd.DataFrame
 
 
 def _check_causal(before: Array, again: Array, t: int) -> bool:

@@ -1,36 +1,29 @@
 """``sobolDynamic``."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
-import numpy as np
-
-from .. import _checks
-from .._typing import Array, OnFailed, Rng
-from .._warn import warn
-from ..core.evaluation import check_model
-from ..core.limits import check_size
+from .._typing import ModelLike, OnFailed, Positions, Rng
 from ..core.result import records_call
-from .arx import ARXModel
-from .design import PathDesign
+from .analysis import analyse
 from .estimators import Estimator
 from .exact import SobolDynamicExact
-from .indices import Request
 from .process import Process
-from .projection import Kind, Projection
+from .projection import Kind
 from .sampled import SobolDynamic
 
 
 @records_call
 def sobolDynamic(
-    model: Any = None,
+    model: ModelLike | None = None,
     process: Process | None = None,
     horizon: int | None = None,
     N: int = 10_000,
     *,
     method: Literal["sample", "exact"] = "sample",
-    times: Any = None,
-    inputs: Any = None,
-    groups: Any = None,
+    times: int | Iterable[int] | None = None,
+    inputs: Positions | None = None,
+    groups: Mapping[Any, Positions] | None = None,
     total: bool = False,
     window: int | None = None,
     projection: Kind = "full",
@@ -107,7 +100,8 @@ def sobolDynamic(
 
     Notes
     -----
-    R's package has no counterpart.
+    R's package has no counterpart. For a model from `fitDynamic`, these intervals leave out the
+    error of the fit: ``fit.indices`` includes it.
 
     References
     ----------
@@ -126,74 +120,4 @@ def sobolDynamic(
     >>> x.S.loc[5, "original"].idxmax()
     'Z'
     """
-    exact = _checks.choice(method, "method", ("sample", "exact")) == "exact"
-    check_model(model, kwargs)
-    _checks.required(process=process)
-    if not isinstance(process, Process):
-        raise TypeError(
-            f"process must be a VARProcess or a GaussianProcess, not {type(process).__name__}. "
-            "For a statsmodels fit use VARProcess.from_statsmodels, and for a table fitDynamic."
-        )
-    if isinstance(model, ARXModel):
-        model._check_fits(process)
-    elif exact:
-        raise TypeError(
-            'method="exact" needs an ARXModel, whose coefficients it reads. For any other model '
-            'use method="sample".'
-        )
-    rule = Projection.checked(len(process.names), projection, window)
-    stop = _checks.flag(stop, "stop")
-
-    request, times = (
-        Request.checked(process.names, inputs, groups, total),
-        _read_times(times, horizon),
-    )
-    shared = dict(request=request, times=times, projection=rule.kind, window=rule.window, tol=tol)
-    steps = process._steps(int(times[-1]))
-    cov = process._covariance(steps)
-
-    if exact:
-        sampling = {
-            "N": N != 10_000,
-            "estimator": estimator != "paper",
-            "nboot": nboot != 0,
-            "conf": conf != 0.95,
-            "rng": rng is not None,
-            "on_failed": on_failed != "raise",
-        }
-        if unused := [name for name, given in sampling.items() if given]:
-            warn(f'method="exact" draws no sample, so it has no use for {", ".join(unused)}.')
-        return SobolDynamicExact(**shared)._compute(model, cov, rule, stop)
-
-    options = dict(N=N, nboot=nboot, conf=conf, estimator=estimator)
-    x = SobolDynamic(model, kwargs, rng, on_failed, **shared, **options)
-    if estimator == "janon" and projection == "filter":
-        raise ValueError(
-            'estimator="janon" needs frozen copies with the law of the inputs, and those of '
-            'projection="filter" have another. Leave out one of the two.'
-        )
-    if stop and model is None:
-        raise ValueError(
-            "stop=True needs a model, since it decides as the runs go. Give one, or choose times=."
-        )
-    sets, advice = x._request.sets, "Use a smaller N, or fewer times."
-    check_size(x.N * len(x.times), (1 + len(sets)) * (4 if x.nboot else 1), advice, "outputs")
-    samples = process.simulate(2 * x.N, steps - 1, rng=x._stream).reshape(2, x.N, -1)
-    return x._run(PathDesign(process.names, samples, cov, rule, x.times, sets), stop)
-
-
-def _read_times(times: Any, horizon: Any) -> Array:
-    if times is None:
-        _checks.required(horizon=horizon)
-        last = _checks.count(horizon, "horizon", 0)
-        check_size(last, last, "Use a shorter horizon or a longer time step.", "covariance rows")
-        return np.arange(last + 1)
-    several = times if np.iterable(times) else [times]
-    chosen = sorted({_checks.count(t, "Each of times", 0) for t in several})
-    if not chosen:
-        raise ValueError("times is empty. Give at least one time, or leave it out.")
-    if horizon is not None and chosen[-1] > _checks.count(horizon, "horizon", 0):
-        raise ValueError(
-            f"times goes up to {chosen[-1]}, past horizon={horizon}. Raise horizon or leave it out."
-        )
-    return np.array(chosen)
+    return analyse(False, **locals())

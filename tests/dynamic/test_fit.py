@@ -51,7 +51,8 @@ def test_agrees_with_statsmodels_where_there_is_no_gap():
 def test_diagnostics_show_too_low_an_order_and_heavy_tails():
     table = measured(process=ps.VARProcess([0.1 * np.eye(2), 0.6 * np.eye(2)], np.eye(2)))
     assert fit(table, lags=1).summary().loc["X", "Ljung-Box p"] < 1e-6
-    summary = fit(table.assign(Z=table["Z"] ** 3)).summary()
+    with pytest.warns(ps.SensitivityWarning, match="not linear"):
+        summary = fit(table.assign(Z=table["Z"] ** 3)).summary()
     assert summary.loc["X", ["Ljung-Box p", "Jarque-Bera p"]].min() > 0.01
     assert summary.loc["Z", "Jarque-Bera p"] < 1e-6
 
@@ -60,6 +61,7 @@ def test_ljung_box_keeps_its_level_with_gaps():
     names, found = [f"u{k}" for k in range(8)], []
     for seed in range(8):
         table = pd.DataFrame(ps.rnorm((1500, 8), rng=seed), columns=names)
+        table["u0"] += table["u1"].shift(fill_value=0)
         x = ps.fitDynamic(table, "u0", lags=1, mask=np.arange(1500) % 30 < 15)
         found += x.summary()["Ljung-Box p"].tolist()
     assert 0.38 < np.mean(found) < 0.62

@@ -213,3 +213,73 @@ def test_mistakes_are_named(table, options, message):
 def test_wrong_types(table, options):
     with pytest.raises(TypeError, match="must"):
         fit(table, **options)
+
+
+@pytest.mark.parametrize(
+    "zone, start",
+    [(PARIS, "2024-03-20"), ("America/Denver", "2024-10-25"), ("Pacific/Auckland", "2024-03-28")],
+)
+def test_offsets_that_change_keep_the_local_clock(zone, start, tmp_path):
+    table, path = measured(start=start, tz=zone), tmp_path / "offsets.csv"
+    table.to_csv(path)
+    read = ps.read_table(path)
+    forms = path, read, shuffled(read).set_index("when"), table.reset_index().astype({"when": str})
+    for mask in ("weekdays", lambda d: d.index.hour > 5):
+        local = fit(table, period=24, mask=mask)
+        for form in forms:
+            x = fit(form, period=24, mask=mask)
+            assert_same(x, local)
+            assert_allclose(x.mean, local.mean)
+    assert_same(fit(path, period=24, tz="UTC"), fit(table, period=24, tz="UTC"))
+
+
+def test_offsets_of_no_zone_are_told():
+    stamps = [t.tz_convert(f"Etc/GMT-{1 + (t.day > 9)}") for t in TABLE.index.tz_localize("UTC")]
+    with pytest.warns(ps.SensitivityWarning, match="offsets of the index change.*follow UTC.*tz="):
+        assert_same(fit(TABLE.set_axis(pd.Index(stamps, object)), period=24), CLEAN)
+
+
+def test_keywords_of_read_table(tmp_path):
+    path, form = tmp_path / "logger.csv", "%y.%m.%d %Hh%M"
+    TABLE.assign(X=TABLE["X"].mask(TABLE.index.day == 3, -999)).to_csv(path, date_format=form)
+    x = fit(path, period="1D", date_format=form, na_values=["-999.0"])
+    assert_same(x, fit(TABLE[TABLE.index.day != 3], period=24))
+    text = TABLE.rename(lambda t: t.strftime(form)).reset_index()
+    assert_same(fit(text, period="1D", date_format=form), CLEAN)
+    text = TABLE[:200].rename(lambda t: f"{t:%d/%m/%Y %H:%M}")
+    assert_same(fit(text, period="1D", dayfirst=True), fit(TABLE[:200], period=24))
+    with pytest.raises(TypeError, match="'perod'. Did you mean 'period'"):
+        fit(path, perod=24)
+    with pytest.raises(TypeError, match="sep is for reading a file"):
+        fit(TABLE, sep=";")
+
+
+@pytest.mark.parametrize("unit", ["s", "ms"])
+def test_unix_times(unit):
+    table = TABLE.assign(timestamp=TABLE.index.as_unit(unit).asi8).reset_index(drop=True)
+    assert_same(fit(table, period=24), CLEAN)
+    assert_same(fit(table, period="1D"), CLEAN)
+    assert_same(fit(table, mask="weekdays"), fit(TABLE, mask="weekdays"))
+    named = table.rename(columns={"timestamp": "epoch"})
+    assert_same(fit(named, period=24, date_format="unix"), CLEAN)
+
+
+def test_energyplus_stamps(tmp_path):
+    early = TABLE.index - pd.Timedelta(hours=1)
+    stamps = [f" {t:%m/%d}  {t.hour + 1:02d}:00:00" for t in early]
+    TABLE.set_axis(pd.Index(stamps, name="Date/Time")).to_csv(tmp_path / "eplusout.csv")
+    assert_same(fit(tmp_path / "eplusout.csv", period="1D"), CLEAN)
+
+
+@pytest.mark.parametrize("library", ["polars", "pyarrow", "xarray"])
+def test_tables_of_other_libraries(library):
+    module = pytest.importorskip(library)
+    table = measured(start="2024-03-20", tz=None if library == "xarray" else PARIS)
+    if library == "xarray":
+        forms = table.to_xarray(), table.to_xarray().to_array("series").T
+    else:
+        forms = [
+            getattr(module, "from_pandas", getattr(module, "table", None))(table.reset_index())
+        ]
+    for form in forms:
+        assert_same(fit(form, period="1D", mask="weekdays"), fit(table, period=24, mask="weekdays"))

@@ -1,8 +1,5 @@
-"""The times of a table's rows: finding them, and counting them in steps."""
+"""Times as whole numbers of a regular step."""
 
-import datetime
-import re
-from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,106 +9,9 @@ import pandas as pd
 from ... import _checks
 from ..._typing import Array
 from ..._warn import warn
-from ...io.reading.dates import DATE_LIKE, read_dates
 
 _DAY, _HOUR = pd.Timedelta(days=1), pd.Timedelta(hours=1)
 _MONDAY = pd.Timestamp("2001-01-01")
-_TIME_NAME = re.compile(r"t|(?i:time|timestamp|date|datetime)")  # T is a temperature
-_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AP]M)?", re.I)
-
-
-def _holds_times(values: Any) -> bool:
-    if values.dtype.kind in "mM" or isinstance(values.dtype, pd.PeriodDtype):
-        return True
-    first = next(iter(values.dropna()), None)
-    if isinstance(first, str):
-        return DATE_LIKE.match(first.strip()) is not None
-    return isinstance(first, datetime.date)
-
-
-def time_column(table: pd.DataFrame, taken: list[Hashable]) -> Hashable | None:
-    """The column with the times, or None if the index has to serve."""
-    if _holds_times(table.index.to_flat_index()):
-        return None
-    free = [name for name in table.columns.drop_duplicates(keep=False) if name not in taken]
-    found = [name for name in free if _holds_times(table[name])]
-    found = found or [name for name in free if _TIME_NAME.fullmatch(str(name).strip())]
-    if len(found) > 1:
-        raise ValueError(f"The columns {found} all look like times. Choose one with time=.")
-    return found[0] if found else None
-
-
-def hour_column(table: pd.DataFrame, days: Hashable) -> Hashable | None:
-    """The column of times of day that goes with a column of repeated dates, as loggers write."""
-    if not _holds_times(table[days]) or table[days].is_unique:
-        return None
-    found = [
-        name
-        for name, column in table.select_dtypes(exclude="number").items()
-        if _TIME_OF_DAY.fullmatch(str(next(iter(column.dropna()), "")).strip())
-    ]
-    if len(found) != 1 or (read_times(table[days], f"column {days!r}", None).hour > 0).any():
-        return None
-    return found[0]
-
-
-def joined(days: pd.Series, hours: pd.Series) -> pd.Series:
-    """Dates and times of day as one column of text."""
-    dates = read_times(days, f"column {days.name!r}", None).strftime("%Y-%m-%d ")
-    return (dates + hours.astype(str).str.strip()).where(dates.notna() & hours.notna())
-
-
-def read_times(values: Any, source: str, tz: Any) -> pd.Index:
-    """Dates, durations or numbers; missing where a row has no usable time."""
-    times = pd.Index(values)
-    if isinstance(times, pd.PeriodIndex):
-        times = times.to_timestamp()
-    elif times.dtype.kind not in "iufmM":
-        times = _parsed(times, source)
-    if tz is None:
-        return times
-    if not isinstance(times, pd.DatetimeIndex):
-        raise ValueError(f"tz needs dates, and {source} has none. Name their column with time=.")
-    try:
-        pd.Timestamp(0, tz=tz)
-    except (KeyError, TypeError, ValueError):
-        raise ValueError(f'tz must be a time zone such as "Europe/Paris", not {tz!r}.') from None
-    return times.tz_convert(tz) if times.tz else _localised(times, tz)
-
-
-def _parsed(times: pd.Index, source: str) -> pd.Index:
-    cells = np.array([str(value).strip() for value in times.to_flat_index()], dtype=object)
-    known = ~times.to_flat_index().isna()
-    advice = "Convert the times with pd.to_datetime, and give them as the index or with time=."
-    try:
-        dates = read_dates(np.where(known, cells, ""), None, source)
-    except ValueError:
-        raise ValueError(
-            f"The dates of {source}, such as {cells[known][0]!r}, leave the order of day and month "
-            f"or the time zone in doubt. {advice}"
-        ) from None
-    if (unread := known & dates.isna()).any():
-        raise ValueError(f"{cells[unread][0]!r} in {source} is not a time. {advice}")
-    return dates
-
-
-def _localised(times: pd.DatetimeIndex, tz: Any) -> pd.DatetimeIndex:
-    summer = np.ones(len(times), bool)
-    skipped = times.tz_localize(tz, summer, "NaT").isna() & times.notna()
-    if skipped.any():
-        raise ValueError(
-            f"{times[skipped][0]} does not exist in {tz}, where the clocks went forward then. The "
-            "table's clock does not follow that zone: leave tz out."
-        )
-    # Only the order of the rows tells apart the two passes through the hour that is repeated.
-    sure = times.tz_localize(tz, "NaT")
-    order = slice(None, None, -1 if sure.dropna().is_monotonic_decreasing else 1)
-    if sure[order].dropna().is_monotonic_increasing:
-        try:
-            return times[order].tz_localize(tz, "infer")[order]
-        except Exception:  # its class depends on the version of pandas
-            return sure
-    return sure
 
 
 def duration(value: Any, name: str) -> pd.Timedelta:
@@ -220,12 +120,19 @@ class Clock:
                     "the step with resample=."
                 )
             return int(steps)
+        self.length(period)
+        return _checks.count(period, "period")
+
+    def length(self, period: Any) -> float:
+        """The length of a cycle in steps, whole or not."""
+        if not _checks.is_number(period):
+            return self.in_steps(period, "period")
         if period == 24 and not self.unit and self.step < _HOUR:
             warn(
                 f"period=24 counts steps of {self}, so the cycle is not a day. For a daily cycle "
                 'give period="1D" or resample="1h"; to keep this one, give it as a duration.'
             )
-        return _checks.count(period, "period")
+        return _checks.number(period, "period", positive=True)
 
     def phases(self, times: pd.Index, steps: Array, period: int) -> Array:
         """Each row's place in the cycle. A cycle of whole days follows the local clock."""

@@ -1,65 +1,78 @@
 """``fitDynamic``."""
 
-from typing import Any
+import datetime
+from collections.abc import Callable, Mapping, Sequence
+from numbers import Real
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from ... import _checks
-from ..._typing import Array
+from ..._typing import Duration, FilePath, Position, Positions, Predictor, Sample, Values
 from ..._warn import warn
+from ...core.data import check_full_rank
 from ...core.display import Section
 from ...core.record import note_data
 from ...core.result import records_call
-from ..arx import ARXModel
-from ..var import STATIONARY_BELOW, VARProcess, spectral_radius
+from ..scored import normal_scores
+from ..var import STATIONARY_BELOW, spectral_radius
 from . import regression
-from .cycles import standardise
-from .measurements import Measurements, read_measurements
+from .cycles import read_periods, standardise
+from .equations import Equations
+from .learned import check_regressor
+from .measurements import Measurements, open_table, read_measurements
 from .result import DynamicFit
 
-# A short table underestimates a unit root: n (1 - radius) is up to 21 (Dickey and Fuller, 1%).
-_UNIT_ROOT_REACH = 21
+# A short table underestimates a unit root: n (1 - radius) is below this four times in five. A
+# longer reach would warn of a month of hours from a stationary building, whose radius is 0.97.
+_UNIT_ROOT_REACH = 9
 _NEAR_UNIT = (0.9, 0.99)  # the radius that warns, in the shortest and the longest tables
 
 
 @records_call
 def fitDynamic(
-    data: Any,
-    output: Any,
-    inputs: Any = None,
-    period: Any = None,
+    data: Sample | Mapping[Any, Values] | FilePath,
+    output: Position,
+    inputs: Positions | None = None,
+    period: Duration | Sequence[Duration | float] | None = None,
     lags: int | None = None,
     *,
     max_lags: int | None = None,
     lag0: bool = False,
-    detrend: Any = False,
+    detrend: bool | Duration = False,
     periodic_scale: bool = True,
-    time: Any = None,
-    tz: Any = None,
-    resample: Any = None,
-    mask: Any = None,
+    time: Position | None = None,
+    tz: str | datetime.tzinfo | None = None,
+    resample: str | datetime.timedelta | None = None,
+    mask: Values | str | Callable[[pd.DataFrame], Values] | None = None,
+    marginals: Literal["gaussian", "empirical"] = "gaussian",
+    regressor: Predictor | None = None,
+    **reading: Any,
 ) -> DynamicFit:
-    """From measured time series, an input process and a linear model for `sobolDynamic`.
+    """From measured time series, an input process and a model for `sobolDynamic`.
 
     Each series loses its periodic mean and scale. A VAR is fitted to the inputs, and the output is
     regressed on the same lags of itself and of the inputs, by least squares with no intercept. The
     indices of the fit are therefore about departures from the usual cycle.
 
-    What is left must be stationary, and roughly Gaussian. No regression crosses a gap, a masked
-    row or a row with a missing value. It costs no model run.
+    What is left must be stationary. No regression crosses a gap, a masked row or a row with a
+    missing value. It costs no model run.
 
     Parameters
     ----------
-    data : DataFrame, array or path
-        One row a time, in any order. A path is read by `read_table`.
+    data : table, array or path
+        One row a time, in any order: pandas, polars, Arrow or xarray. A path is read by
+        `read_table`.
     output : name or position
         The column to explain.
     inputs : list, optional
         The columns that explain it; by default all but the times and the mask.
-    period : int or duration, optional
+    period : int, duration or list of them, optional
         The cycle, in steps (24) or as a duration (``"1D"``). A cycle of whole days follows the
-        local clock; for one that follows the sun, give zoned times and ``tz="UTC"``.
+        local clock; for one that follows the sun, give zoned times and ``tz="UTC"``. Of
+        several, such as ``[24, 8766]``, the shortest has a mean and scale for each step, if the
+        table holds it ten times. The others are smooth curves, which may reshape its mean.
     lags : int, optional
         The order of both regressions. By default, the VAR's order of least AIC.
     max_lags : int, optional
@@ -76,35 +89,49 @@ def fitDynamic(
         The column of times, as dates or numbers. By default it is an index of dates, else the
         column of dates, else a column named ``t``, ``time`` or the like, else the index, in which
         a skipped number is a gap. A column of times of day beside repeated dates is joined to them.
+        UNIX times are dates in UTC wherever another argument needs dates.
     tz : str, optional
         The time zone of times that have none, which settles clock changes; zoned times are
-        converted to it.
+        converted to it. Times whose UTC offsets change keep their local clock without it.
     resample : str, optional
         A pandas frequency, such as ``"1h"``, on which to average the rows. Irregular times need it.
     mask : array, Series, callable or str, optional
         The rows to use, before resampling: one boolean a row, the name of such a column, a function
         of the table indexed by its times, or ``"weekdays"`` for Monday to Friday.
+    marginals : {"gaussian", "empirical"}
+        With ``"empirical"``, for inputs such as sun and wind, the VAR is that of their normal
+        scores. The model takes scores too, and turns them back into measured values; an input
+        whose score fits the linear model better than its value is left as a score.
+    regressor : scikit-learn regressor, optional
+        Replaces the linear model of the output; a copy is fitted. Its features are the output at
+        lags 1, 2, ..., then the inputs at each lag. The indices are then sampled, and the output's
+        residuals are those of five stretches held out in turn.
+    **reading
+        Keywords of `read_table`. ``date_format`` and ``dayfirst`` also serve a table in memory.
 
     Returns
     -------
     result
-        ``process``, a `VARProcess`, and ``model``, an `ARXModel`, both in standardised units;
+        ``process``, a `VARProcess`, and ``model``, an `ARXModel` or the regressor's, both in
+        standardised units; ``indices(horizon)``, with intervals that include the error of the fit;
+        ``unexplained``, the share of the output's variance that the indices leave out;
+        ``diagnostics``, a table of four checks, each of which ``plot(check=...)`` draws;
         ``lags``, ``aic`` (by order; None if ``lags`` was given), ``spectral_radius``, and ``nobs``,
-        the rows regressed; ``residuals``; ``summary()`` and ``plot()`` for diagnostics. The data
+        the rows regressed; ``residuals``; ``summary()`` for the equations. The data
         are ``trend + mean + scale * standardized``, where ``mean`` and ``scale`` have one row for
-        each step of the cycle, from midnight for a day and from Monday for a week.
+        each step of the cycle, from midnight for a day and from Monday for a week. Smooth cycles
+        are part of ``trend``.
 
     Warns
     -----
     SensitivityWarning
-        Of a near-unit root, and of times repeated with different values. Those become gaps, or
-        with ``resample`` are averaged.
+        Of each check in ``diagnostics`` that fails, of a near-unit root, and of times repeated
+        with different values. Those become gaps, or with ``resample`` are averaged.
 
     Notes
     -----
     R's package has no counterpart. The VAR's coefficients are those of ``ar.ols``; its noise
-    covariance is that of the centred residuals, divided by their degrees of freedom. The indices
-    leave out the output's residual, and their intervals the error of the fit.
+    covariance is that of the centred residuals, divided by their degrees of freedom.
 
     References
     ----------
@@ -120,8 +147,7 @@ def fitDynamic(
     >>> fit = ps.fitDynamic(table, output="Y", period=24, mask="weekdays")
     >>> fit.lags
     1
-    >>> x = ps.sobolDynamic(fit.model, fit.process, times=[10], method="exact")
-    >>> x.S["original"].round(1).tolist()
+    >>> fit.indices(times=[10], nboot=50, rng=1)["original"].round(1).tolist()
     [1.0, 0.4]
     """
     lags = None if lags is None else _checks.count(lags, "lags")
@@ -132,53 +158,54 @@ def fitDynamic(
         _checks.flag(lag0, "lag0"),
         _checks.flag(periodic_scale, "periodic_scale"),
     )
-    measured = read_measurements(data, output, inputs, time, tz, mask, resample)
+    empirical = _checks.choice(marginals, "marginals", ("gaussian", "empirical")) == "empirical"
+    if regressor is not None:
+        check_regressor(regressor)
+    frame, reader = open_table(data, reading, tz, _needs_dates(period, detrend, resample, mask))
+    measured = read_measurements(frame, output, inputs, time, reader, mask, resample)
     highest = lags or max_lags or regression.affordable_order(measured)
     regression.check_enough(measured, highest, "max_lags" if max_lags else "lags")
 
-    cycle = measured.clock.period(period)
-    fit = standardise(measured, cycle, detrend, periodic_scale)
-    fit["period"] = None if period is None else cycle
-    series, steps = fit["standardized"], measured.steps
+    (cycle, smooth), steps = read_periods(period, measured), measured.steps
+    parts = standardise(measured, cycle, smooth, detrend, periodic_scale)
+    series, aic = parts["standardized"], None
     regression.check_identified(series, regression.usable_rows(steps, highest), highest)
-    fit["aic"] = (
-        None if lags else regression.aic_by_order(series.to_numpy()[:, :-1], steps, highest)
-    )
-    fit["lags"] = highest if fit["aic"] is None else int(fit["aic"].idxmin())
-    cautions = _regress(fit, steps, lag0)
-    fit["notes"] = [*_describe(fit, measured), *(("Caution:", text) for text in cautions)]
-    for text in cautions:
+    if empirical:
+        scores = pd.DataFrame(normal_scores(series.to_numpy()), columns=series.columns)
+        _check_ranks_differ(scores.iloc[:, :-1])
+    if not lags:
+        values = (scores if empirical else series).to_numpy()[:, :-1]
+        aic = regression.aic_by_order(values, steps, highest)
+    order = highest if aic is None else int(aic.idxmin())
+
+    # A regressor finds its own curves, so it gets the measured values.
+    scored = None if regressor is None else np.zeros(series.shape[1] - 1, bool)
+    rows = regression.usable_rows(steps, order)
+    equations = Equations(series, rows, order, lag0, empirical, scored)
+    own = equations.arx.weights()[:order].reshape(-1, 1, 1)
+    roots = _check_roots(spectral_radius(equations.process()[0]), spectral_radius(own), len(rows))
+
+    periods = [cycle] * (cycle > 1 or not smooth) + smooth
+    stated = None if period is None else periods if smooth else cycle
+    notes = _describe(measured, equations, aic, periods if period is not None else [])
+    fit = DynamicFit(equations, parts, regressor, stated, aic, notes, roots)
+    for text in fit._cautions():
         warn(text)
     note_data(*np.split(measured.table.to_numpy(), [-1], axis=1))
-    return DynamicFit(**fit)
+    return fit
 
 
-def _regress(fit: dict[str, Any], steps: Array, lag0: bool) -> list[str]:
-    """Fill in both regressions, and return what the user must be told of them."""
-    series, order = fit["standardized"], fit["lags"]
-    values, names = series.to_numpy(), list(series.columns[:-1])
-    rows, past, p = regression.usable_rows(steps, order), range(1, order + 1), len(names)
-    inputs, output = values[:, :-1], values[:, -1:]
+def _needs_dates(period: Any, detrend: Any, resample: Any, mask: Any) -> bool:
+    lengths = [*(period if pd.api.types.is_list_like(period) else [period]), detrend, resample]
+    durations = (n for n in lengths if not isinstance(n, Real | np.bool_ | None) and n != "linear")
+    return any(durations) or (isinstance(mask, str) and mask == "weekdays")
 
-    weights, noise = regression.least_squares(inputs[rows], regression.lagged(inputs, rows, past))
-    coefs = weights.T.reshape(p, order, p).swapaxes(0, 1)
-    drivers = regression.lagged(inputs, rows, range(0 if lag0 else 1, order + 1))
-    regressors = np.hstack([regression.lagged(output, rows, past), drivers])
-    weights, errors = regression.least_squares(output[rows], regressors)
-    ar, exog = weights[:order, 0], weights[order:].reshape(-1, p)
 
-    fit["nobs"] = len(rows)
-    cautions = _check_roots(
-        spectral_radius(coefs), spectral_radius(ar.reshape(-1, 1, 1)), fit["nobs"]
-    )
-    fit["process"] = VARProcess(coefs, np.cov(noise.T, ddof=order * p), names=names)
-    fit["model"] = ARXModel(ar, exog if lag0 else np.vstack([np.zeros(p), exog]), names=names)
-    fit["residuals"] = pd.DataFrame(np.hstack([noise, errors]), series.index[rows], series.columns)
-    fit["correlations"], pairs = regression.autocorrelations(fit["residuals"], steps[rows], order)
-    fit["equations"] = regression.diagnostics(
-        fit["residuals"], values[rows], fit["correlations"], pairs, order
-    )
-    return cautions
+def _check_ranks_differ(scores: pd.DataFrame) -> None:
+    try:
+        check_full_rank(scores.to_numpy(), list(scores.columns), "the normal scores")
+    except ValueError as error:
+        raise ValueError(f"{error} A monotone function of an input has its scores.") from None
 
 
 def _check_roots(inputs: float, output: float, n: int) -> list[str]:
@@ -209,16 +236,25 @@ def _check_roots(inputs: float, output: float, n: int) -> list[str]:
     return []
 
 
-def _describe(fit: dict[str, Any], measured: Measurements) -> list[Section]:
-    first, last = measured.table.index[[0, -1]]
-    order = str(fit["lags"])
-    if fit["aic"] is not None:
-        order += f", by AIC among 1 to {len(fit['aic'])}"
-        order += " (raise max_lags to try more)" * (fit["lags"] == len(fit["aic"]))
+def _describe(
+    measured: Measurements, equations: Equations, aic: pd.Series | None, periods: list[Any]
+) -> list[Section]:
+    index, order = measured.table.index, str(equations.order)
+    if aic is not None:
+        order += f", by AIC among 1 to {len(aic)}"
+        order += " (raise max_lags to try more)" * (equations.order == len(aic))
+    cycles = " and ".join(f"{length:g}" for length in periods) + " steps"
+    if getattr(index, "tz", None):
+        cycles += f", by the clock of {index.tz}"
+    marginals = "empirical"
+    if scored := [name for name, scored in zip(equations.names, equations.scored) if scored]:
+        marginals += f"; the output is linear in the normal scores of {scored}"
+    span = f"from {index[0]} to {index[-1]}; {len(equations.rows)} are regressed"
     notes: list[Section] = [
-        ("Data:", f"{measured.describe()}, from {first} to {last}; {fit['nobs']} are regressed"),
+        ("Data:", f"{measured.describe()}, {span}"),
         ("Rows left out:", measured.losses()),
-        ("Cycle removed:", fit["period"] and f"{fit['period']} steps"),
+        ("Cycle removed:", periods and cycles),
         ("Order:", order),
+        ("Marginals:", equations.empirical and marginals),
     ]
     return [note for note in notes if note[1]]

@@ -1,7 +1,8 @@
 """A real table as complete rows, in order, on a regular grid of times."""
 
+import inspect
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +14,8 @@ from ..._typing import Array
 from ..._warn import warn
 from ...core.inputs import Columns
 from ...io.tables import read_table
-from .clock import Clock, hour_column, joined, read_times, time_column
+from .clock import Clock
+from .times import TimeReader
 
 
 @dataclass
@@ -40,15 +42,16 @@ def _listed(left_out: dict[str, int]) -> str:
 
 
 def read_measurements(
-    data: Any, output: Any, inputs: Any, time: Any, tz: Any, mask: Any, resample: Any
+    frame: pd.DataFrame,
+    output: Any,
+    inputs: Any,
+    time: Any,
+    reader: TimeReader,
+    mask: Any,
+    resample: Any,
 ) -> Measurements:
-    frame = _as_frame(data)
-    names, time, hour = _choose_columns(frame, output, inputs, time, mask)
-    if time is None:
-        times = read_times(frame.index, "the index", tz)
-    else:
-        column = frame[time] if hour is None else joined(frame[time], frame[hour])
-        times = read_times(column, f"column {time!r}", tz)
+    names, time, hour = _choose_columns(frame, output, inputs, time, mask, reader)
+    times = reader.read(frame, time, hour)
     clock, timed = Clock.of(times), times.notna()
     kept = _read_mask(mask, frame, times)
     left_out = {"without a sure time": int((~timed).sum()), "masked": int((timed & ~kept).sum())}
@@ -69,12 +72,38 @@ def read_measurements(
     return Measurements(table, clock.count(table.index), clock, left_out)
 
 
-def _as_frame(data: Any) -> pd.DataFrame:
-    if isinstance(data, str | os.PathLike):
+def open_table(
+    data: Any, reading: dict[str, Any], tz: Any, needs_dates: bool
+) -> tuple[pd.DataFrame, TimeReader]:
+    """The table, and the reader of its times. ``reading`` has keywords of `read_table`."""
+    known, stored = list(inspect.signature(read_table).parameters)[1:], _is_path(data)
+    for name in reading:
+        if name not in known:
+            own = "period lags max_lags lag0 detrend periodic_scale resample marginals regressor"
+            hint = _checks.suggestion(name, [*own.split(), "inputs", "time", "mask", *known])
+            raise TypeError(f"fitDynamic got an unexpected keyword argument {name!r}.{hint}")
+        if not stored and name not in ("dayfirst", "date_format"):
+            raise TypeError(f"{name} is for reading a file, but data is no path. Leave it out.")
+    frame = _as_frame(data, reading)
+    dayfirst = _checks.choice(reading.get("dayfirst"), "dayfirst", (None, True, False))
+    form, offsets = reading.get("date_format"), frame.attrs.get("utc_offsets", {})
+    if not isinstance(form, str | Mapping | None):
+        raise TypeError(f'date_format must be a format such as "%y.%m.%d", not {form!r}.')
+    return frame, TimeReader(tz, dayfirst, form, offsets, needs_dates or tz is not None)
+
+
+def _is_path(data: Any) -> bool:
+    return isinstance(data, str | os.PathLike)
+
+
+def _as_frame(data: Any, reading: dict[str, Any]) -> pd.DataFrame:
+    if _is_path(data):
         try:
-            return read_table(data)
+            return read_table(data, **reading)
         except ValueError as error:
-            error.add_note("To give a keyword, call fitDynamic(ps.read_table(path, ...), ...).")
+            error.add_note(
+                "Give a keyword to fitDynamic, or call fitDynamic(ps.read_table(path, ...), ...)."
+            )
             raise
     if isinstance(data, np.ndarray) and data.ndim == 2:
         return pd.DataFrame(data, columns=Columns.unnamed(data.shape[1]).names)
@@ -83,11 +112,11 @@ def _as_frame(data: Any) -> pd.DataFrame:
             f"data must be a DataFrame, a 2-D array or the path of a table, not "
             f"{type(data).__name__}. Give one row a time and one column a series."
         )
-    return pd.DataFrame(data)
+    return data if isinstance(data, pd.DataFrame) else pd.DataFrame(data)
 
 
 def _choose_columns(
-    frame: pd.DataFrame, output: Any, inputs: Any, time: Any, mask: Any
+    frame: pd.DataFrame, output: Any, inputs: Any, time: Any, mask: Any, reader: TimeReader
 ) -> tuple[list[Hashable], Hashable | None, Hashable | None]:
     """The inputs followed by the output, and the columns of times and of times of day."""
     columns = list(frame.columns)
@@ -111,10 +140,10 @@ def _choose_columns(
             "in the model."
         )
     if time is None:
-        time = time_column(frame, [*names, output])
+        time = reader.time_column(frame, [*names, output])
     else:
         time = None if time == frame.index.name and time not in columns else label(time, "time")
-    hour = None if time is None else hour_column(frame, time)
+    hour = None if time is None else reader.hour_column(frame, time)
     if inputs is None:
         used = [output, time, hour, mask if isinstance(mask, str) else None]
         names = [label(name, "inputs") for name in columns if name not in used]

@@ -57,19 +57,27 @@ def check_identified(series: pd.DataFrame, rows: Array, order: int) -> None:
     check_full_rank(lagged(series.to_numpy(), rows, lags)[:, :-1], names[:-1], "the table")
 
 
-def least_squares(targets: Array, regressors: Array) -> tuple[Array, Array]:
-    """Coefficients (regressors, targets) and residuals, with no intercept."""
-    from statsmodels.regression.linear_model import OLS
+class LeastSquares:
+    """A regression with no intercept, factored once for any counts of its rows."""
 
-    weights = OLS(targets, regressors, hasconst=False).fit().params.reshape(-1, targets.shape[1])
-    return weights, targets - regressors @ weights
+    def __init__(self, targets: Array, regressors: Array) -> None:
+        self.targets, self.regressors = targets, regressors
+        self._basis, self._triangle = np.linalg.qr(regressors)
+
+    def weights(self, counts: Array | None = None) -> Array:
+        counted = self._basis.T if counts is None else self._basis.T * counts
+        inner = np.linalg.solve(counted @ self._basis, counted @ self.targets)
+        return np.asarray(np.linalg.solve(self._triangle, inner))
+
+    def errors(self, weights: Array | None = None) -> Array:
+        return self.targets - self.regressors @ (self.weights() if weights is None else weights)
 
 
 def aic_by_order(inputs: Array, steps: Array, highest: int) -> pd.Series:
     """Akaike's criterion of each VAR, as statsmodels scales it, all on the same rows."""
     rows, p, criteria = usable_rows(steps, highest), inputs.shape[1], {}
     for order in range(1, highest + 1):
-        _, errors = least_squares(inputs[rows], lagged(inputs, rows, range(1, order + 1)))
+        errors = LeastSquares(inputs[rows], lagged(inputs, rows, range(1, order + 1))).errors()
         fit = np.linalg.slogdet(errors.T @ errors / len(rows))[1]
         criteria[order] = fit + 2 * order * p * p / len(rows)
     return pd.Series(criteria, name="AIC").rename_axis("order")
@@ -89,7 +97,7 @@ def autocorrelations(residuals: pd.DataFrame, steps: Array, order: int) -> tuple
     return table.set_axis(residuals.columns, axis=1).rename_axis("lag"), np.array(pairs)
 
 
-def diagnostics(
+def residual_tests(
     residuals: pd.DataFrame, targets: Array, correlations: pd.DataFrame, pairs: Array, order: int
 ) -> pd.DataFrame:
     """One row an equation: its fit, and whether its residuals are white and Gaussian."""

@@ -63,10 +63,11 @@ def test_sobol_dynamic_points_to_the_fit(options):
 
 
 def test_confint_is_the_indices_once_the_start_is_forgotten():
-    table = FIT.confint(0.9, nboot=40).loc["S"]
+    table = FIT.confint(0.9).loc["S"]
     assert_allclose(table["original"], indices(FIT.model, FIT.process, [80]), atol=0.01)
-    again = FIT.indices(times=table["t"].iloc[0], nboot=40, conf=0.9, rng=0)
-    assert_allclose(table["max. c.i."], again["max. c.i."])
+    again = FIT.indices(times=table.index.unique("t"), conf=0.9, rng=0)
+    columns = ["original", "std. error", "min. c.i.", "max. c.i."]
+    assert_frame_equal(table[columns], again[columns])
 
 
 @pytest.mark.parametrize(

@@ -25,9 +25,9 @@ from .dependence.hsic_result import SensiHSIC
 from .dependence.independence import HSICTest
 from .derivative.poincare_optimal import PoincareSpectrum
 from .derivative.support_indices import SupportIndices
-from .dynamic.exact import SobolDynamicExact
+from .dynamic.exact import ShapleyDynamicExact, SobolDynamicExact
 from .dynamic.fitting.result import DynamicFit
-from .dynamic.sampled import SobolDynamic
+from .dynamic.sampled import ShapleyDynamic, SobolDynamic
 from .regression.johnson import JohnsonWeights
 from .regression.lmg import LmgShares
 from .regression.pcc import PartialCorrelations

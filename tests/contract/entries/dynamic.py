@@ -9,13 +9,13 @@ def process(names):
     return ps.VARProcess([0.2 * np.eye(3) + 0.1], np.eye(3) + 0.3, names=names)
 
 
-def sampled(**options):
-    return lambda model, names, **kw: ps.sobolDynamic(model, process(names), N=30, **options, **kw)
+def sampled(method=ps.sobolDynamic, **options):
+    return lambda model, names, **kw: method(model, process(names), N=30, **options, **kw)
 
 
-def exact(names):
+def exact(names, method=ps.sobolDynamic):
     model = ps.ARXModel([0.5], [1, 2, 3])
-    return ps.sobolDynamic(model, process(names), 3, method="exact", total=True)
+    return method(model, process(names), 3, method="exact", total=True)
 
 
 def fit(names):
@@ -30,5 +30,7 @@ ENTRIES = [
     WithModel("sobolDynamic", sampled(times=[2], total=True)),
     Standalone("sobolDynamic bootstrap", lambda names: sampled(horizon=2, nboot=50)(smooth, names)),
     Standalone("sobolDynamic exact", exact),
+    WithModel("shapleyDynamic", sampled(ps.shapleyDynamic, times=[2])),
+    Standalone("shapleyDynamic exact", lambda names: exact(names, ps.shapleyDynamic)),
     Standalone("fitDynamic", fit),
 ]

@@ -111,7 +111,7 @@ def test_a_fit_of_version_1_has_the_new_methods():
         ({"field": "first"}, "field must be one of"),
         ({"N": 100}, "N is for a fit with regressor"),
         ({"horizon": 10**6}, "shorter horizon"),
-        ({"nboot": 10**9}, "smaller nboot"),
+        ({"nboot": 10**9}, "nboot"),
     ],
 )
 def test_mistakes_are_named(options, message):

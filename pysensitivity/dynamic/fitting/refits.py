@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._typing import Array
-from ...core.bootstrap import Replicates, bootstrap
+from ...core.bootstrap import Replicates, resamples
 from ...core.intervals import Uncertainty
 from ...core.limits import check_size
 from ...core.tables import sample_sd
@@ -93,19 +93,18 @@ def _resamples(
     stream: Stream,
 ) -> Array:
     """(nboot, size): ``indices`` of each resample's counts of rows and its VAR."""
-    n = len(equations.rows)
-
-    def statistic(rows: Array) -> Array:
+    check_size(nboot, size, "Use a smaller nboot, or fewer times.", "resamples")
+    n, values = len(equations.rows), np.full((nboot, size), np.nan)
+    for k, rows in enumerate(resamples(n, nboot, stream, 1)):
         counts = np.bincount(rows[0], minlength=n)
         try:
             coefs, sigma = equations.process(counts)
             # A few rows drawn many times may not determine the fit.
             process = VARProcess(_stationary(coefs, n), sigma, names=equations.names)
         except ValueError:
-            return np.full((1, size), np.nan)
-        return indices(counts, process)[None]
-
-    return bootstrap(statistic, n, nboot, stream, batch=1).values if nboot else np.empty((0, size))
+            continue
+        values[k] = indices(counts, process)
+    return values
 
 
 def _stationary(coefs: Array, n: int) -> Array:

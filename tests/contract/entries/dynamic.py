@@ -22,7 +22,8 @@ def fit(names):
     U = process(names)
     paths = U.simulate(1, 199, rng=1)[0]
     hours = pd.date_range("2024-03-28", periods=200, freq="h", tz="Europe/Paris")
-    table = pd.DataFrame(paths, hours, U.names).assign(y=smooth(paths))
+    table = pd.DataFrame(paths, hours, U.names).assign(y=np.roll(paths @ [1, 2, 3], 1))
+    table["y"] += ps.rnorm(200, rng=2)
     return ps.fitDynamic(table, "y", period=24, mask="weekdays")
 
 

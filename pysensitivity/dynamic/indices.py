@@ -130,7 +130,7 @@ class DynamicIndices(Result):
             ax,
             self._tables()[field],
             self._title(field),
-            self._origin and self._origin.step,
+            self._origin.step if self._origin else None,
             getattr(self, settled) if settled else None,
             inputs,
         )

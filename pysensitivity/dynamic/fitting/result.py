@@ -273,7 +273,8 @@ class DynamicFit(Result, saved="DynamicFit"):
                 raise ValueError("Give either check=, or indices= a table from fit.indices.")
             title = TITLES[indices.attrs.get("field", "S")]
             title += f" ({self.unexplained:.1%} of the variance is unexplained)"
-            return index_curves(ax, indices, title, self.model._origin and self.model._origin.step)
+            clock = self._clock()[0]
+            return index_curves(ax, indices, title, None if clock.unit == "number" else str(clock))
         if _checks.choice(check, "check", (None, *CHECKS)) is None:
             return plots.autocorrelations(ax, self._correlations, self.nobs, self.lags)
         if check == "amplified noise":

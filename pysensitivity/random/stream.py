@@ -56,6 +56,11 @@ class Stream(Saved, ABC):
         offsets, cells = np.modf(n * self.uniform(size))
         return cells.astype(np.intp), offsets
 
+    def picks_then_uniforms(self, count: int, bounds: Array, width: int) -> tuple[Array, Array]:
+        """``count`` times in turn: a row of `below` small ``bounds``, then ``width`` uniforms."""
+        rows = [(self.below(bounds), self.uniform(width)) for _ in range(count)]
+        return np.array([row[0] for row in rows]), np.array([row[1] for row in rows])
+
     def _distinct_by_redrawing(self, n: int, size: int) -> Array:
         found = np.empty(0, dtype=np.intp)
         while len(found) < size:
@@ -145,6 +150,29 @@ class RStream(Stream, saved="RStream"):
             cells[part], offsets[part] = candidates[found], u[found + words]
             u, filled = u[at:], part.stop
         return cells, offsets
+
+    def picks_then_uniforms(self, count: int, bounds: Array, width: int) -> tuple[Array, Array]:
+        if self.rounding or bounds.max() > 1 << 15:
+            return super().picks_then_uniforms(count, bounds, width)
+        # For each pick: its bound, its mask, and the words from it to the next pick.
+        tests = [(n, (1 << (n - 1).bit_length()) - 1, 1) for n in bounds.tolist()]
+        tests[-1] = (*tests[-1][:2], 1 + width)
+        needed, at, places, picks = count * (len(bounds) + width), 0, [], []
+        tops = ((u := np.empty(0)) * 65536).astype(np.intp).data
+        for bound, mask, stride in tests * count:
+            while True:
+                if at >= len(u):  # never more words than R is sure to take
+                    u = np.concatenate([u, self.uniform(needed - len(u))])
+                    tops = (u * 65536).astype(np.intp).data
+                if (pick := tops[at] & mask) < bound:
+                    break
+                at, needed = at + 1, needed + 1
+            picks.append(pick)
+            places.append(at)
+            at += stride
+        u = np.concatenate([u, self.uniform(needed - len(u))])
+        ends = np.array(places[len(bounds) - 1 :: len(bounds)])
+        return np.reshape(picks, (count, -1)), u[ends[:, None] + 1 + np.arange(width)]
 
     def _picks(self, count: int, n: int, size: int) -> Array:
         if not self.rounding and 32 <= size == n <= 2000:

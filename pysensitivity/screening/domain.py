@@ -10,8 +10,11 @@ import pandas as pd
 from .. import _checks
 from .._state import Saved
 from .._typing import Array
+from .._warn import warn
 from ..core.inputs import Columns
+from ..inputs.grouping import Grouping, described, read_groups, warn_if_correlated
 from ..inputs.marginals import Marginal, as_marginal
+from ..inputs.study_inputs import Inputs
 
 Marginals = dict[int, Marginal]
 
@@ -21,6 +24,7 @@ class Domain(Saved, saved="Domain"):
     """``low`` and ``high`` bound each factor; for one that ``has_law``, they bound probabilities.
 
     ``group`` gives each factor's position in ``labels``. Without groups, each is its own.
+    From an `Inputs`, ``whole`` has the fixed ones too, and ``fixed`` their values, NaN elsewhere.
     """
 
     inputs: Columns
@@ -30,6 +34,8 @@ class Domain(Saved, saved="Domain"):
     group: Array
     labels: list[Hashable]
     scale: bool
+    whole: Columns | None = None
+    fixed: Array | None = None
 
     @property
     def index(self) -> pd.Index:
@@ -41,13 +47,51 @@ class Domain(Saved, saved="Domain"):
         """The number of factors in each group."""
         return np.bincount(self.group)
 
+    @property
+    def leaders(self) -> Array:
+        """The first factor of each group."""
+        return Grouping(self.group, self.labels).leaders
+
+    @property
+    def columns(self) -> Columns:
+        """Those of the design."""
+        return self.whole or self.inputs
+
+    def varying(self, values: Array) -> Array:
+        """Of the design's columns, on the last axis, those of the factors."""
+        return values if self.fixed is None else values[..., np.isnan(self.fixed)]
+
+    def completed(self, values: Array, fill: int | None = None) -> Array:
+        """The inverse of `varying`: the fixed inputs get their values, or ``fill``."""
+        if self.fixed is None:
+            return values
+        whole = np.empty((*values.shape[:-1], len(self.fixed)), values.dtype)
+        whole[...] = self.fixed if fill is None else fill
+        whole[..., np.isnan(self.fixed)] = values
+        return whole
+
 
 def read_domain(
     factors: Any, binf: Any, bsup: Any, scale: Any, groups: Any, distributions: Any
 ) -> tuple[Domain, Marginals]:
-    inputs = Columns.from_factors(factors)
+    space = described(factors)
+    if space is None and isinstance(distributions, Inputs):
+        raise TypeError("An Inputs names the factors too. Give it as factors, not distributions.")
+    inputs = Columns.from_factors(factors) if space is None else space._inputs
     low, high = read_bounds(binf, bsup, inputs.names)
     laws = _read_laws(distributions, inputs.names)
+    grouping = read_groups(groups, inputs.names)
+    whole = fixed = None
+    if space is not None:
+        if laws or low.any() or (high != 1).any() or (space.grouped and groups is not None):
+            raise ValueError(
+                "factors is an Inputs, which already gives the laws, bounds and any groups. Leave "
+                "out binf, bsup, distributions and groups, or change the Inputs."
+            )
+        warn_if_correlated(space)
+        laws, whole = dict(enumerate(space.laws)), space.columns
+        grouping = read_groups(space.inputs if groups is None else groups, inputs.names)
+        fixed = space.with_fixed(np.full((1, space.d), np.nan))[0]
     has_law = np.isin(np.arange(len(inputs)), list(laws))
     for name, given, bound, default in (("binf", binf, low, 0), ("bsup", bsup, high, 1)):
         if has_law.all() or not _checks.is_number(given):
@@ -57,10 +101,24 @@ def read_domain(
                     f"Leave its {name} at {default}; to bound it, give a truncated distribution."
                 )
         bound[has_law] = default
-    group, labels = _read_groups(groups, inputs.names)
-    if not _checks.flag(scale, "scale") and len(labels) < len(inputs):
-        raise ValueError("The factors of a group share no unit, so groups need scale=True.")
-    return Domain(inputs, low, high, has_law, group, labels, bool(scale)), laws
+    if not _checks.flag(scale, "scale"):
+        if len(grouping.labels) < len(inputs):
+            raise ValueError("The factors of a group share no unit, so groups need scale=True.")
+        for label in (inputs.names[k] for k, law in laws.items() if law.discrete):
+            raise ValueError(
+                f"{label!r} is discrete, so a step may not change it. Use scale=True, "
+                "which measures steps in probability."
+            )
+    parts = (inputs, low, high, has_law, grouping.of, grouping.labels, bool(scale), whole, fixed)
+    return Domain(*parts), laws
+
+
+def uniform_as_bounds(domain: Domain, laws: Marginals) -> Marginals:
+    """For a design with no grid, turn the uniform laws into bounds, and return the others."""
+    uniform = [j for j, law in laws.items() if law.named and law.named[0] == "unif"]
+    for j in uniform:
+        (domain.low[j], domain.high[j]), domain.has_law[j] = laws[j].support(), False
+    return {j: law for j, law in laws.items() if domain.has_law[j]}
 
 
 def read_bounds(binf: Any, bsup: Any, names: list[Hashable]) -> tuple[Array, Array]:
@@ -101,50 +159,31 @@ def _has_parameters(law: Any) -> bool:
     return isinstance(law, list | tuple) and len(law) == 2 and isinstance(law[1], Mapping)
 
 
-def _read_groups(groups: Any, names: list[Hashable]) -> tuple[Array, list[Hashable]]:
-    """Each factor's group, and the groups' labels, in the order of their first factors."""
-    if groups is None:
-        return np.arange(len(names)), list(names)
-    if isinstance(groups, Mapping):
-        owner: dict[int, Hashable] = {}
-        for label, members in groups.items():
-            found = _checks.positions(members, f"Group {label!r}", names).tolist()
-            if not found:
-                raise ValueError(f"Group {label!r} is empty. List its factors, or remove it.")
-            for j in owner.keys() & found:
-                raise ValueError(
-                    f"Factor {names[j]!r} is in groups {owner[j]!r} and {label!r}. Keep it in one."
-                )
-            owner |= dict.fromkeys(found, label)
-        for j, name in enumerate(names):
-            if j not in owner and name in groups:
-                raise ValueError(f"Group {name!r} is named like a factor outside it. Rename it.")
-        each = [owner.get(j, name) for j, name in enumerate(names)]
-    elif _is_list_of_labels(groups) and len(groups) == len(names):
-        labelled = isinstance(groups, pd.Series) and set(groups.index) == set(names)
-        each = list(groups.loc[names] if labelled else groups)
-    else:
-        raise ValueError(
-            "groups must be a dict from each group's name to its factors, or a list with a group "
-            f"name for each of the {len(names)} factors, not {groups!r}."
-        )
-    each = [name if pd.isna(label) is True else label for label, name in zip(each, names)]
-    position = {label: k for k, label in enumerate(dict.fromkeys(each))}
-    return np.array([position[label] for label in each]), list(position)
-
-
-def _is_list_of_labels(values: Any) -> bool:
-    ordered = isinstance(values, list | tuple | np.ndarray | pd.Series | pd.Index)
-    return ordered and all(value is None or np.isscalar(value) for value in values)
-
-
 def quantile_grids(laws: Marginals, levels: Array, names: list[Hashable]) -> dict[int, Array]:
     """For each law, the medians of equally likely slices: never the ends, which may be infinite."""
     grids = {j: law.ppf((np.arange(levels[j]) + 0.5) / levels[j]) for j, law in laws.items()}
     for j, grid in grids.items():
-        if not np.isfinite(grid).all() or (np.diff(grid) <= 0).any():
+        if laws[j].discrete:
+            _check_visits(laws[j], grid, names[j])
+        elif not np.isfinite(grid).all() or (np.diff(grid) <= 0).any():
             raise ValueError(
                 f"The distribution of {names[j]!r} has no {levels[j]} distinct finite quantiles. "
                 "Check its parameters, or use fewer levels."
             )
     return grids
+
+
+def _check_visits(law: Marginal, grid: Array, name: Hashable) -> None:
+    if not np.ptp(grid):
+        raise ValueError(
+            f"{name!r} has the same value on all {len(grid)} levels, so it would never move. Use "
+            "more levels."
+        )
+    if (
+        law.labels is not None
+        and (unseen := law.labels[~np.isin(range(len(law.labels)), grid)]).size
+    ):
+        warn(
+            f"None of the {len(grid)} levels of {name!r} falls on {unseen.tolist()}, so its "
+            "effects leave them out. Use more levels."
+        )

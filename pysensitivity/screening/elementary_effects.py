@@ -7,43 +7,37 @@ import numpy as np
 from .._typing import Array
 from ..core.tables import sample_sd
 from .domain import Domain
+from .paths import Paths, Trajectories, moves_in
 
 
-def elementary_effects(points: Array, y: Array, design: dict[str, Any], domain: Domain) -> Array:
-    """The effects (r, group, output) from points (r, point, factor) and y (r, point, output).
+def elementary_effects(paths: Paths, y: Array, design: dict[str, Any], domain: Domain) -> Array:
+    """The effects (r, group, output) from r repetitions and y (r, point, output).
 
     A group of several factors has no direction, so its effect is an absolute value.
     """
-    width = domain.high - domain.low
-    moves = _moves(points, y, 2 if design["type"] == "pairs" else 1, domain.group)
-    if moves is None:
-        return _plane_slopes(points, y, design, domain) * (width[:, None] if domain.scale else 1)
-    rises, steps = moves
+    width, stride = domain.high - domain.low, 2 if design["type"] == "pairs" else 1
+    if isinstance(paths, Trajectories):
+        when, steps = domain.varying(paths.turn), domain.varying(paths.end - paths.start)
+    else:
+        points = domain.varying(paths)
+        moves = moves_in(points[:, :-1:stride], points[:, 1::stride], domain)
+        if moves is None:
+            slopes = _plane_slopes(points, y, design, domain)
+            return slopes * width[:, None] if domain.scale else slopes
+        when, steps = moves
+    rises = y[:, 1::stride] - y[:, :-1:stride]
+    rises = rises[np.arange(len(y))[:, None], when[:, domain.leaders]]
     if domain.scale:
         steps = steps / width
         if domain.has_law.any():
             probability = design["grid_jump"] / design["levels"]
-            steps = np.where(domain.has_law, np.sign(steps) * probability, steps)
+            steps = np.where(domain.has_law, np.copysign(probability, steps), steps)
     if len(domain.labels) == len(width):
         return rises / steps[..., None]
     members = domain.group[:, None] == np.arange(len(domain.labels))
     several = domain.sizes > 1
     steps = np.where(several, np.sqrt(steps**2 @ members / domain.sizes), steps @ members)
     return np.where(several[:, None], np.abs(rises), rises) / steps[..., None]
-
-
-def _moves(points: Array, y: Array, stride: int, group: Array) -> tuple[Array, Array] | None:
-    """Each group's change of output and each factor's step; None unless groups move in turn."""
-    before, after = points[:, :-1:stride], points[:, 1::stride]
-    r, g, p = before.shape
-    moves = before != after
-    when, path = moves.argmax(axis=1), np.arange(r)[:, None]
-    turn = when[:, np.unique(group, return_index=True)[1]]
-    steps = after[path, when, np.arange(p)] - before[path, when, np.arange(p)]
-    once = np.count_nonzero(moves) == r * p and steps.all()
-    if not once or (when != turn[:, group]).any() or (np.sort(turn, axis=1) != np.arange(g)).any():
-        return None
-    return (y[:, 1::stride] - y[:, :-1:stride])[path, turn], steps
 
 
 def _plane_slopes(points: Array, y: Array, design: dict[str, Any], domain: Domain) -> Array:

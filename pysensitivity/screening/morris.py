@@ -8,21 +8,29 @@ import pandas as pd
 
 from .. import _checks
 from .._state import stored
-from .._typing import Array, Numbers, OnFailed, Rng
+from .._typing import Array, Factors, Numbers, OnFailed, Rng
 from .._warn import warn
 from ..core.analysis import Analysis
 from ..core.convergence import Converging
-from ..core.design import ArrayDesign
 from ..core.display import Section
 from ..core.intervals import Uncertainty
 from ..core.outputs import Outputs
 from ..core.result import records_call
+from ..core.running.model import Model
+from ..inputs.study_inputs import Inputs
 from ..random.stream import Stream
-from .domain import Domain, Marginals, quantile_grids, read_domain
+from .domain import Domain, Marginals, quantile_grids, read_domain, uniform_as_bounds
 from .effect_intervals import effect_uncertainty
 from .effects_result import Effects, effects_table
 from .elementary_effects import elementary_effects
-from .morris_design import draw_trajectories, read_design, runs_per_repetition
+from .morris_design import (
+    check_room,
+    draw_trajectories,
+    read_design,
+    read_repetitions,
+    runs_per_repetition,
+)
+from .paths import Paths, as_design, as_paths, count_of
 
 Selection = Literal["kennard-stone", "campolongo"]
 Groups = Mapping[Any, Any] | Sequence[Any] | None
@@ -39,9 +47,9 @@ class Morris(Effects, Converging, Analysis, saved="Morris"):
     scale: bool
     groups: pd.Series | None
 
-    _design: ArrayDesign
     _domain: Domain = stored("domain")
     _selected: bool = stored("selected")  # whether they were chosen among candidates
+    _grids: dict[int, Array] | None = stored("grids", None)  # the levels of factors with a law
     _max_output_dims = 3
     _unit_name = "trajectories"
     _min_units, _main_field = 1, "mu.star"
@@ -49,37 +57,45 @@ class Morris(Effects, Converging, Analysis, saved="Morris"):
     def _draw(self, domain: Domain, laws: Marginals, r: Any, design: Any, selection: str) -> Self:
         """Draw the design and, if there is a model, run it."""
         inputs, self._domain = domain.inputs, domain
+        if isinstance(design, Mapping) and design.get("type") == "simplex" and domain.whole:
+            laws = uniform_as_bounds(domain, laws)
         self.factors = inputs.columns or len(inputs)  # type: ignore[assignment]
         self.scale, self.design = domain.scale, read_design(design, domain)
         self.groups = None
         if domain.labels != inputs.names:
             self.groups = pd.Series(domain.index[domain.group], inputs.index)
         low, high = domain.low.copy(), domain.high.copy()
-        for j, grid in quantile_grids(laws, self.design.get("levels", []), inputs.names).items():
+        self._grids = quantile_grids(laws, self.design.get("levels", []), inputs.names)
+        for j, grid in self._grids.items():
             low[j], high[j] = grid[0], grid[-1]
         self.binf, self.bsup = pd.Series(low, inputs.index), pd.Series(high, inputs.index)
-        points, self._selected = draw_trajectories(
-            self.design, r, domain, laws, self._stream, selection
-        )
-        self.r = len(points)
-        return self._start(ArrayDesign(inputs, points.reshape(-1, len(inputs))))
+        paths, self._selected = self._new_paths(r, self._grids, self._stream, selection)
+        self.r = count_of(paths)
+        return self._start(as_design([paths], domain.columns))
+
+    def _new_paths(
+        self, r: Any, grids: dict[int, Array], stream: Stream, selection: str
+    ) -> tuple[Paths, bool]:
+        whole = self.model is not None and not isinstance(self.model, Model)
+        check_room(read_repetitions(r)[0], self.design, self._domain, whole)
+        return draw_trajectories(self.design, r, self._domain, grids, stream, selection)
+
+    @property
+    def _size(self) -> int:
+        return runs_per_repetition(self.design, self._domain)
 
     def _units(self) -> Array:
-        return np.arange(len(self._design)) // runs_per_repetition(self.design, self._domain)
+        return np.arange(len(self._design)) // self._size
 
     def _effects(self, y: Array, kept: Array | None) -> tuple[Array, pd.Index]:
         """The effects (trajectory, input, output), and the numbers of those trajectories."""
-        size = runs_per_repetition(self.design, self._domain)
-        # As in R, the effects follow any change that the user made to X.
-        points = self._design.values
-        if self._frame is not None:
-            points = _checks.finite_array(self._frame, "X")
-        points = points.reshape(-1, size, points.shape[1])
-        rows = pd.RangeIndex(len(points))
+        size = self._size
+        paths = as_paths(self._design, size, self._frame)
+        rows = pd.RangeIndex(count_of(paths))
         if kept is not None:
-            points, rows = points[kept[::size]], pd.Index(np.flatnonzero(kept[::size]))
-        y = y.reshape(len(points), size, -1)
-        return elementary_effects(points, y, self.design, self._domain), rows
+            paths, rows = paths[kept[::size]], pd.Index(np.flatnonzero(kept[::size]))
+        y = y.reshape(len(rows), size, -1)
+        return elementary_effects(paths, y, self.design, self._domain), rows
 
     def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
         effects, rows = self._effects(outputs.varying(), outputs.kept)
@@ -112,7 +128,7 @@ class Morris(Effects, Converging, Analysis, saved="Morris"):
 @records_call
 def morris(
     model: Any = None,
-    factors: int | Sequence[str] | None = None,
+    factors: Factors | Inputs | None = None,
     r: int | Sequence[int] | None = None,
     design: Mapping[str, Any] | None = None,
     binf: Numbers | Mapping[str, float] = 0,
@@ -136,8 +152,9 @@ def morris(
     ----------
     model : callable or object with ``predict``, optional
         Returns one value, a row or a matrix for each run. Without it, run ``x.X`` and call `tell`.
-    factors : int or list of str
-        The number of inputs, or their names.
+    factors : int, list of str, or Inputs
+        The number of inputs, or their names. An `Inputs` also gives ``distributions`` and
+        ``groups``. A step that leaves a discrete input as it was has an effect of 0.
     r : int or (int, int)
         The number of trajectories. A pair keeps the ``r[0]`` best spread of ``r[1]`` candidates.
     design : dict

@@ -10,12 +10,15 @@ from .._warn import warn
 from ..core.limits import check_size
 from ..random.stream import Stream
 from .campolongo import widest_spread
-from .domain import Domain, Marginals, quantile_grids
+from .domain import Domain
+from .paths import Paths, Trajectories, count_of, points_of
 from .selection import kennard_stone
 from .trajectories import independent_pairs, one_at_a_time, simplexes
 
 _GRID = ("levels", "grid_jump")
 _KEYS = {"oat": _GRID, "pairs": _GRID, "simplex": ("scale_factor",)}
+_WORDS = 20  # held for each factor of each trajectory while they are drawn
+_DENSE_COPIES = 3  # of the points, by the designs and selections that need them all
 
 
 def read_design(design: Any, domain: Domain) -> dict[str, Any]:
@@ -62,52 +65,76 @@ def runs_per_repetition(design: dict[str, Any], domain: Domain) -> int:
     return 2 * len(domain.labels) if design["type"] == "pairs" else len(domain.labels) + 1
 
 
+def check_room(r: int, design: dict[str, Any], domain: Domain, whole: bool) -> None:
+    """Refuse r repetitions before they are drawn. ``whole`` is whether X is built at once."""
+    size, p = runs_per_repetition(design, domain), len(domain.columns)
+    if design["type"] != "oat":
+        check_size(_DENSE_COPIES * r * size, p, "Use a smaller r.", "rows of work space")
+    check_size(_WORDS * r, p, "Use a smaller r.", "rows of work space")
+    if whole:
+        check_size(r * size, p, "Use a smaller r, or run it in batches, as ps.Model(model) does.")
+
+
 def draw_trajectories(
     design: dict[str, Any],
     r: Any,
     domain: Domain,
-    laws: Marginals,
+    grids: dict[int, Array],
     stream: Stream,
     selection: str = "kennard-stone",
     *,
     distinct: bool = True,
-) -> tuple[Array, bool]:
-    """The points (repetition, point, factor), and whether they were chosen among candidates."""
+) -> tuple[Paths, bool]:
+    """The repetitions, and whether they were chosen among candidates."""
     wanted, drawn = read_repetitions(r)
     _checks.choice(selection, "selection", ("kennard-stone", "campolongo"))
     if selection == "campolongo":
         if np.size(r) == 1:
             raise ValueError("selection chooses among candidates. Give r as (kept, candidates).")
         check_size(drawn, drawn, "Use fewer candidates.", "rows of distances")
-    names, size = domain.inputs.names, runs_per_repetition(design, domain)
-    check_size(drawn * size, len(names), "Use a smaller r.", "points")
-    grids = quantile_grids(laws, design["levels"], names) if laws else {}
-    points = _candidates(design, drawn, domain, stream, distinct)
-    if len(points) < drawn:
-        warn(
-            f"Keeping {len(points)} repetitions out of {drawn}: the others were duplicates. "
-            "More levels give more distinct trajectories."
-        )
-    selected = wanted < len(points)
+    check_room(drawn, design, domain, False)
+    if wanted < drawn:
+        rows = _DENSE_COPIES * drawn * runs_per_repetition(design, domain)
+        check_size(rows, len(domain.inputs), "Use fewer candidates.", "rows of work space")
+    paths = _candidates(design, drawn, domain, stream, distinct)
+    if count_of(paths) < drawn:
+        warn_of_duplicates(count_of(paths), drawn)
+    selected = wanted < count_of(paths)
     if selected and selection == "campolongo":
-        points = points[widest_spread((points - domain.low) / (domain.high - domain.low), wanted)]
+        unit = (points_of(paths) - domain.low) / (domain.high - domain.low)
+        paths = paths[widest_spread(unit, wanted)]
     elif selected:
-        points = points[kennard_stone(points, wanted)]
+        paths = paths[kennard_stone(points_of(paths), wanted)]
+    if not isinstance(paths, Trajectories):
+        return _at_quantiles(paths, grids, domain), selected
+    start, end = (_at_quantiles(part, grids, domain) for part in (paths.start, paths.end))
+    turn = domain.completed(paths.turn, 0)
+    return Trajectories(domain.columns, start, end, turn, paths.size), selected
+
+
+def warn_of_duplicates(kept: int, drawn: int) -> None:
+    warn(
+        f"Keeping {kept} repetitions out of {drawn}: the others were duplicates. "
+        "More levels give more distinct trajectories."
+    )
+
+
+def _at_quantiles(points: Array, grids: dict[int, Array], domain: Domain) -> Array:
     for j, grid in grids.items():
         points[..., j] = grid[np.rint(points[..., j] * (len(grid) - 1)).astype(np.intp)]
-    return points, selected
+    return domain.completed(points)
 
 
 def _candidates(
     design: dict[str, Any], r: int, domain: Domain, stream: Stream, distinct: bool
-) -> Array:
+) -> Paths:
     if design["type"] == "pairs":
         return independent_pairs(r, domain, design["levels"], design["grid_jump"], stream)
     if design["type"] == "oat":
         levels, jumps = design["levels"], design["grid_jump"]
         return one_at_a_time(r, domain, levels, jumps, stream, distinct=distinct)
     points = simplexes(r, domain.low, domain.high, design["scale_factor"], stream)
-    for j in np.flatnonzero(np.isnan(points).any(axis=(0, 1))):
+    for j in np.flatnonzero(np.isnan(points[:, 0]).any(axis=0)):
         raise ValueError(
             f"A simplex of scale.factor={design['scale_factor']:g} does not fit in the range of "
             f"factor {domain.inputs.names[j]!r}. Use a scale.factor below "

@@ -8,11 +8,12 @@ import pandas as pd
 
 from .. import _checks
 from .._state import stored
-from .._typing import Numbers, OnFailed, Rng
+from .._typing import Factors, Numbers, OnFailed, Rng
 from .._warn import warn
 from ..core.outputs import Outputs, is_constant
 from ..core.result import records_call
 from ..core.running.model import Model
+from ..inputs.study_inputs import Inputs
 from ..random.stream import Stream
 from .domain import read_domain
 from .morris import Groups, Morris, Selection
@@ -74,7 +75,7 @@ class MorrisMultOut(Morris, saved="MorrisMultOut"):
 @records_call
 def morrisMultOut(
     model: Any = None,
-    factors: int | Sequence[str] | None = None,
+    factors: Factors | Inputs | None = None,
     r: int | Sequence[int] = 50,
     design: Mapping[str, Any] = _DESIGN,
     binf: Numbers | Mapping[str, float] = 0,

@@ -8,20 +8,21 @@ import pandas as pd
 
 from .. import _checks
 from .._state import stored
-from .._typing import Array, Axes, Numbers, OnFailed, Positions, Rng
+from .._typing import Array, Axes, Factors, Numbers, OnFailed, Positions, Rng
 from ..core.analysis import Analysis
-from ..core.design import ArrayDesign
 from ..core.display import Section
 from ..core.errors import OutputError
-from ..core.limits import check_size
 from ..core.outputs import Outputs
 from ..core.result import records_call
+from ..core.running.model import Model
+from ..inputs.study_inputs import Inputs
 from ..random.stream import Stream
-from .domain import Domain, read_domain
+from .domain import Domain, quantile_grids, read_domain
 from .elementary_effects import effect_statistics, elementary_effects
 from .morris import Groups
-from .morris_design import draw_trajectories, read_design
+from .morris_design import check_room, draw_trajectories, read_design
 from .morris_plots import plot_stability
+from .paths import as_design, as_paths
 
 _SETTING = ["levels", "grid.jump", "r"]
 
@@ -33,7 +34,6 @@ class MorrisStability(Analysis, saved="MorrisStability"):
     grids: list[tuple[int, int]]
     table: pd.DataFrame
 
-    _design: ArrayDesign
     _domain: Domain = stored("domain")
     _unit_name = "trajectories"
     _min_units = 1
@@ -44,15 +44,14 @@ class MorrisStability(Analysis, saved="MorrisStability"):
     def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
         domain, size = self._domain, len(self._domain.labels) + 1
         shape = (len(self.grids), self.r[-1], size)
-        points = self._design.values
-        if self._frame is not None:
-            points = _checks.finite_array(self._frame, "X")
-        kept = np.full(len(points), True) if outputs.kept is None else outputs.kept
-        y = np.full(len(points), np.nan)
+        every = as_paths(self._design, size, self._frame)
+        kept = np.full(len(self._design), True) if outputs.kept is None else outputs.kept
+        y = np.full(len(kept), np.nan)
         y[kept] = outputs.varying()[:, 0]
         tables = {}
-        blocks = points.reshape(*shape, -1), y.reshape(*shape, 1), kept.reshape(shape)[..., 0]
-        for grid, paths, values, whole in zip(self.grids, *blocks):
+        blocks = y.reshape(*shape, 1), kept.reshape(shape)[..., 0]
+        for k, (grid, values, whole) in enumerate(zip(self.grids, *blocks)):
+            paths = every[k * self.r[-1] : (k + 1) * self.r[-1]]
             if not whole[: self.r[0]].any():
                 raise OutputError(
                     f"All of the first {self.r[0]} trajectories with levels={grid[0]} and "
@@ -148,7 +147,7 @@ def _read_grids(levels: Any, grid_jump: Any) -> list[tuple[int, int]]:
 @records_call
 def morrisStability(
     model: Any = None,
-    factors: int | Sequence[str] | None = None,
+    factors: Factors | Inputs | None = None,
     r: int | Sequence[int] = (10, 20, 40),
     levels: int | Sequence[int] = (4, 6, 8),
     grid_jump: int | Sequence[int] | None = None,
@@ -172,8 +171,8 @@ def morrisStability(
     ----------
     model : callable or object with ``predict``, optional
         Returns one value a run. Without it, run ``x.X`` and call `tell`.
-    factors : int or list of str
-        The number of inputs, or their names.
+    factors : int, list of str, or Inputs
+        As in `morris`.
     r, levels : int or list of int
         The numbers of trajectories and of levels to try. Each applies to all factors.
     grid_jump : int or list of int, optional
@@ -203,10 +202,11 @@ def morrisStability(
     domain, laws = read_domain(factors, binf, bsup, scale, groups, distributions)
     r, grids = _settings(r, "r", 1), _read_grids(levels, grid_jump)
     x = MorrisStability(model, kwargs, rng, on_failed, domain=domain, r=r, grids=grids)
-    p = len(domain.inputs)
-    check_size(len(x.grids) * x.r[-1] * (len(domain.labels) + 1), p, "Use fewer settings.")
-    points = [
-        draw_trajectories(_oat(*grid, domain), x.r[-1], domain, laws, x._stream, distinct=False)[0]
-        for grid in x.grids
-    ]
-    return x._start(ArrayDesign(domain.inputs, np.concatenate(points).reshape(-1, p)))
+    designs = [_oat(*grid, domain) for grid in grids]
+    whole = model is not None and not isinstance(model, Model)
+    check_room(len(grids) * r[-1], designs[0], domain, whole)
+    parts = []
+    for design in designs:
+        values = quantile_grids(laws, design["levels"], domain.inputs.names)
+        parts.append(draw_trajectories(design, r[-1], domain, values, x._stream, distinct=False)[0])
+    return x._start(as_design(parts, domain.columns))

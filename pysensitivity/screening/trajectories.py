@@ -1,4 +1,4 @@
-"""Random trajectories for the Morris method, as arrays (repetition, point, factor)."""
+"""Random trajectories for the Morris method: compact, or as (repetition, point, factor)."""
 
 import itertools
 
@@ -8,25 +8,26 @@ from .._typing import Array
 from ..random.shuffling import picks_to_permutations
 from ..random.stream import Stream
 from .domain import Domain
+from .paths import Trajectories
 
 
 def one_at_a_time(
     r: int, domain: Domain, levels: Array, jumps: Array, stream: Stream, *, distinct: bool = True
-) -> Array:
+) -> Trajectories:
     """Paths on a grid that move each group once (Morris 1991); under r if some are not distinct."""
     p, g = len(levels), len(domain.labels)
     # Each trajectory draws its directions, then its order of moves, then its lowest corner.
     bounds = np.concatenate([np.full(p, 2), np.arange(g, 0, -1), levels - jumps])
     draws = stream.below(np.tile(bounds, (r, 1)))
     if distinct:
-        first_seen = {row.tobytes(): k for k, row in reversed(list(enumerate(draws)))}
-        draws = draws[sorted(first_seen.values())]
+        rows = np.ascontiguousarray(draws, np.min_scalar_type(bounds.max()))
+        draws = draws[np.sort(np.unique(rows.view(f"V{rows[0].nbytes}"), return_index=True)[1])]
     upward, picks, corner = np.split(draws, [p, p + g], axis=1)
-    # take, unlike indexing, keeps the rows contiguous, which saves a copy of the whole design.
-    move_time = np.argsort(picks_to_permutations(picks, g), axis=1).take(domain.group, axis=1)
+    order, turn = picks_to_permutations(picks, g), np.empty(picks.shape, np.intp)
+    np.put_along_axis(turn, order, np.arange(g), axis=1)
     start, end = _ends(upward, corner, domain, levels, jumps)
-    moved = np.arange(g + 1)[:, None] > move_time[:, None, :]
-    return np.where(moved, end[:, None, :], start[:, None, :])
+    # take, unlike indexing, keeps the rows contiguous, which saves a copy of the whole design.
+    return Trajectories(domain.inputs, start, end, turn.take(domain.group, axis=1), g + 1)
 
 
 def independent_pairs(r: int, domain: Domain, levels: Array, jumps: Array, stream: Stream) -> Array:
@@ -56,19 +57,25 @@ def simplexes(r: int, low: Array, high: Array, edge: float, stream: Stream) -> A
     One that is wider than the domain comes back with NaN in that factor.
     """
     p = len(low)
-    shape = edge * _regular_simplex(p)
+    shape = edge * _regular_simplex(p).T.copy()  # a row for each factor
     planes = list(itertools.combinations(range(p), 2))
-    for (i, j), turn in zip(planes, stream.uniform(len(planes))):
-        _rotate(shape, i, j, turn)
-    result = np.empty((r, p + 1, p))
-    # Each simplex is the previous one turned once more, so they cannot be made at once.
-    for k in range(r):
-        i, j = stream.permutation(p, 2)
-        u = stream.uniform(p + 1)
-        _rotate(shape, i, j, u[0])
-        least, most = low - shape.min(axis=0), high - shape.max(axis=0)
-        result[k] = shape + np.where(least <= most, least + (most - least) * u[1:], np.nan)
-    return result
+    for plane, rotation in zip(planes, _rotations(stream.uniform(len(planes)))):
+        shape[plane,] = rotation @ shape[plane,]
+    picks, u = stream.picks_then_uniforms(r, np.array([p, p - 1]), p + 1)
+    pairs = picks_to_permutations(picks, p)
+    # Each simplex is the one before, turned in one plane. So it adds two rows to those of `shape`.
+    latest = np.zeros((r + 1, p), np.intp)
+    latest[0] = np.arange(p)
+    np.put_along_axis(latest[1:], pairs, p + np.arange(2 * r).reshape(r, 2), axis=1)
+    latest = np.maximum.accumulate(latest)
+    rows = np.concatenate([shape, np.empty((2 * r, p + 1))])
+    sources = np.take_along_axis(latest[:-1], pairs, axis=1)
+    for rotation, source, target in zip(_rotations(u[:, 0]), sources, rows[p:].reshape(r, 2, -1)):
+        rotation.dot(rows.take(source, 0), target)
+    least, most = low - rows.min(axis=1)[latest[1:]], high - rows.max(axis=1)[latest[1:]]
+    points = rows[latest[1:]]
+    points += np.where(least <= most, least + (most - least) * u[:, 1:], np.nan)[..., None]
+    return np.ascontiguousarray(points.swapaxes(1, 2))
 
 
 def _regular_simplex(p: int) -> Array:
@@ -78,6 +85,6 @@ def _regular_simplex(p: int) -> Array:
     return (k * (vertex == k) - (vertex < k)) / np.sqrt(2 * k * (k + 1))
 
 
-def _rotate(points: Array, i: int, j: int, turn: float) -> None:
-    turned = (points[:, i] + 1j * points[:, j]) * np.exp(2j * np.pi * turn)
-    points[:, i], points[:, j] = turned.real, turned.imag
+def _rotations(turns: Array) -> Array:
+    cos, sin = np.cos(2 * np.pi * turns), np.sin(2 * np.pi * turns)
+    return np.column_stack([cos, -sin, sin, cos]).reshape(-1, 2, 2)

@@ -1,0 +1,117 @@
+"""Which columns of a design share a row of the results."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._state import Saved
+from .._typing import Array
+from .._warn import warn
+from ..core.inputs import Columns
+from .space import Space
+from .study_inputs import Inputs, as_inputs
+
+
+@dataclass
+class Grouping(Saved, saved="Grouping"):
+    """``of`` gives each column's position in ``labels``, or -1 for a fixed input."""
+
+    of: Array
+    labels: list[Hashable]
+
+    @classmethod
+    def of_space(cls, space: Space, grouped: bool = True) -> "Grouping":
+        """The groups and the ungrouped inputs; without ``grouped``, each input that varies."""
+        groups = space.groups if grouped else {name: [k] for k, name in enumerate(space.names)}
+        of = np.full(len(space.columns), -1)
+        for number, members in enumerate(groups.values()):
+            of[space.positions[members]] = number
+        return cls(of, list(groups))
+
+    @property
+    def factors(self) -> Columns:
+        return Columns(self.labels)
+
+    @property
+    def leaders(self) -> Array:
+        """The first column of each group."""
+        return np.unique(self.of, return_index=True)[1][-len(self.labels) :]
+
+
+def described(factors: Any) -> Space | None:
+    """The varying inputs, if ``factors`` describes their laws and is not a count or names."""
+    laws = isinstance(factors, Inputs) or (
+        isinstance(factors, dict) and {"names", "bounds"} <= factors.keys()
+    )
+    return Space(as_inputs(factors, "factors")) if laws else None
+
+
+def warn_if_correlated(space: Space, grouping: Grouping | None = None) -> bool:
+    """Warn of correlations that a design cannot keep: all, or those between groups."""
+    of = np.arange(space.d) if grouping is None else grouping.of[space.positions]
+    for i, j in np.argwhere((space.corr != 0) & (of[:, None] < of))[:1]:
+        other = "" if grouping is None else "put them in one group, or "
+        warn(
+            f"{space.names[i]!r} and {space.names[j]!r} are correlated, but this design varies "
+            f"all the inputs independently. To allow for it, {other}use sobolIndices or Shapley "
+            "effects."
+        )
+        return True
+    return False
+
+
+def read_groups(groups: Any, names: list[Hashable]) -> Grouping:
+    """From a ``groups=`` argument. The groups come in the order of their first columns."""
+    if groups is None:
+        return Grouping(np.arange(len(names)), list(names))
+    if isinstance(groups, Inputs):
+        return _of_inputs(groups, names)
+    if isinstance(groups, Mapping):
+        each = _owners(groups, names)
+    elif _is_list_of_labels(groups) and len(groups) == len(names):
+        labelled = isinstance(groups, pd.Series) and set(groups.index) == set(names)
+        each = list(groups.loc[names] if labelled else groups)
+    else:
+        raise ValueError(
+            "groups must be a dict from each group's name to its factors, or a list with a group "
+            f"name for each of the {len(names)} factors, not {groups!r}."
+        )
+    each = [name if pd.isna(label) is True else label for label, name in zip(each, names)]
+    position = {label: k for k, label in enumerate(dict.fromkeys(each))}
+    return Grouping(np.array([position[label] for label in each]), list(position))
+
+
+def _of_inputs(inputs: Inputs, names: list[Hashable]) -> Grouping:
+    space = Space(inputs)
+    grouping = Grouping.of_space(space)
+    if set(names) == set(space.names):  # the sample leaves out the fixed inputs
+        given, of = space._inputs, grouping.of[space.positions]
+    else:
+        given, of = space.columns, grouping.of
+    return Grouping(of[Columns(names).positions_in(given, "groups", "the sample")], grouping.labels)
+
+
+def _owners(groups: Mapping[Any, Any], names: list[Hashable]) -> list[Hashable]:
+    owner: dict[int, Hashable] = {}
+    for label, members in groups.items():
+        found = _checks.positions(members, f"Group {label!r}", names).tolist()
+        if not found:
+            raise ValueError(f"Group {label!r} is empty. List its factors, or remove it.")
+        for j in owner.keys() & found:
+            raise ValueError(
+                f"Factor {names[j]!r} is in groups {owner[j]!r} and {label!r}. Keep it in one."
+            )
+        owner |= dict.fromkeys(found, label)
+    for j, name in enumerate(names):
+        if j not in owner and name in groups:
+            raise ValueError(f"Group {name!r} is named like a factor outside it. Rename it.")
+    return [owner.get(j, name) for j, name in enumerate(names)]
+
+
+def _is_list_of_labels(values: Any) -> bool:
+    ordered = isinstance(values, list | tuple | np.ndarray | pd.Series | pd.Index)
+    return ordered and all(value is None or np.isscalar(value) for value in values)

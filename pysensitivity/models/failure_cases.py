@@ -195,7 +195,7 @@ def fire_spread_case() -> FailureCase:
         "tan_phi": positive(0.38, 0.186),
         "P": truncated(0.64, -np.inf, 2.19 / 0.64, scale=np.exp(-2.19)),
     }
-    effects = [0.152, 0.248, 0.011, 0.003, 0.162, 0.145, 0.016, 0.182, 0.009, 0.073]
+    effects = [0.1687, 0.239, 0.013, 0.0032, 0.158, 0.1532, 0.0117, 0.1822, 0.0025, 0.0685]
     return _case(
         rate_of_spread, GaussianCopula(marginals, {("m_d", "U"): -0.8}), 60, 1.36e-4, effects
     )

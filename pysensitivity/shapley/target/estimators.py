@@ -6,6 +6,7 @@ Carlo has c(u) = p - T(-u). The two games are dual, so one aggregation of T serv
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import comb
@@ -129,6 +130,26 @@ def reported_subsets(d: int, every: bool) -> Array:
     return np.vstack([single, ~single[::-1]]) if d > 2 else single
 
 
+class Column(NamedTuple):
+    """Estimates, their standard errors, and their skewness if it is known."""
+
+    value: Array
+    error: Array
+    skewness: Array | None
+
+
+@dataclass
+class Shares:
+    """What every estimator gives: the effects, and the closed indices of ``subsets``."""
+
+    p: Probability
+    effects: Column
+    closed: Column
+    subsets: Array
+    freedom: int  # of the variances
+    pairs: float  # the effective number of terms
+
+
 @dataclass
 class Estimates:
     """``gains`` give the effects, and T on ``subsets`` the closed indices."""
@@ -139,6 +160,13 @@ class Estimates:
     subsets: Array
     freedom: int  # of the variances
     pairs: float  # the effective number of terms of T
+
+    def shares(self) -> Shares:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            gains, error = self.gains.over_variance(self.p, centred=False)
+            closed = Column(*self.T.over_variance(self.p, centred=True), self.T.skewness)
+        effects = Column(gains + 1 / len(gains), error, None)
+        return Shares(self.p, effects, closed, self.subsets, self.freedom, self.pairs)
 
 
 def from_units(layout: Layout, log_weights: Array, log_held: Array, kept: Array) -> Estimates:

@@ -49,7 +49,7 @@ class ShapleyTargetKnn(TargetEffects, saved="ShapleyTargetKnn"):
         failed = self._event.margin(y) > 0
         log_weights = np.where(failed, 0.0 if ratios is None else ratios.joint(), -np.inf)
         points = (values - values.mean(axis=0)) / values.std(axis=0)
-        found = from_neighbours(Sample(points, log_weights, ratios, self.n_knn), perms)
+        found = from_neighbours(Sample(points, log_weights, ratios, self.n_knn, np.arange(len(names)), np.zeros(len(names), bool)), perms)
         vars(self).update(self._fields(found, names, y, np.exp(log_weights)))
         self.X, self.y, self.runs = names.frame(values), outputs.to_pandas(), len(y)
         return self

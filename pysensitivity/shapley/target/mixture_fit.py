@@ -14,6 +14,7 @@ _MAX_POINTS = 2000
 _ITERATIONS = 15
 _LEAST_WEIGHT = 0.02
 _COVER = 0.15
+_NARROW = 0.35  # a variance, where f has 1
 
 
 def fit_mixture(points: Array, weights: Array, start: Mixture) -> Mixture:
@@ -45,6 +46,26 @@ def fit_mixture(points: Array, weights: Array, start: Mixture) -> Mixture:
     # Many components suggest one curved region: the single Gaussian covers the gaps between them.
     shares = np.append((1 - _COVER) * best.weights, _COVER)
     return Mixture(shares, np.vstack([best.means, one.means]), np.vstack([best.covs, one.covs]))
+
+
+def with_corners(g: Mixture, points: Array, weights: Array) -> Mixture:
+    """Give a narrow twin to each component whose points are hemmed in from two sides or more.
+
+    A safe width wastes half the draws on each side. The wide twin still bounds the weights.
+    """
+    shares = _shares(g, points, weights / weights.sum())
+    d, parts = points.shape[1], []
+    for share, weight, mean, cov in zip(shares, g.weights, g.means, g.covs):
+        size = effective_size(share)
+        if size > 2 * d:
+            values, vectors = np.linalg.eigh(_moments(points, share[None] / share.max())[2][0])
+            narrow = values < min(_NARROW, 0.8 * (1 - np.sqrt(d / size)) ** 2)
+            if narrow.sum() > 1:
+                axes, widths = vectors[:, narrow], np.clip(1.5 * values[narrow], 0.1, _NARROW)
+                parts.append((0.7 * weight, mean, np.eye(d) + (axes * (widths - 1)) @ axes.T))
+                weight = 0.3 * weight
+        parts.append((weight, mean, cov))
+    return Mixture(*map(np.array, zip(*parts)))
 
 
 def _thinned(points: Array, weights: Array) -> tuple[Array, Array]:

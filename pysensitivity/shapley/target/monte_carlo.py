@@ -86,7 +86,8 @@ class ShapleyTarget(TargetEffects, Analysis, saved="ShapleyTarget"):
         """Fit g, and keep the runs that it took."""
         points, outputs = [np.empty((0, law.d))], [np.empty(0)]
 
-        def run(values: Array) -> Array:
+        def run(scores: Array) -> Array:
+            values = law._from_scores(scores * law._spread, np.arange(law.d))
             design = ArrayDesign(law._inputs, values)
             with drawing_from(self._rng):
                 y = evaluate(self.model, design, self._kwargs, f"cross-entropy {len(points)}")
@@ -101,7 +102,8 @@ class ShapleyTarget(TargetEffects, Analysis, saved="ShapleyTarget"):
             return outputs[-1]
 
         try:
-            mixture = Search(law, self._event, run, self._stream).fit(N)
+            search = Search(law._corr, self._event, run, self._stream, N)
+            mixture = search.fit()
         except Exception as error:
             self._keep_fit(law, np.concatenate(points), np.concatenate(outputs))
             vars(error).update(X=self.fit_X, y=self.fit_y)
@@ -110,6 +112,8 @@ class ShapleyTarget(TargetEffects, Analysis, saved="ShapleyTarget"):
         self._keep_fit(law, np.concatenate(points), np.concatenate(outputs))
         if lost := np.count_nonzero(~np.isfinite(self.fit_y)):
             warn(f"The sampling law was fitted without {lost} runs that gave NaN or inf.")
+        if search.doubt:
+            warn(f"{search.doubt}, so part of the failure region may be missed. Raise N.")
         return mixture
 
     def _keep_fit(self, law: GaussianScores, values: Array, y: Array) -> None:

@@ -1,12 +1,12 @@
 """T from one sample: an anchor's nearest neighbours stand in for its completions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..._typing import Array
 from ...core.progress import progress
-from ..neighbours import nearest
+from ..neighbours import equal_rows, nearest
 from .estimators import (
     Estimates,
     Linear,
@@ -24,24 +24,47 @@ BLOCKS = 20  # disjoint parts of the sample, whose spread gives the standard err
 
 @dataclass
 class Sample:
-    """Standardised ``points``, their log W, and f / g unless the points come from f."""
+    """Standardised ``points``, their log W, and f / g unless the points come from f.
+
+    For each column, ``owners`` is its player, and ``repeats`` says whether it has ties.
+    """
 
     points: Array
     log_weights: Array
     ratios: Ratios | None
     k: int
+    owners: Array
+    repeats: Array
 
     def __getitem__(self, rows: Array) -> "Sample":
         ratios = None if self.ratios is None else self.ratios[rows]
-        return Sample(self.points[rows], self.log_weights[rows], ratios, self.k)
+        return replace(
+            self, points=self.points[rows], log_weights=self.log_weights[rows], ratios=ratios
+        )
 
-    def terms(self, held: Array, anchors: Array) -> Array:
-        """The terms of T that are not 0, for the inputs ``held``."""
+    def terms(self, players: Array, anchors: Array) -> Array:
+        """The terms of T that are not 0, for these ``players`` held."""
+        held, terms = np.flatnonzero(np.isin(self.owners, players)), np.empty(0)
         if self.k == 2:
             anchors = anchors[self.log_weights[anchors] > -np.inf]
+        if len(anchors) and self.repeats[held].all():
+            terms, anchors = self._pooled(held, anchors)
         if not len(anchors):
-            return np.empty(0)
+            return terms
         logs = self.log_weights[nearest(self.points[:, held], self.k, anchors)]
+        return np.append(terms, self._products(logs, held, anchors))
+
+    def _pooled(self, held: Array, anchors: Array) -> tuple[Array, Array]:
+        """Pair an anchor with the mean of all rows that tie with it; also, the anchors left."""
+        cells, weights = equal_rows(self.points[:, held])[0], np.exp(self.log_weights)
+        others = np.bincount(cells)[cells] - 1
+        tied = anchors[others[anchors] > 0]
+        means = (np.bincount(cells, weights)[cells[tied]] - weights[tied]) / others[tied]
+        with np.errstate(divide="ignore"):
+            logs = np.column_stack([self.log_weights[tied], np.log(means)])
+        return self._products(logs, held, tied), anchors[others[anchors] == 0]
+
+    def _products(self, logs: Array, held: Array, anchors: Array) -> Array:
         live = np.count_nonzero(logs > -np.inf, axis=1) > 1
         log_held = np.zeros(np.count_nonzero(live))
         if self.ratios is not None:
@@ -51,7 +74,7 @@ class Sample:
 
 def from_neighbours(sample: Sample, perms: Array | None) -> Estimates:
     """Terms share points, so their spread misleads: the errors come from separate blocks."""
-    n, d = sample.points.shape
+    n, d = len(sample.points), sample.owners.max() + 1
     p, subsets = Probability.of(np.exp(sample.log_weights)), reported_subsets(d, perms is None)
     count = min(BLOCKS, n // (2 * sample.k))
     # Interleaved rows are a fair split even if the sample was sorted.
@@ -89,7 +112,7 @@ def _subset_means(sample: Sample, subsets: Array) -> tuple[Array, float]:
 
 def _chains(sample: Sample, perms: Array) -> Array:
     """T along each permutation. Each row anchors one of them."""
-    (n, d), m = sample.points.shape, len(perms)
+    n, (m, d) = len(sample.points), perms.shape
     chains = np.empty((m, d - 1))
     for i, order in enumerate(progress(perms, "permutations")):
         anchors = np.arange(i, n, m)

@@ -1,42 +1,70 @@
 """Failure regions that a sampling law has missed. Points are whitened, as in the fit."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..._typing import Array
+from ...random.stream import Stream
 from .mixture import Mixture
 
-_REACH = 1.5  # deviations short of its mean at which a component still draws often
-_MAX_REGIONS = 12
+_REACH = 1.1  # deviations short of its mean at which a component still draws often
+_STAGES = 8
+_TRIALS = 16
+DESCENT_RUNS = _STAGES * _TRIALS  # for each start
 
 
-def missed_regions(failures: Array, g: Mixture, spread: float) -> Array:
-    """A centre (regions, d) for each group of the ``failures`` that g does not reach.
+def surprise(points: Array, g: Mixture) -> Array:
+    """log f / g, if g were nowhere narrower than f: depth in a known region is no surprise."""
+    values, vectors = np.linalg.eigh(g.covs)
+    covs = (vectors * np.maximum(values, 1)[:, None]) @ vectors.swapaxes(1, 2)
+    f = Mixture.centred(np.eye(points.shape[1]))
+    return f.logpdf(points) - Mixture(g.weights, g.means, covs).logpdf(points)
 
-    They were drawn with the standard deviation ``spread`` in every direction. A region is taken
-    to be a half-space, so that the inputs which play no part in it do not matter.
+
+def beyond(points: Array, centres: Array) -> Array:
+    """Whether each point is about as far out as one of the ``centres``, in its direction."""
+    radii = np.linalg.norm(centres, axis=1)
+    # A centre near the origin points at no region.
+    return ((points @ centres.T > radii * (radii - _REACH)) & (radii > 2 * _REACH)).any(axis=1)
+
+
+def with_centres(g: Mixture, centres: Array, share: float) -> Mixture:
+    """g, and copies of f at ``centres`` that together take ``share`` of the draws."""
+    count, d = centres.shape
+    if not count:
+        return g
+    weights = np.concatenate([g.weights * (1 - share), np.full(count, share / count)])
+    covs = np.concatenate([g.covs, np.tile(np.eye(d), (count, 1, 1))])
+    return Mixture(weights, np.vstack([g.means, centres]), covs)
+
+
+def apart(points: Array, count: int, cosine: float) -> Array:
+    """The rows of up to ``count`` points that lie in different directions, the earliest first."""
+    directions = points / np.linalg.norm(points, axis=1, keepdims=True)
+    left, chosen = np.arange(len(points)), list[int]()
+    while len(left) and len(chosen) < count:
+        chosen.append(left[0])
+        left = left[directions[left] @ directions[left[0]] < cosine]
+    return np.array(chosen, dtype=np.intp)
+
+
+def descend(starts: Array, fails: Callable[[Array], Array], stream: Stream) -> Array:
+    """Move each failure towards the origin for as long as it fails, to its region's likely part.
+
+    It needs no slope. Trials shrink some coordinates, which soon clears those that play no part.
     """
-    radii = np.linalg.norm(g.means, axis=1)
-    reached = failures @ g.means.T > radii * np.maximum(radii - _REACH, radii / 2)
-    # A component near the origin points at no region.
-    left = failures[~reached[:, radii > spread].any(axis=1)]
-    centres: list[Array] = []
-    while len(left) and len(centres) < _MAX_REGIONS:
-        members = _largest_group(left[:500], left, 1.5 * spread)
-        mean = left[members].mean(axis=0)
-        length = np.linalg.norm(mean)
-        # Wide draws overshoot the boundary by about spread² over its distance.
-        centres.append(mean * max(0.5, 1 - (spread / length) ** 2))
-        left = left[~members]
-    return np.reshape(centres, (-1, failures.shape[1]))
-
-
-def _largest_group(starts: Array, points: Array, distance: float) -> Array:
-    """Mean shift on half-spaces that lie ``distance`` from the origin."""
-    centres = starts
-    for _ in range(5):
-        reach = centres @ points.T / np.linalg.norm(centres, axis=1, keepdims=True)
-        members = reach >= np.minimum(distance, reach.max(axis=1, keepdims=True))
-        centres = members @ points
-    # A half-space between two regions holds more points, but they agree less on the direction.
-    agreement = np.linalg.norm(centres, axis=1) / members.sum(axis=1) ** 0.5
-    return members[np.argmax(agreement)]
+    (count, d), best = starts.shape, starts
+    joined = np.zeros_like(best)
+    for _ in range(_STAGES):
+        density, depth = stream.uniform(2 * count * _TRIALS).reshape(2, count, _TRIALS, 1)
+        chosen = stream.uniform(count * _TRIALS * d).reshape(count, _TRIALS, d)
+        chosen = chosen <= np.maximum(density**2, chosen.min(axis=2, keepdims=True))
+        trials = best[:, None] * (1 - chosen * np.minimum(1.5 * depth**2 + 0.03, 1))
+        # Moves that succeeded apart often succeed together.
+        trials[:, 0], trials[:, 1] = joined, (best + joined) / 2
+        failed = fails(trials.reshape(-1, d)).reshape(count, _TRIALS, 1)
+        trials = np.where(failed, trials, best[:, None])
+        joined = np.sign(starts) * np.abs(trials).min(axis=1)
+        best = trials[np.arange(count), np.square(trials).sum(axis=2).argmin(axis=1)]
+    return best

@@ -25,4 +25,6 @@ def widened(g: Mixture, corr: Array, stream: Stream) -> Mixture:
         slopes = np.linalg.solve(corr[np.ix_(held, held)], means[:, held].T).T
         r = (np.sum(slopes * means[:, held], axis=1) / distances)[:, None]
         shifts[:, k] = (slopes @ corr[held] - r * means) / (1 + r)
+    # The narrow twin of a corner has no boundary to spread along.
+    shifts[np.linalg.eigvals(np.linalg.solve(corr, g.covs)).real.min(axis=1) < 0.45] = 0
     return Mixture(g.weights, means, g.covs + shifts.swapaxes(1, 2) @ shifts / _SUBSETS)

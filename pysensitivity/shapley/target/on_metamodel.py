@@ -1,0 +1,149 @@
+"""The anchored estimator on a metamodel, whose runs are free."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ... import metamodels
+from ..._typing import Array
+from ..._warn import warn
+from ...core.errors import OutputError
+from ...random.stream import Stream
+from .anchored import from_chains, resampled, walk
+from .cross_entropy import Search
+from .estimators import Column, Probability, Shares
+from .event import FailureEvent
+from .mixture import Mixture
+from .score_maps import ScoreLaw
+from .surrogate import Surrogate
+
+FEWEST_ROWS = 20
+_STAGES = (0.3, 0.2, 0.2)
+_POINTS = 150_000  # predictions along the chains
+_ANCHORS = 20_000
+_SEARCH = 12_000
+_POOR = 0.25  # the share of misjudged runs from which the fit is not to be trusted
+_MISFIT = 0.1  # the error of an effect of 1/2, if as many runs are misjudged as fail
+
+
+def failure_law(fit: Surrogate, law: ScoreLaw, stream: Stream) -> Mixture | None:
+    """A sampling law for the metamodel's failures; None if it has none, or nothing else."""
+
+    def run(scores: Array) -> Array:
+        return fit.margins(law.values(scores))[:, 0]
+
+    try:
+        return Search(law.corr, FailureEvent(0, "above"), run, stream, _SEARCH).fit()
+    except OutputError:
+        return None
+
+
+def explore(
+    law: ScoreLaw, event: FailureEvent, run: Callable[[Array], Array], stream: Stream, N: int
+) -> Mixture:
+    """Find the failures in few runs: each stage draws where the metamodel so far fails.
+
+    ``run(scores)`` gives the outputs. About a third of the ``N`` runs is left for the law returned.
+    """
+    spread, values, y = 1.5, np.empty((0, len(law.corr))), np.empty(0)
+    g = Mixture.centred(spread**2 * law.corr)
+    for share in _STAGES:
+        scores = g.draw(int(share * N), stream)
+        values, y = np.vstack([values, law.values(scores)]), np.append(y, run(scores))
+        good, found = np.isfinite(y), None
+        if good.sum() >= FEWEST_ROWS // 2 and np.ptp(y[good]):
+            fit = Surrogate(values[good], y[good], event, law, quick=True)
+            found = failure_law(fit, law, stream)
+        if found is None:
+            spread += 0.5
+            g = Mixture.centred(spread**2 * law.corr)
+        else:
+            # The chains end in f, so the metamodel must be right there too.
+            g = Mixture(
+                np.append(0.85 * found.weights, 0.15),
+                np.pad(found.means, ((0, 1), (0, 0))),
+                np.concatenate([found.covs, law.corr[None]]),
+            )
+    return g
+
+
+def from_metamodel(
+    fit: Surrogate, laws: list[ScoreLaw], owners: Array, chains: int | None, stream: Stream
+) -> Shares:
+    """The estimates, with the error of the chains, and that of the fit from its jackknife.
+
+    ``laws`` holds the inputs' law, and if that was estimated, one more for each member.
+    """
+    g = failure_law(fit, laws[0], stream)
+    if g is None:
+        raise OutputError(
+            "The metamodel fits too poorly to tell failures from safe runs. Use more runs, an "
+            "output that varies smoothly across the threshold, or another estimator."
+        )
+    m, d, corr = owners.max() + 1, len(owners), laws[0].corr
+    thrift = 3 if fit.slow or len(laws) > 1 else 1
+    scores = g.draw(_ANCHORS // thrift, stream)
+    ratios = np.exp(Mixture.centred(corr).logpdf(scores) - g.logpdf(scores))
+    white = np.linalg.solve(np.linalg.cholesky(corr), scores.T).T
+    starts = [white @ np.linalg.cholesky(law.corr).T for law in laws]
+    fails = _failing(fit, laws, starts)
+
+    # All members share the chains, so that they differ by little else than their fits.
+    count = chains or max(min(_POINTS // m, _ANCHORS) // thrift, 2000)
+    anchors = resampled(ratios * fails.any(axis=1), count, stream.uniform(1)[0])
+    perms, fresh = stream.permutations(count, m), stream.normal(count * d).reshape(count, d)
+    parts = []
+    for rows in np.array_split(np.arange(count), 1 + count * m * d // 2_000_000):
+        walks = [
+            walk(z[anchors[rows]], fresh[rows], perms[rows], owners, law.corr).reshape(-1, d)
+            for z, law in zip(starts, laws)
+        ]
+        parts.append(_failing(fit, laws, walks).reshape(len(rows), m, -1))
+    failed = np.concatenate(parts)
+    found, *members = (
+        from_chains(failed[..., k], perms, 1.0 * own[anchors], anchors, Probability.of(ratios * own))
+        for k, own in enumerate(fails.T)
+    )
+    spread = metamodels.jackknife_error(np.array([member.p.value for member in members]))
+    variance = found.p.variance + spread**2 + (2 * _MISFIT * fit.misjudged * found.p.V) ** 2
+    return replace(
+        found,
+        p=Probability(found.p.value, float(variance)),
+        effects=_with_fit_error(found.effects, [x.effects for x in members], fit.misjudged),
+        closed=_with_fit_error(found.closed, [x.closed for x in members], fit.misjudged),
+    )
+
+
+def warn_if_poor(misjudged: float, p: Probability, counted: Probability | None) -> None:
+    """``p`` is the metamodel's failure probability, and ``counted`` that of the runs themselves."""
+    remedy = 'Use more runs, or shapleyTarget with estimator="anchored", which runs the model.'
+    if misjudged > _POOR:
+        warn(
+            "The metamodel fits poorly, so the effects are unreliable: of the runs that it did "
+            f"not see, it puts {misjudged:.2g} on the wrong side for each failure. {remedy}"
+        )
+    elif counted is not None and counted.value > 0:
+        # Weighted counts are skewed, which their logarithm evens out.
+        gap = abs(np.log(p.value / counted.value))
+        if gap > 0.2 + 4 * np.sqrt(counted.variance) / counted.value:
+            warn(
+                f"The metamodel fails with probability {p.value:.3g}, but the runs give "
+                f"{counted.value:.3g}, so the effects are unreliable. {remedy}"
+            )
+
+
+def _failing(fit: Surrogate, laws: list[ScoreLaw], scores: list[Array]) -> Array:
+    """ψ for the fit and each member, from the scores under each law."""
+    if len(laws) == 1:
+        return fit.margins(laws[0].values(scores[0])) > 0
+    pairs = enumerate(zip(laws, scores))
+    return np.column_stack([fit.margins(law.values(z))[:, k] > 0 for k, (law, z) in pairs])
+
+
+def _with_fit_error(found: Column, members: list[Column], misjudged: float) -> Column:
+    spread = metamodels.jackknife_error(np.array([member.value for member in members]))
+    # What all members get wrong alike shows only in the runs that they misjudge.
+    share = np.clip(found.value, 0.01, 0.99)
+    misfit = 2 * _MISFIT * misjudged * np.sqrt(share * (1 - share))
+    return Column(found.value, np.sqrt(found.error**2 + spread**2 + misfit**2), None)

@@ -6,7 +6,7 @@ from scipy.stats import norm
 
 import pysensitivity as ps
 from pysensitivity.models.failure_cases import FailureCase, linear_failure_variances
-from pysensitivity.shapley.aggregation import shapley_from_subsets, subset_members
+from pysensitivity.formulas.aggregation import shapley_from_subsets, subset_members
 
 
 def case(model, cov, threshold, p, variances):

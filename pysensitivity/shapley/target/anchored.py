@@ -12,12 +12,6 @@ from .estimators import Column, Probability, Shares, reported_subsets
 from .weights import effective_size
 
 _BATCH = 1 << 20  # values held at once
-FEWEST_CHAINS = 20
-
-
-def anchor_share(players: int) -> float:
-    """The share of the runs that looks for anchors: an anchor costs one run, and a chain many."""
-    return 1 / (1 + np.sqrt(players))
 
 
 def resampled(weights: Array, count: int, offset: float) -> Array:
@@ -54,6 +48,8 @@ def from_chains(
     Chains with the same number in ``anchors`` start from one failure, and so are not independent.
     """
     live = weights > 0
+    if not live.any():
+        return Shares.blank(p, perms.shape[1])
     failed, perms, weights = failed[live].astype(float), perms[live], weights[live]
     anchors, m = np.unique(anchors[live], return_inverse=True)[1], perms.shape[1]
     drops = -np.diff(failed, axis=1, prepend=1)

@@ -12,15 +12,20 @@ from ..._warn import warn
 from ...core.display import Section
 from ...core.errors import OutputError
 from ...core.indices import Indices
-from ...core.inputs import Columns
 from ...core.intervals import Uncertainty
 from ...core.outputs import is_constant
 from ...core.tables import ERROR, ORIGINAL
-from .estimators import Estimates
+from .estimators import Column, Shares
 from .event import FailureEvent
-from .layout import ESTIMATORS
+from .laws import Players
 from .weights import degenerate, effective_size
 
+_METHODS = {
+    "pick-freeze": "pick-freeze",
+    "double-mc": "double Monte Carlo",
+    "anchored": "anchored",
+    "metamodel": "anchored on a metamodel",
+}
 _FEW = 10
 _NEGLIGIBLE = 0.01  # a standard error so small that even a poor estimate of it will do
 
@@ -44,6 +49,7 @@ class TargetEffects(Indices):
     _weighted: bool = stored("weighted")
     _freedom: int = stored("freedom")
     _skewness: Array | None = stored("skewness", None)  # of the closed indices
+    _effect_skewness: Array | None = stored("effect_skewness", None)
 
     @property
     def threshold(self) -> float:
@@ -63,42 +69,41 @@ class TargetEffects(Indices):
             raise self._event.only_seen(y, wider)
 
     def _fields(
-        self, found: Estimates, inputs: Columns, y: Array, weights: Array
+        self, found: Shares, players: Players, y: Array, weights: Array
     ) -> dict[str, Any]:
         """The result fields. ``weights`` are the W of the runs whose outputs are ``y``."""
         p, failures = found.p, int(np.count_nonzero(self._event.margin(y) > 0))
         flat = self._is_flat(y)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            gains, error = found.gains.over_variance(p, centred=False)
-            closed, closed_error = found.T.over_variance(p, centred=True)
-        if not flat:
-            self._check_weights(found, weights[weights > 0], len(y) - failures, error.max())
+        if not flat and self.estimator != "metamodel":
+            error = found.effects.error.max()
+            self._check_weights(found, weights[weights > 0], len(y) - failures, error)
         blank = np.nan if flat or not found.pairs else 1
 
-        def table(value: Array, error: Array, skewness: Any, rows: Any) -> pd.DataFrame:
-            return _spread(value, error, skewness, rows, found.freedom).table(self.conf)
+        def table(column: Column, rows: Any) -> pd.DataFrame:
+            return _spread(*column, rows, found.freedom).table(self.conf) * blank
 
-        names = np.array([str(name) for name in inputs.names])
-        labels = [", ".join(names[members]) for members in found.subsets]
+        names = np.array([str(name) for name in players.labels])
         return {
-            "Shapley": table(gains + 1 / len(inputs), error, None, inputs.index) * blank,
-            "closed": table(closed, closed_error, found.T.skewness, labels) * blank,
+            "Shapley": table(found.effects, players.index),
+            "closed": table(found.closed, [", ".join(names[held]) for held in found.subsets]),
             "probability": p.value,
             "probability_error": float(np.sqrt(p.variance)),
             "V": p.V,
             "failures": failures,
             "ess": effective_size(weights),
             "_freedom": found.freedom,
-            "_skewness": found.T.skewness,
+            "_skewness": found.closed.skewness,
+            "_effect_skewness": found.effects.skewness,
         }
 
-    def _check_weights(self, found: Estimates, weights: Array, safe: int, error: float) -> None:
+    def _check_weights(self, found: Shares, weights: Array, safe: int, error: float) -> None:
         if not found.p.V > 0 or not len(weights):
             raise OutputError(
                 f"The failure probability comes out as {found.p.value:.3g}, so the variance to "
                 "share is not positive. Use a sampling law closer to the inputs' law; if failure "
                 "is the common outcome, switch the side in failure=, whose effects are the same."
             )
+        anchored = self.estimator == "anchored"
         more = "Use more runs" + ("." if self._weighted else ", or importance sampling.")
         if self._weighted and degenerate(weights):
             warn(
@@ -108,9 +113,10 @@ class TargetEffects(Indices):
             )
         elif not found.pairs:
             warn(f"No two runs that share inputs both failed, so the effects are NaN. {more}")
-        elif found.pairs < _FEW and error > _NEGLIGIBLE:
+        elif found.pairs < _FEW and (anchored or error > _NEGLIGIBLE):
+            what = "failures" if anchored else "pairs of failures"
             warn(
-                f"The effects rest on about {found.pairs:.0f} pairs of failures, too few for the "
+                f"The effects rest on about {found.pairs:.0f} {what}, too few for the "
                 f"estimates or their errors to be reliable. {more}"
             )
         elif safe < _FEW:
@@ -124,7 +130,7 @@ class TargetEffects(Indices):
             {ORIGINAL: self.probability, ERROR: self.probability_error}, [""]
         )
         tables = {"Shapley": self.Shapley, "closed": self.closed, "probability": probability}
-        skewness = {"closed": self._skewness}
+        skewness = {"Shapley": self._effect_skewness, "closed": self._skewness}
         return {
             name: _spread(
                 table[ORIGINAL].to_numpy(),
@@ -140,7 +146,7 @@ class TargetEffects(Indices):
         sampling = f"with{'' if self._weighted else 'out'} importance sampling"
         size = f", effective sample size {self.ess:.0f}" * self._weighted
         return [
-            ("Method:", f"{ESTIMATORS[self.estimator]} over {self.aggregation}, {sampling}"),
+            ("Method:", f"{_METHODS[self.estimator]} over {self.aggregation}, {sampling}"),
             (
                 f"Probability of {self._event}:",
                 f"{self.probability:.4g} (std. error {self.probability_error:.2g})",

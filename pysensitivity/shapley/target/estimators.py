@@ -149,6 +149,13 @@ class Shares:
     freedom: int  # of the variances
     pairs: float  # the effective number of terms
 
+    @classmethod
+    def blank(cls, p: Probability, players: int) -> "Shares":
+        subsets = reported_subsets(players, every=False)
+        rows = np.full(players, np.nan), np.full(len(subsets), np.nan)
+        effects, closed = (Column(nan, nan, None) for nan in rows)
+        return cls(p, effects, closed, subsets, 1, 0)
+
 
 @dataclass
 class Estimates:

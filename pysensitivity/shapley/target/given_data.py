@@ -5,22 +5,26 @@ from typing import Any, Literal, Self
 import numpy as np
 import pandas as pd
 
+from ... import _checks
 from ..._typing import Array, Rng
-from ..._warn import warn
-from ...core.data import check_varying, read_data
+from ...core.data import read_data
 from ...core.display import Section
-from ...core.inputs import Columns
 from ...core.limits import check_size
 from ...core.outputs import Outputs
 from ...core.result import records_call
 from ...inputs.gaussian import GaussianScores
 from ...random.state import as_stream
+from ...random.stream import Stream
+from .chains import FEWEST_CHAINS
 from .effects import TargetEffects
+from .estimators import Probability, Shares
 from .event import FailureEvent
-from .layout import inner_size, read_aggregation
+from .given_rows import Rows
+from .layout import PAIRED, inner_size, read_aggregation
+from .neighbour_bias import warn_of_bias
 from .neighbour_estimators import BLOCKS, Sample, from_neighbours
-from .sampler import Ratios, Sampler, match_columns
-from .score_mixture import ScoreMixture, check_law
+from .on_metamodel import emulate, fewest_rows
+from .score_mixture import ScoreMixture
 
 _PERMUTATIONS = 500
 
@@ -30,17 +34,20 @@ class ShapleyTargetKnn(TargetEffects, saved="ShapleyTargetKnn"):
 
     X: pd.DataFrame
     y: pd.Series
-    n_knn: int
+    n_knn: int | None
 
     def _sections(self) -> list[Section]:
         return [("Model runs:", self.runs), *self._report()]
 
     def _fit(
-        self, names: Columns, values: Array, outputs: Outputs, perms: Any, ratios: Any
+        self, rows: Rows, outputs: Outputs, how: str, n_perm: int | None, stream: Stream
     ) -> Self:
-        self.aggregation = "subsets" if perms is None else "permutations"
-        self._weighted, y = ratios is not None, outputs.values[:, 0]
-        if self._is_flat(y):
+        n, y, players = len(rows.values), outputs.values[:, 0], rows.players
+        perms = _permutations(how, n_perm, n, len(players), stream) if self.n_knn else None
+        self.aggregation = "permutations" if how == "permutations" else "subsets"
+        ratios, from_g = rows.weigh(needed=bool(self.n_knn))
+        self._weighted = rows.weighted
+        if flat := self._is_flat(y):
             outputs.warn_if_constant()
         else:
             self._check_both_seen(
@@ -48,10 +55,21 @@ class ShapleyTargetKnn(TargetEffects, saved="ShapleyTargetKnn"):
             )
         failed = self._event.margin(y) > 0
         log_weights = np.where(failed, 0.0 if ratios is None else ratios.joint(), -np.inf)
-        points = (values - values.mean(axis=0)) / values.std(axis=0)
-        found = from_neighbours(Sample(points, log_weights, ratios, self.n_knn, np.arange(len(names)), np.zeros(len(names), bool)), perms)
-        vars(self).update(self._fields(found, names, y, np.exp(log_weights)))
-        self.X, self.y, self.runs = names.frame(values), outputs.to_pandas(), len(y)
+        weights = np.exp(log_weights)
+        if self.n_knn:
+            points = (rows.values - rows.values.mean(axis=0)) / rows.values.std(axis=0)
+            repeats = np.array([len(np.unique(column)) < n for column in points.T])
+            sample = Sample(points, log_weights, ratios, self.n_knn, players.owners, repeats)
+            found = from_neighbours(sample, perms).shares()
+        elif flat:
+            found = Shares.blank(Probability.of(weights), len(players))
+        else:
+            laws, p = rows.score_laws(), Probability.of(weights) if from_g else None
+            found = emulate(rows.values, y, self._event, laws, players.owners, n_perm, p, stream)
+        vars(self).update(self._fields(found, players, y, weights))
+        if self.n_knn and found.pairs and not flat:
+            warn_of_bias(sample, found)
+        self.y, self.runs = outputs.to_pandas(), n
         return self
 
 
@@ -64,44 +82,49 @@ def shapleyTarget_knn(
     sampling: ScoreMixture | GaussianScores | None = None,
     *,
     failure: Literal["above", "below"] = "above",
-    estimator: Literal["pick-freeze", "double-mc"] = "pick-freeze",
+    estimator: Literal["pick-freeze", "double-mc", "metamodel"] = "pick-freeze",
     n_knn: int | None = None,
     aggregation: Literal["auto", "subsets", "permutations"] = "auto",
     n_perm: int | None = None,
     conf: float = 0.95,
     rng: Rng = None,
 ) -> ShapleyTargetKnn:
-    """Target Shapley effects from one existing sample, by nearest neighbours.
+    """Target Shapley effects from one existing sample, by nearest neighbours or a metamodel.
 
-    It estimates what `shapleyTarget` does. In place of new runs that share some inputs with a
-    row, it takes the rows nearest in those inputs, once standardised. The rows must be independent
-    draws, from the inputs' law or from a known sampling law. It costs no model run.
+    It estimates what `shapleyTarget` does, and costs no model run. In place of new runs that share
+    some inputs with a row, it takes the rows nearest in those inputs, once standardised, or all
+    that tie with it. The rows must be independent draws, from the inputs' law or from a known
+    sampling law. A metamodel takes any design, if ``inputs`` is given.
 
     Parameters
     ----------
     X : DataFrame or 2-D array
-        Continuous inputs, one run a row.
+        The inputs, one run a row. They may be discrete or categorical.
     y : 1-D array or Series
         The outputs.
     threshold : float
-    inputs : GaussianCopula or MultivariateNormal, optional
-        The inputs' law f. It is needed only with ``sampling``.
+    inputs : Inputs, GaussianCopula or MultivariateNormal, optional
+        The inputs' law f, and their groups. It is needed with ``sampling``. Without it, a
+        metamodel takes the sample's marginals, and a Gaussian copula.
     sampling : ScoreMixture, GaussianCopula or MultivariateNormal, optional
         The law g that ``X`` was drawn from, if that is not f.
     failure : {"above", "below"}
         The side of ``threshold`` on which an output is a failure. Equality is not one.
-    estimator : {"pick-freeze", "double-mc"}
+    estimator : {"pick-freeze", "double-mc", "metamodel"}
+        The first two use neighbours. Prefer ``"metamodel"`` beyond about three inputs: it is the
+        anchored estimator of `shapleyTarget`, on a metamodel of the rows.
     n_knn : int, optional
         The neighbours of double Monte Carlo, the row itself included; 3 by default.
     aggregation : {"auto", "subsets", "permutations"}
         Visit all subsets of the inputs, as ``"auto"`` does for up to 12, or those along random
         permutations, which share the rows among them.
     n_perm : int, optional
-        The number of random permutations, from 20 to the number of rows; 500 by default.
+        The number of random permutations, at least 20. Neighbours take at most one a row, and 500
+        by default.
     conf : float
         The level of the intervals.
     rng : int or numpy.random.Generator, optional
-        The source of the permutations.
+        The source of the permutations, and of the metamodel's points.
 
     Returns
     -------
@@ -112,8 +135,9 @@ def shapleyTarget_knn(
     Notes
     -----
     Neighbours are not exact copies, so the effects are biased towards equal shares: a weak input
-    looks stronger than it is, the more so with many inputs. The intervals show the sampling error
-    only, from the spread over 20 separate blocks of rows.
+    looks stronger than it is, the more so with many inputs. Their intervals show the sampling
+    error only, from the spread over 20 separate blocks of rows; a warning says when the bias looks
+    larger. A metamodel's intervals include its own error.
 
     References
     ----------
@@ -129,47 +153,23 @@ def shapleyTarget_knn(
     >>> x.Shapley["original"].round(1).tolist()
     [0.6, 0.4]
     """
-    event, n_knn = FailureEvent.read(threshold, failure), inner_size(estimator, n_knn, "n_knn")
-    x = ShapleyTargetKnn(event=event, conf=conf, n_knn=n_knn, estimator=estimator)
-    names, values, outputs = read_data(X, y, min_rows=max(BLOCKS, 8 * n_knn))
-    check_varying(values, names.names)
-    perms = _permutations(aggregation, n_perm, len(values), len(names), rng)
-    return x._fit(names, values, outputs, perms, _ratios(names, values, inputs, sampling))
+    _checks.choice(estimator, "estimator", (*PAIRED, "metamodel"))
+    event, k = FailureEvent.read(threshold, failure), inner_size(estimator, n_knn, "n_knn")
+    x = ShapleyTargetKnn(event=event, conf=conf, n_knn=k, estimator=estimator)
+    names, values, outputs = read_data(X, y, numeric=False, min_rows=max(BLOCKS, 8 * (k or 0)))
+    x.X, rows = names.frame(values), Rows.read(names, values, inputs, sampling)
+    n, d = rows.values.shape
+    if not k and n < fewest_rows(d):
+        raise ValueError(f"X has {n} rows. A metamodel of {d} inputs needs {fewest_rows(d)}.")
+    least = BLOCKS if k else FEWEST_CHAINS
+    how, n_perm = read_aggregation(estimator, aggregation, n_perm, len(rows.players), least)
+    return x._fit(rows, outputs, how, n_perm, as_stream(rng))
 
 
-def _permutations(aggregation: Any, n_perm: Any, n: int, d: int, rng: Rng) -> Array | None:
-    stream = as_stream(rng)
-    how, count = read_aggregation(aggregation, n_perm, d, BLOCKS)
+def _permutations(how: str, count: int | None, n: int, d: int, stream: Stream) -> Array | None:
     if how != "permutations":
         check_size(2**d, d, 'Use aggregation="permutations".', "subsets")
         return None
     if count is not None and count > n:
         raise ValueError(f"n_perm={count} is more than the {n} rows they share. Lower it.")
     return stream.permutations(count or min(n, _PERMUTATIONS), d)
-
-
-def _ratios(names: Columns, values: Array, inputs: Any, sampling: Any) -> Ratios | None:
-    """The ratios f / g, with the inputs in the order of X's columns; None if g is f."""
-    if inputs is None:
-        if sampling is not None:
-            raise TypeError("sampling needs inputs, the law to weight the sample back to. Give it.")
-        return None
-    sampler = Sampler.read(check_law(inputs), sampling)
-    order = match_columns(inputs._inputs, names, ("inputs", "X"))
-    ratios = sampler.ratios(values[:, order]).reordered(np.argsort(order))
-    _warn_if_foreign(ratios, names, "inputs" if sampling is None else "sampling")
-    return None if sampler.is_plain else ratios
-
-
-def _warn_if_foreign(ratios: Ratios, names: Columns, argument: str) -> None:
-    """Weights for the wrong law give wrong numbers with small errors, so test the means."""
-    g, scores = ratios.g, ratios.g_scores
-    mean = g.weights @ g.means
-    variance = g.weights @ (np.einsum("kii->ki", g.covs) + (g.means - mean) ** 2)
-    gaps = np.abs(scores.mean(axis=0) - mean) / np.sqrt(variance / len(scores))
-    if gaps.max() > 6:
-        warn(
-            f"X does not look drawn from the law in {argument}=: column "
-            f"{names.names[gaps.argmax()]!r} is {gaps.max():.0f} standard errors off centre. "
-            "Pass the law that X was drawn from as sampling=, or the estimates are wrong."
-        )

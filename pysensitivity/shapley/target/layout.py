@@ -16,15 +16,18 @@ from ..._typing import Array
 from ...formulas.aggregation import subset_members, subset_sizes
 from ...random.stream import Stream
 
-ESTIMATORS = {"pick-freeze": "pick-freeze", "double-mc": "double Monte Carlo"}
+PAIRED = ("pick-freeze", "double-mc")
 MAX_SUBSET_INPUTS = 12  # above this, the default is random permutations
 _MAX_PERMUTATIONS = 20_000  # more would gain little, and each costs its own linear algebra
 _AMPLE = 8  # mean units a subset for subsets to be the default
 
 
-def inner_size(estimator: Any, Ni: Any, name: str = "Ni") -> int:
-    """The runs in a unit."""
-    _checks.choice(estimator, "estimator", ESTIMATORS)
+def inner_size(estimator: str, Ni: Any, name: str = "Ni") -> int | None:
+    """The runs in a unit, for an estimator that has units."""
+    if estimator not in PAIRED:
+        if Ni is not None:
+            raise ValueError(f'{name} has no use with estimator="{estimator}". Leave it out.')
+        return None
     if Ni is None:
         return 2 if estimator == "pick-freeze" else 3
     if _checks.count(Ni, name, 2) != 2 and estimator == "pick-freeze":
@@ -35,10 +38,18 @@ def inner_size(estimator: Any, Ni: Any, name: str = "Ni") -> int:
     return int(Ni)
 
 
-def read_aggregation(aggregation: Any, n_perm: Any, d: int, least: int) -> tuple[str, int | None]:
+def read_aggregation(
+    estimator: str, aggregation: Any, n_perm: Any, d: int, least: int
+) -> tuple[str, int | None]:
     _checks.choice(aggregation, "aggregation", ("auto", "subsets", "permutations"))
     if d < 2:
-        raise ValueError("With one input, its effect is 1. Give at least two inputs.")
+        raise ValueError("With one input or group, its effect is 1. Give at least two inputs.")
+    if estimator not in PAIRED:
+        if aggregation == "subsets":
+            raise ValueError(
+                f'estimator="{estimator}" goes by permutations. Leave aggregation="subsets" out.'
+            )
+        aggregation = "permutations"
     if n_perm is not None:
         if aggregation == "subsets":
             raise ValueError('n_perm has no use with aggregation="subsets". Leave one of them out.')

@@ -10,136 +10,178 @@ from ..._state import stored, unsaved
 from ..._typing import Array, OnFailed, Rng
 from ..._warn import warn
 from ...core.analysis import Analysis
-from ...core.design import ArrayDesign
 from ...core.display import Section
 from ...core.errors import OutputError
-from ...core.evaluation import evaluate
 from ...core.limits import check_size
-from ...core.outputs import Outputs, read_outputs
+from ...core.outputs import Outputs
 from ...core.result import records_call
 from ...inputs.gaussian import GaussianScores
-from ...random.state import drawing_from
 from ...random.stream import Stream
+from .chains import FEWEST_CHAINS, Chains, aimed_chains, blind_chains, fewest_chain_runs
 from .cross_entropy import FEWEST_RUNS, Search
-from .design import draw_design
+from .design import draw_units
 from .effects import TargetEffects
-from .estimators import from_units
+from .estimators import Probability, Shares, from_units
 from .event import FailureEvent
-from .layout import Layout, fewest_runs, inner_size, plan, read_aggregation
+from .laws import Players, check_law, design_of
+from .layout import PAIRED, Layout, fewest_runs, inner_size, plan, read_aggregation
 from .mixture import Mixture
+from .on_metamodel import Emulation, emulate, explore, fewest_rows
 from .sampler import Sampler
-from .score_mixture import ScoreMixture, check_law
+from .score_maps import ScoreLaw
+from .score_mixture import ScoreMixture
+from .stages import Stages
+
+_FIND = 'Raise N, or let sampling="cross-entropy" find the failures.'
 
 
 class ShapleyTarget(TargetEffects, Analysis, saved="ShapleyTarget"):
     """The result of `shapleyTarget`."""
 
-    Ni: int
+    Ni: int | None
     fit_X: pd.DataFrame
     fit_y: pd.Series
 
     _law: GaussianScores | None = unsaved("law")
     _given: GaussianScores | ScoreMixture | None = unsaved("given")  # g, if not on f's scores
     _mixture: Mixture | None = stored("mixture")  # g, if it is
-    _layout: Layout = stored("layout")
-    _log_ratios: Array = stored("log_ratios")
-    _log_held: Array = stored("log_held")
+    _named: Players | None = stored("players", None)
+    _layout: Layout | Chains | Emulation = stored("layout")
+    # With a Layout: log f / g for each run, and for the inputs that each unit holds.
+    _log_ratios: Array = stored("log_ratios", None)
+    _log_held: Array = stored("log_held", None)
 
     @property
     def sampling(self) -> ScoreMixture | GaussianScores | None:
-        """The law that ``X`` was drawn from; None without importance sampling."""
+        """The law g; None without importance sampling."""
         if self._mixture is None:
             return self._given
-        return ScoreMixture._of(self._law, self._design.inputs, self._mixture)
+        return ScoreMixture._of(self._law, self._players.inputs, self._mixture)
+
+    @property
+    def _players(self) -> Players:
+        return self._named or Players.alone(self._design.inputs)
 
     def _units(self) -> Array:
-        whole = self._layout.perms is not None
-        return np.repeat(self._layout.owners() if whole else range(len(self._log_held)), self.Ni)
+        if not isinstance(layout := self._layout, Layout):
+            return layout.units()
+        whole = layout.perms is not None
+        return np.repeat(layout.owners() if whole else range(len(self._log_held)), layout.Ni)
 
     def _warn_of(self, outputs: Outputs) -> None:
         if self._is_flat(outputs.values[:, 0]):
             outputs.warn_if_constant()
 
     def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
-        y = outputs.values[:, 0]
+        y = np.full(len(self._design), np.nan)
+        y[slice(None) if outputs.kept is None else outputs.kept] = outputs.values[:, 0]
+        if isinstance(self._layout, Emulation):
+            found, seen, weights = self._emulated(self._layout, y, stream)
+        elif isinstance(self._layout, Chains):
+            found, seen, weights = self._layout.estimate(y, self._event)
+            self._check_seen(seen)
+        else:
+            found, seen, weights = self._paired(self._layout, y)
+        return self._fields(found, self._players, seen, weights)
+
+    def _check_seen(self, y: Array) -> None:
         if not self._is_flat(y):
-            self._check_both_seen(y, 'Raise N, or let sampling="cross-entropy" find the failures.')
-        kept = np.ones(len(self._design), dtype=bool) if outputs.kept is None else outputs.kept
-        failed = np.zeros(len(kept), dtype=bool)
-        failed[kept] = self._event.margin(y) > 0
-        log_weights = np.where(failed.reshape(-1, self.Ni), self._log_ratios, -np.inf)
-        found = from_units(self._layout, log_weights, self._log_held, kept[:: self.Ni])
+            self._check_both_seen(y, _FIND)
+
+    def _paired(self, layout: Layout, y: Array) -> tuple[Shares, Array, Array]:
+        self._check_seen(y[kept := np.isfinite(y)])
+        failed = self._event.margin(y).reshape(-1, layout.Ni) > 0
+        log_weights = np.where(failed, self._log_ratios, -np.inf)
+        found = from_units(layout, log_weights, self._log_held, kept[:: layout.Ni])
         if not np.isfinite(found.gains.variance).all():
             raise OutputError(
                 "Runs that gave NaN or inf leave a subset of the inputs with fewer than two "
                 "sampling units. Rerun them and call tell again."
             )
-        return self._fields(found, self._design.inputs, y, np.exp(log_weights.ravel()[kept]))
+        return found.shares(), y[kept], np.exp(log_weights.ravel()[kept])
+
+    def _emulated(self, runs: Emulation, y: Array, stream: Stream) -> tuple[Shares, Array, Array]:
+        weights = np.exp(np.where(self._event.margin(y) > 0, runs.log_ratios, -np.inf))
+        seen, weights = y[np.isfinite(y)], weights[np.isfinite(y)]
+        p, y = Probability.of(weights), np.append(self.fit_y, y)
+        values, y = np.vstack([runs.earlier, runs.later])[np.isfinite(y)], y[np.isfinite(y)]
+        self._check_seen(y)
+        if self._is_flat(y):
+            return Shares.blank(p, len(self._players)), seen, weights
+        owners = self._players.owners
+        found = emulate(values, y, self._event, [runs.law], owners, runs.chains, p, stream)
+        return found, seen, weights
 
     def _sections(self) -> list[Section]:
         sections = super()._sections()
-        if len(self.fit_y):
-            sections[0] = (sections[0][0], f"{sections[0][1]}, after {len(self.fit_y)} to fit g")
+        if count := len(self.fit_y):
+            sections[0] = (sections[0][0], f"{sections[0][1]}, after {count} to find the failures")
         return sections
-
-    def _search(self, law: GaussianScores, N: int) -> Mixture:
-        """Fit g, and keep the runs that it took."""
-        points, outputs = [np.empty((0, law.d))], [np.empty(0)]
-
-        def run(scores: Array) -> Array:
-            values = law._from_scores(scores * law._spread, np.arange(law.d))
-            design = ArrayDesign(law._inputs, values)
-            with drawing_from(self._rng):
-                y = evaluate(self.model, design, self._kwargs, f"cross-entropy {len(points)}")
-            received = read_outputs(y, len(values))
-            points.append(values)
-            outputs.append(received.values[:, 0])
-            if self._on_failed == "raise" or received.failed().all():
-                Outputs(np.concatenate(outputs)[:, None], []).check_finite(
-                    "They were to fit the sampling law. Repair the model"
-                    + (', or pass on_failed="drop".' if self._on_failed == "raise" else ".")
-                )
-            return outputs[-1]
-
-        try:
-            search = Search(law._corr, self._event, run, self._stream, N)
-            mixture = search.fit()
-        except Exception as error:
-            self._keep_fit(law, np.concatenate(points), np.concatenate(outputs))
-            vars(error).update(X=self.fit_X, y=self.fit_y)
-            error.add_note("The runs made so far are in this error's .X and .y.")
-            raise
-        self._keep_fit(law, np.concatenate(points), np.concatenate(outputs))
-        if lost := np.count_nonzero(~np.isfinite(self.fit_y)):
-            warn(f"The sampling law was fitted without {lost} runs that gave NaN or inf.")
-        if search.doubt:
-            warn(f"{search.doubt}, so part of the failure region may be missed. Raise N.")
-        return mixture
-
-    def _keep_fit(self, law: GaussianScores, values: Array, y: Array) -> None:
-        self.fit_X, self.fit_y = law._inputs.frame(values), pd.Series(y, name="y")
 
     def _draw(self, law: GaussianScores, sampling: Any, N: int, how: str, n_perm: Any) -> Self:
         fits = isinstance(sampling, str) and sampling == "cross-entropy"
-        N = _read_budget(N, law.d, fewest_runs(law.d, self.Ni, how, n_perm), fits)
-        if not fits:
-            sampler = Sampler.read(law, sampling, '"cross-entropy", ')
-            self._keep_fit(law, np.empty((0, law.d)), np.empty(0))
-        elif self.model is None:
+        if fits and self.model is None:
             raise ValueError(
                 "Fitting the sampling law needs the model. With model=None, pass sampling= a law, "
                 "such as a ps.ScoreMixture or an earlier x.sampling, or None to sample the inputs."
             )
-        else:
-            sampler = Sampler.on_scores(law, self._search(law, N))
+        N = self._read_budget(N, law.d, how, n_perm, fits)
+        given = None if fits else Sampler.read(law, sampling, '"cross-entropy", ')
+        stages = Stages(law, self.model, self._kwargs, self._rng, self._on_failed)
+        with stages.kept():
+            sampler = given or Sampler.on_scores(law, self._search(law, stages, N))
+            design = design_of(law, self._lay_out(sampler, stages, N - len(stages.y), how, n_perm))
         self._weighted = not sampler.is_plain
         self._mixture = sampler.mixture if self._weighted and sampler.base is law else None
-        self._given = None if sampler.base is law or isinstance(sampling, str) else sampling
-        self._layout = plan(N - len(self.fit_y), law.d, self.Ni, how, n_perm, self._stream)
-        self.aggregation = "subsets" if self._layout.perms is None else "permutations"
-        design, self._log_ratios, self._log_held = draw_design(sampler, self._layout, self._stream)
+        self._given = None if sampler.base is law else sampling
+        self.fit_X, self.fit_y = stages.tables()
         self.runs = len(self.fit_y) + len(design)
         return self._start(design)
+
+    def _read_budget(self, N: Any, d: int, how: str, n_perm: int | None, fits: bool) -> int:
+        if self.estimator == "metamodel":
+            least = fewest_rows(d) * (3 if fits else 1)
+        else:
+            m = len(self._players)
+            least = fewest_runs(m, self.Ni, how, n_perm) if self.Ni else fewest_chain_runs(m, n_perm)
+            least = max(2 * least, FEWEST_RUNS) if fits else least  # the fit may take half
+        if _checks.count(N, "N") < least:
+            raise ValueError(
+                f"N={N} is too small: these options need at least {least:,} runs for {d} inputs. "
+                'Raise N. The fewest are needed with estimator="metamodel", or a given sampling law.'
+            )
+        check_size(N, d, "Lower N.")
+        return int(N)
+
+    def _search(self, law: GaussianScores, stages: Stages, N: int) -> Mixture:
+        if self.estimator == "metamodel":
+            return explore(ScoreLaw.of_law(law), self._event, stages.at_scores, self._stream, N)
+        search = Search(law._corr, self._event, stages.at_scores, self._stream, N)
+        mixture = search.fit()
+        if search.doubt:
+            warn(f"{search.doubt}, so part of the failure region may be missed. Raise N.")
+        return mixture
+
+    def _lay_out(self, sampler: Sampler, stages: Stages, runs: int, how: str, n_perm: Any) -> Array:
+        """Plan the rest of the runs, and return their points."""
+        players, stream, self.aggregation = self._players, self._stream, "permutations"
+        if self.Ni:
+            self._layout = layout = plan(runs, len(players), self.Ni, how, n_perm, stream)
+            self.aggregation = "subsets" if layout.perms is None else "permutations"
+            values, self._log_ratios, self._log_held = draw_units(
+                sampler, layout, players.owners, stream
+            )
+        elif self.estimator == "metamodel":
+            values, _, logs = sampler.draw(runs, stream)
+            law = ScoreLaw.of_law(sampler.law)
+            self._layout = Emulation(law, n_perm, stages.values, values, logs)
+        elif self.model is None:
+            self._layout, values = blind_chains(sampler, players, runs, n_perm, stream)
+        else:
+            self._layout, values = aimed_chains(
+                sampler, players, runs, n_perm, stream, self._event, stages.run
+            )
+        return values
 
 
 @records_call
@@ -151,7 +193,7 @@ def shapleyTarget(
     *,
     failure: Literal["above", "below"] = "above",
     sampling: Literal["cross-entropy"] | ScoreMixture | GaussianScores | None = "cross-entropy",
-    estimator: Literal["pick-freeze", "double-mc"] = "pick-freeze",
+    estimator: Literal["pick-freeze", "double-mc", "anchored", "metamodel"] = "pick-freeze",
     Ni: int | None = None,
     aggregation: Literal["auto", "subsets", "permutations"] = "auto",
     n_perm: int | None = None,
@@ -171,8 +213,8 @@ def shapleyTarget(
     ----------
     model : callable or object with ``predict``, optional
         Returns one value a run. Without it, give ``sampling``, run ``x.X`` and call `tell`.
-    inputs : GaussianCopula or MultivariateNormal
-        The law f.
+    inputs : Inputs, GaussianCopula or MultivariateNormal
+        The law f. A group has one effect, and a fixed input none.
     threshold : float
     N : int
         The budget of model runs.
@@ -181,14 +223,17 @@ def shapleyTarget(
     sampling : "cross-entropy", ScoreMixture, GaussianCopula, MultivariateNormal or None
         The law g. By default it is fitted, with a component for each failure region found. Pass
         ``x.sampling`` to reuse a fit, or None for no importance sampling.
-    estimator : {"pick-freeze", "double-mc"}
+    estimator : {"pick-freeze", "double-mc", "anchored", "metamodel"}
+        The first two are the paper's. Prefer ``"anchored"`` beyond about four inputs: it redraws
+        the inputs of failures one at a time. ``"metamodel"`` does that on a metamodel of the runs,
+        so that a few hundred do for a smooth output.
     Ni : int, optional
         The inner sample size of double Monte Carlo; 3 by default.
     aggregation : {"auto", "subsets", "permutations"}
         Visit all subsets of the inputs, or those along random permutations. ``"auto"`` takes the
-        subsets for up to 12 inputs, if ``N`` is ample for them.
+        subsets for up to 12 inputs, if ``N`` is ample for them and the estimator is the paper's.
     n_perm : int, optional
-        The number of random permutations. By default, as many as ``N`` allows, up to 20,000.
+        The number of random permutations. By default it follows from ``N``.
     conf : float
         The level of the intervals.
     rng : int or numpy.random.Generator, optional
@@ -204,9 +249,10 @@ def shapleyTarget(
     result
         Tables ``Shapley`` and ``closed``, the closed Sobol' indices of the indicator (with
         permutations, only those of one input and of all but one). ``probability`` and
-        ``probability_error``; the indicator's variance ``V``; the count of ``failures`` in ``X``
-        and their effective sample size ``ess``; ``runs``; ``sampling``; ``X`` and ``y``; and
-        ``fit_X`` and ``fit_y``, the runs that fitted g. ``confint(conf)`` gives other levels.
+        ``probability_error``; the indicator's variance ``V``; the count of ``failures`` among
+        the draws from g, and their effective sample size ``ess``; ``runs``; ``sampling``; ``X`` and
+        ``y``; and ``fit_X`` and ``fit_y``, the earlier runs that fitted g or found the anchors.
+        ``confint(conf)`` gives other levels.
 
     Raises
     ------
@@ -235,18 +281,12 @@ def shapleyTarget(
     _checks.required(inputs=inputs, threshold=threshold)
     _checks.choice(on_failed, "on_failed", ("raise", "drop"))
     law, event = check_law(inputs), FailureEvent.read(threshold, failure)
-    options = dict(law=law, event=event, Ni=inner_size(estimator, Ni), estimator=estimator)
+    _checks.choice(estimator, "estimator", (*PAIRED, "anchored", "metamodel"))
+    players, Ni = Players.of(law), inner_size(estimator, Ni)
+    players.check_redrawable(law)
+    options = dict(law=law, players=players, event=event, Ni=Ni, estimator=estimator)
     x = ShapleyTarget(model, kwargs, rng, on_failed, conf=conf, **options)
-    return x._draw(law, sampling, N, *read_aggregation(aggregation, n_perm, law.d, 2))
-
-
-def _read_budget(N: Any, d: int, least: int, fits: bool) -> int:
-    # The fit may take half.
-    least = max(2 * least, FEWEST_RUNS) if fits else least
-    if _checks.count(N, "N") < least:
-        raise ValueError(
-            f"N={N} is too small: these options need at least {least:,} runs for {d} inputs. "
-            'Raise N. The fewest are needed with a given sampling law and aggregation="auto".'
-        )
-    check_size(N, d, "Lower N.")
-    return int(N)
+    least = 2 if Ni else FEWEST_CHAINS
+    return x._draw(
+        law, sampling, N, *read_aggregation(estimator, aggregation, n_perm, len(players), least)
+    )

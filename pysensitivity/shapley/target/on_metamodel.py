@@ -1,11 +1,12 @@
 """The anchored estimator on a metamodel, whose runs are free."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ... import metamodels
+from ..._state import Saved
 from ..._typing import Array
 from ..._warn import warn
 from ...core.errors import OutputError
@@ -18,13 +19,48 @@ from .mixture import Mixture
 from .score_maps import ScoreLaw
 from .surrogate import Surrogate
 
-FEWEST_ROWS = 20
+_FEWEST_ROWS = 20
 _STAGES = (0.3, 0.2, 0.2)
 _POINTS = 150_000  # predictions along the chains
 _ANCHORS = 20_000
 _SEARCH = 12_000
 _POOR = 0.25  # the share of misjudged runs from which the fit is not to be trusted
 _MISFIT = 0.1  # the error of an effect of 1/2, if as many runs are misjudged as fail
+
+
+@dataclass
+class Emulation(Saved, saved="TargetEmulation"):
+    """What `shapleyTarget` needs of f, and its ``earlier`` runs and the ``later`` ones of X."""
+
+    law: ScoreLaw
+    chains: int | None
+    earlier: Array
+    later: Array
+    log_ratios: Array  # of the later ones
+
+    def units(self) -> Array:
+        return np.arange(len(self.later))
+
+
+def fewest_rows(d: int) -> int:
+    return max(_FEWEST_ROWS, 2 * d)
+
+
+def emulate(
+    values: Array,
+    y: Array,
+    event: FailureEvent,
+    laws: list[ScoreLaw],
+    owners: Array,
+    chains: int | None,
+    counted: Probability | None,
+    stream: Stream,
+) -> Shares:
+    """Fit a metamodel to finite runs, and anchor on it. ``counted`` is the runs' own estimate."""
+    fit = Surrogate(values, y, event, laws[0])
+    found = from_metamodel(fit, laws, owners, chains, stream)
+    warn_if_poor(fit.misjudged, found.p, counted)
+    return found
 
 
 def failure_law(fit: Surrogate, law: ScoreLaw, stream: Stream) -> Mixture | None:
@@ -52,7 +88,7 @@ def explore(
         scores = g.draw(int(share * N), stream)
         values, y = np.vstack([values, law.values(scores)]), np.append(y, run(scores))
         good, found = np.isfinite(y), None
-        if good.sum() >= FEWEST_ROWS // 2 and np.ptp(y[good]):
+        if good.sum() >= _FEWEST_ROWS // 2 and np.ptp(y[good]):
             fit = Surrogate(values[good], y[good], event, law, quick=True)
             found = failure_law(fit, law, stream)
         if found is None:

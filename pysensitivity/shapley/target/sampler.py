@@ -9,6 +9,8 @@ from ..._typing import Array
 from ..._warn import warn
 from ...core.inputs import Columns
 from ...inputs.gaussian import GaussianScores
+from ...random.stream import Stream
+from .laws import check_law, discrete_inputs, same_law
 from .mixture import Mixture
 from .score_mixture import ScoreMixture
 
@@ -83,8 +85,11 @@ class Sampler:
             shown = repr(sampling) if isinstance(sampling, str) else type(sampling).__name__
             raise TypeError(
                 f"sampling must be {also}None (no importance sampling), a ps.ScoreMixture such "
-                f"as x.sampling, a ps.GaussianCopula or a ps.MultivariateNormal; got {shown}."
+                f"as x.sampling, a ps.Inputs, a ps.GaussianCopula or a ps.MultivariateNormal; "
+                f"got {shown}."
             )
+        if isinstance(sampling, GaussianScores):
+            sampling = check_law(sampling)
         order = match_columns(law._inputs, sampling._inputs, ("inputs", "sampling"))
         if isinstance(sampling, GaussianScores):
             base, mixture = sampling, Mixture.centred(sampling._corr).reordered(order)
@@ -92,6 +97,13 @@ class Sampler:
             return cls.on_scores(law, sampling._mixture.reordered(order))
         else:
             base, mixture = sampling._law, sampling._mixture.reordered(order)
+        if same_law(base, law):
+            return cls.on_scores(law, mixture)
+        for j in np.flatnonzero(discrete_inputs(law) | discrete_inputs(base)[order]):
+            raise ValueError(
+                f"Input {law.names[j]!r} is discrete, so sampling must be a ScoreMixture made from "
+                "the same object as inputs: ps.ScoreMixture(inputs, g.means, g.covs, g.weights)."
+            )
         _warn_of_gaps(law, base._support()[order])
         return cls(law, base, order, mixture)
 
@@ -106,6 +118,12 @@ class Sampler:
         """The inputs that have these scores (..., d) under g."""
         flat = scores.reshape(-1, self.law.d) * self.base._spread[self.order]
         return self.base._from_scores(flat, self.order).reshape(scores.shape)
+
+    def draw(self, n: int, stream: Stream) -> tuple[Array, Array, Array]:
+        """Independent points, their scores under f, and their log f / g."""
+        scores = self.mixture.draw(n, stream)
+        ratios = self.ratios(values := self.values(scores), scores)
+        return values, ratios.f_scores, np.zeros(n) if self.is_plain else ratios.joint()
 
     def ratios(self, values: Array, scores: Array | None = None) -> Ratios:
         """For points (..., d), with their scores under g if those are known."""

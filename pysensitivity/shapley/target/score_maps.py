@@ -5,7 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from ..._state import Saved
 from ..._typing import Array
+from ...inputs.gaussian import GaussianScores
+from ...inputs.space import Space
+from ...inputs.study_inputs import as_space
 from ...inputs.marginals import Marginal
 from ...inputs.normal_scores import from_scores
 
@@ -14,7 +18,7 @@ _FEW_VALUES = 20
 
 
 @dataclass
-class ScoreMap:
+class ScoreMap(Saved, saved="TargetScoreMap"):
     """One input's ``values`` at some normal ``scores``; if ``discrete``, up to those scores."""
 
     scores: Array
@@ -54,11 +58,19 @@ class ScoreMap:
 
 
 @dataclass
-class ScoreLaw:
+class ScoreLaw(Saved, saved="TargetScoreLaw"):
     """A map for each input, and the correlations of the scores."""
 
     maps: list[ScoreMap]
     corr: Array
+
+    @classmethod
+    def of_law(cls, law: GaussianScores) -> "ScoreLaw":
+        space = law if isinstance(law, Space) else as_space(law)
+        return cls([ScoreMap.of_law(marginal) for marginal in space.laws], space.corr)
+
+    def reordered(self, order: Array) -> "ScoreLaw":
+        return ScoreLaw([self.maps[j] for j in order], self.corr[np.ix_(order, order)])
 
     @classmethod
     def of_sample(cls, values: Array, discrete: Array, ordered: Array) -> "ScoreLaw":

@@ -11,16 +11,8 @@ from ..._typing import Array, Numbers, Rng
 from ...core.inputs import Columns
 from ...inputs.gaussian import GaussianScores, aligned_matrix
 from ...random.state import as_stream
+from .laws import check_law, design_of, discrete_inputs, values_at
 from .mixture import Mixture
-
-
-def check_law(inputs: Any) -> GaussianScores:
-    if not isinstance(inputs, GaussianScores):
-        raise TypeError(
-            "inputs must be the law of the inputs, a ps.GaussianCopula or a "
-            f"ps.MultivariateNormal, not {type(inputs).__name__}."
-        )
-    return inputs
 
 
 class ScoreMixture:
@@ -32,8 +24,8 @@ class ScoreMixture:
 
     Parameters
     ----------
-    inputs : GaussianCopula or MultivariateNormal
-        The law of the inputs.
+    inputs : Inputs, GaussianCopula or MultivariateNormal
+        The law of the inputs. Fixed ones have no score.
     means : array (components, d), or (d,) for one component
         A DataFrame, Series or dict is read by name.
     covs : array (components, d, d), or (d, d) for all, optional
@@ -108,12 +100,18 @@ class ScoreMixture:
         """``n`` draws of all inputs, one a row; a DataFrame if the inputs were named."""
         law = self._known_law()
         scores = self._mixture.draw(_checks.count(n, "n", 0), as_stream(rng))
-        return self._inputs.for_model(law._from_scores(scores * law._spread, np.arange(law.d)))
+        design = design_of(law, values_at(law, scores))
+        return design.inputs.for_model(design.values)
 
     def logpdf(self, X: Numbers, Sj: Any = None) -> Array:
         """The log density at each row of ``X``: joint, or marginal for the inputs ``Sj``."""
         law = self._known_law()
         values, columns = law._read_points(X, Sj)
+        for j in columns[discrete_inputs(law)[columns]]:
+            raise ValueError(
+                f"Input {law.names[j]!r} is discrete, so the mixture has no density in closed "
+                "form. Leave it out, with Sj."
+            )
         scores, slopes = law._standardise(values, columns)
         return self._mixture.reordered(columns).logpdf(scores) + slopes.sum(axis=1)
 

@@ -5,8 +5,8 @@ import pandas as pd
 from scipy.stats import norm
 
 import pysensitivity as ps
-from pysensitivity.models.failure_cases import FailureCase, linear_failure_variances
 from pysensitivity.formulas.aggregation import shapley_from_subsets, subset_members
+from pysensitivity.models.failure_cases import FailureCase, linear_failure_variances
 
 
 def case(model, cov, threshold, p, variances):

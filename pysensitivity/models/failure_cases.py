@@ -161,8 +161,8 @@ def fire_spread_case() -> FailureCase:
     -------
     case
         ``model``, ``inputs`` and ``threshold`` for `shapleyTarget`; ``probability``, and the
-        ``Shapley`` effects estimated by Demange-Chryst, Bachoc and Morio (2022), whose own error
-        is not known.
+        ``Shapley`` effects from a long independent run, with errors of at most 0.001. Those of
+        Demange-Chryst, Bachoc and Morio (2022) are within 0.017 of them.
 
     Notes
     -----

@@ -68,9 +68,7 @@ class TargetEffects(Indices):
             wider = "The sampling law must also reach points that do not fail." * self._weighted
             raise self._event.only_seen(y, wider)
 
-    def _fields(
-        self, found: Shares, players: Players, y: Array, weights: Array
-    ) -> dict[str, Any]:
+    def _fields(self, found: Shares, players: Players, y: Array, weights: Array) -> dict[str, Any]:
         """The result fields. ``weights`` are the W of the runs whose outputs are ``y``."""
         p, failures = found.p, int(np.count_nonzero(self._event.margin(y) > 0))
         flat = self._is_flat(y)

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ... import metamodels
 from ..._typing import Array
 from ..._warn import warn
 from ...core.data import check_varying
 from ...core.inputs import Columns
 from ...inputs.space import Space
+from ...metamodels.blend import FOLDS
 from .laws import Players, check_law, discrete_inputs
 from .sampler import Ratios, Sampler, match_columns
 from .score_maps import ScoreLaw, looks_discrete
@@ -47,7 +47,9 @@ class Rows:
                 )
         check_varying(values, names.names)
         order = np.argsort(match_columns(law._inputs, names, ("inputs", "X")))
-        return cls(values, Players.of(law).as_columns(names, order), Sampler.read(law, sampling), order)
+        return cls(
+            values, Players.of(law).as_columns(names, order), Sampler.read(law, sampling), order
+        )
 
     @property
     def weighted(self) -> bool:
@@ -103,7 +105,5 @@ class Rows:
                 "Gaussian copula does not, so the effects are unreliable. Give inputs=, or use "
                 "the default estimator, which assumes no law."
             )
-        # The folds follow no pattern of the rows, and are those of the metamodel.
-        folds = metamodels.blend._scattered(len(values)).argsort() % metamodels.blend.FOLDS
-        parts = (values[folds != k] for k in range(metamodels.blend.FOLDS))
+        parts = (values[np.arange(len(values)) % FOLDS != k] for k in range(FOLDS))
         return [whole, *(ScoreLaw.of_sample(part, discrete, ordered) for part in parts)]

@@ -32,6 +32,7 @@ from .score_maps import ScoreLaw
 from .score_mixture import ScoreMixture
 from .stages import Stages
 
+_AMPLE = 5000  # runs from which a metamodel can afford to search on the model, scouts and all
 _FIND = 'Raise N, or let sampling="cross-entropy" find the failures.'
 
 
@@ -143,18 +144,20 @@ class ShapleyTarget(TargetEffects, Analysis, saved="ShapleyTarget"):
             least = fewest_rows(d) * (3 if fits else 1)
         else:
             m = len(self._players)
-            least = fewest_runs(m, self.Ni, how, n_perm) if self.Ni else fewest_chain_runs(m, n_perm)
+            least = (
+                fewest_runs(m, self.Ni, how, n_perm) if self.Ni else fewest_chain_runs(m, n_perm)
+            )
             least = max(2 * least, FEWEST_RUNS) if fits else least  # the fit may take half
         if _checks.count(N, "N") < least:
             raise ValueError(
                 f"N={N} is too small: these options need at least {least:,} runs for {d} inputs. "
-                'Raise N. The fewest are needed with estimator="metamodel", or a given sampling law.'
+                'Raise N. The fewest are needed with estimator="metamodel" or a given sampling law.'
             )
         check_size(N, d, "Lower N.")
         return int(N)
 
     def _search(self, law: GaussianScores, stages: Stages, N: int) -> Mixture:
-        if self.estimator == "metamodel":
+        if self.estimator == "metamodel" and N < _AMPLE:
             return explore(ScoreLaw.of_law(law), self._event, stages.at_scores, self._stream, N)
         search = Search(law._corr, self._event, stages.at_scores, self._stream, N)
         mixture = search.fit()

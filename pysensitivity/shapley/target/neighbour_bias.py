@@ -6,10 +6,6 @@ from ..._warn import warn
 from .estimators import Shares
 from .neighbour_estimators import Sample
 
-# Measured on linear cases of 2 to 20 inputs. Failures crowd together in a weighted sample, which
-# hides part of the shortfall.
-_PLAIN, _WEIGHTED = 1.3, 2.0
-
 
 def warn_of_bias(sample: Sample, found: Shares) -> None:
     """All inputs together have a closed index of 1, so its shortfall measures the bias.
@@ -22,7 +18,9 @@ def warn_of_bias(sample: Sample, found: Shares) -> None:
     whole = (sample.terms(np.arange(len(effects)), np.arange(n)).sum() / n - p.squared) / p.V
     sizes = np.arange(1, len(effects)) / len(effects)
     shrink = np.mean(min(abs(1 - whole), 1) ** (1 / sizes))
-    shrink = min(shrink * (_PLAIN if sample.ratios is None else _WEIGHTED), 0.9)
+    # Factors measured on linear cases and the beam. Failures crowd together in a weighted sample,
+    # which hides part of the shortfall.
+    shrink = min(shrink * (1.3 if sample.ratios is None else np.clip(d - 2, 1, 2.5)), 0.9)
     bias = np.abs(effects - 1 / len(effects)) * shrink / (1 - shrink)
     if (bias > errors).any():
         warn(

@@ -138,7 +138,9 @@ def from_metamodel(
         parts.append(_failing(fit, laws, walks).reshape(len(rows), m, -1))
     failed = np.concatenate(parts)
     found, *members = (
-        from_chains(failed[..., k], perms, 1.0 * own[anchors], anchors, Probability.of(ratios * own))
+        from_chains(
+            failed[..., k], perms, 1.0 * own[anchors], anchors, Probability.of(ratios * own)
+        )
         for k, own in enumerate(fails.T)
     )
     spread = metamodels.jackknife_error(np.array([member.p.value for member in members]))

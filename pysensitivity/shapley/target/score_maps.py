@@ -8,10 +8,10 @@ import scipy
 from ..._state import Saved
 from ..._typing import Array
 from ...inputs.gaussian import GaussianScores
-from ...inputs.space import Space
-from ...inputs.study_inputs import as_space
 from ...inputs.marginals import Marginal
 from ...inputs.normal_scores import from_scores
+from ...inputs.space import Space
+from ...inputs.study_inputs import as_space
 
 _GRID = np.linspace(-12, 12, 601)
 _FEW_VALUES = 20

@@ -70,7 +70,10 @@ class Surrogate:
         laws = [metamodels.Margin.of_sample(x, m.ordered) for x, m in zip(points.T, law.maps)]
         failed, others = margins > 0, np.setdiff1d(np.arange(len(y)), rows)
         for kernel in (False, True):
-            self._fit, held_out = metamodels.fit(points, margins[rows], laws, kernel), margins.copy()
+            self._fit, held_out = (
+                metamodels.fit(points, margins[rows], laws, kernel),
+                margins.copy(),
+            )
             held_out[rows] -= self._fit.residuals
             if len(others):
                 held_out[others] = self.margins(values[others])[:, 0]

@@ -20,5 +20,9 @@ def permutations(model, names, **kw):
 ENTRIES = [
     WithModel("shapleyTarget", mixture),
     WithModel("shapleyTarget permutations", permutations),
-    FromData("shapleyTarget_knn", lambda X, y, **kw: ps.shapleyTarget_knn(X, y, 1.2, **kw), takes_text=True),
+    FromData(
+        "shapleyTarget_knn",
+        lambda X, y, **kw: ps.shapleyTarget_knn(X, y, 1.2, **kw),
+        takes_text=True,
+    ),
 ]

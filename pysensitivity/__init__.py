@@ -9,6 +9,7 @@ from .dependence import *
 from .derivative import *
 from .designs import *
 from .dynamic import *
+from .given_data import *
 from .inputs import *
 from .inputs.truncated import *
 from .io import *

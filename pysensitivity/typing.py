@@ -28,6 +28,11 @@ from .derivative.support_indices import SupportIndices
 from .dynamic.exact import ShapleyDynamicExact, SobolDynamicExact
 from .dynamic.fitting.result import DynamicFit
 from .dynamic.sampled import ShapleyDynamic, SobolDynamic
+from .given_data.borgonovo import Borgonovo
+from .given_data.optimal_transport import OptimalTransport
+from .given_data.pawn import Pawn
+from .given_data.rbd_fast import RbdFast
+from .given_data.regional import Regional
 from .regression.johnson import JohnsonWeights
 from .regression.lmg import LmgShares
 from .regression.pcc import PartialCorrelations

@@ -40,6 +40,9 @@ def plot_indices(
         if LOW in table:
             ax.vlines(at, table[LOW], table[HIGH], color=colour)
         ax.plot(at, table[ORIGINAL], MARKERS[k % len(MARKERS)], color=colour, label=plain(name))
+    if "floor" in (table := next(iter(tables.values()))):
+        at = np.arange(len(rows)) - 0.4
+        ax.hlines(table["floor"], at, at + 0.8, "0.4", ":", label="Noise floor")
     ax.axhline(0, color="0.8", linewidth=0.8, zorder=0)
     if span is not None:
         ax.update_datalim([(0, span[0]), (0, span[1])])

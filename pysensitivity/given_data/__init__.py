@@ -1,0 +1,9 @@
+"""Measures from a sample that exists."""
+
+from .borgonovo import borgonovo
+from .optimal_transport import optimalTransport
+from .pawn import pawn
+from .rbd_fast import rbdFast
+from .regional import regional
+
+__all__ = ["borgonovo", "optimalTransport", "pawn", "rbdFast", "regional"]

@@ -1,0 +1,183 @@
+"""What the measures share: the sample, the noise floor and intervals."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+from .._state import checked, stored
+from .._typing import Array, Rng
+from .._warn import warn
+from ..core.data import check_varying, read_data
+from ..core.display import Section
+from ..core.indices import Indices
+from ..core.inputs import Columns
+from ..core.intervals import Uncertainty
+from ..core.outputs import Outputs, is_constant
+from ..core.tables import ORIGINAL
+from ..random.state import as_stream
+from . import inversion
+from .measure import Evidence, Measure
+from .partition import Column
+
+MIN_ROWS = 20
+_RESAMPLES = 100
+_FLOOR = 0.95
+
+
+def resamples(nboot: Any, name: str) -> int:
+    if 0 < _checks.count(nboot, name, 0) < 20:
+        raise ValueError(f"nboot={nboot} is too few for an interval. Use 0, or 100 or more.")
+    return int(nboot)
+
+
+class GivenData(Indices):
+    """Indices of a sample that is kept, so that `floor` and `confint` cost nothing until used."""
+
+    _field: ClassVar[str]
+
+    nboot: int = checked(resamples)
+    conf: float = checked(_checks.fraction)
+    _inputs: Columns = stored("inputs")
+    _values: Array = stored("values")
+    _outputs: Outputs = stored("outputs")
+    _seed: int = stored("seed")
+
+    def _read(self, X: Any, y: Any, rng: Rng) -> Self:
+        self._inputs, self._values, self._outputs = read_data(
+            X, y, numeric=False, min_rows=MIN_ROWS, max_dims=2
+        )
+        check_varying(self._values, self._inputs.names)
+        for j, levels in self._inputs.levels.items():
+            if 2 * len(levels) > len(self._values):
+                raise ValueError(
+                    f"Column {self._inputs.names[j]!r} is not numeric, and has {len(levels)} "
+                    f"levels in {len(self._values)} rows. Convert it to numbers or drop it."
+                )
+        self._warn_of_outputs()
+        self._seed = int(as_stream(rng).indices(2**30, 1)[0])
+        return self
+
+    def _warn_of_outputs(self) -> None:
+        self._outputs.warn_if_constant()
+
+    def _check_rows(self, name: str, count: int, each: int) -> None:
+        if (n := len(self._values)) < count * each:
+            raise ValueError(
+                f"X has {n} rows, but {name}={count} needs at least {count * each} rows. "
+                f"Give more rows, or {name}={n // each}."
+            )
+
+    def _stack(self, tables: Sequence[Any]) -> Any:
+        return self._outputs.stack(tables)
+
+    @abstractmethod
+    def _floors(self) -> list[Array]:
+        """For each output, the floor of each input."""
+
+    @cached_property
+    def _floor(self) -> pd.Series:
+        index = self._inputs.index
+        return self._stack([pd.Series(each, index, name="floor") for each in self._floors()])
+
+    @property
+    def floor(self) -> pd.Series:
+        """What an input with no effect stays under 95 times in 100, at this sample size."""
+        return self._floor.copy()
+
+    def _table(self, field: str) -> pd.DataFrame:
+        return self[field].assign(floor=self._floor) if field == self._field else self[field]
+
+    def _sections(self) -> list[Section]:
+        return [("Rows:", len(self._values)), *self._report()]
+
+    def _style(self) -> dict[str, Any]:
+        return {"ylabel": self._ylabel, "span": (0, 0)}
+
+
+@dataclass
+class Inverted(Uncertainty):
+    """Intervals from `inversion`. They always hold the estimate, which noise pushes up."""
+
+    evidence: Sequence[Evidence | None] = field(default_factory=list)
+    power: int = 1
+
+    def limits(self, conf: float) -> Array:
+        found = np.full((len(self.evidence), 2), np.nan)
+        for k, each in enumerate(self.evidence):
+            if each is not None:
+                found[k] = inversion.limits(each.observed, each.curve, conf, each.df)
+                found[k] = (each.gain * found[k]) ** self.power
+        low, high = found.clip(0, 1).T
+        return np.array([np.minimum(low, self.estimate), np.maximum(high, self.estimate)])
+
+
+class Measured(GivenData):
+    """One `Measure` for each output."""
+
+    @abstractmethod
+    def _measure(self, y: Array) -> Measure:
+        """That of one output, which is not constant."""
+
+    def _targets(self) -> list[Array]:
+        return list(self._outputs.values.T)
+
+    @cached_property
+    def _measures(self) -> list[Measure | None]:
+        return [None if is_constant(y).all() else self._measure(y) for y in self._targets()]
+
+    @cached_property
+    def _columns(self) -> list[Column]:
+        return [Column(x, j in self._inputs.levels) for j, x in enumerate(self._values.T)]
+
+    def _finish(self) -> Self:
+        rows = [
+            [
+                {ORIGINAL: m.index(x), **m.details(x)} if m else {ORIGINAL: np.nan}
+                for x in self._columns
+            ]
+            for m in self._measures
+        ]
+        table = self._stack([pd.DataFrame(each, self._inputs.index) for each in rows])
+        setattr(self, self._field, table)
+        if self.nboot:
+            intervals = self._uncertainty()[self._field].table(self.conf)
+            setattr(self, self._field, pd.concat([intervals, table.iloc[:, 1:]], axis=1))
+        return self
+
+    def _floors(self) -> list[Array]:
+        def floor(measure: Measure) -> Array:
+            null = measure.null(self._columns, self.nboot or measure.shuffles, self._seed)
+            # An index that ties with the floor must not pass it by rounding.
+            return np.asarray(np.quantile(null, _FLOOR, axis=1, method="weibull") + 1e-14)
+
+        return [floor(m) if m else np.full(len(self._inputs), np.nan) for m in self._measures]
+
+    @cached_property
+    def _evidence(self) -> list[Evidence | None]:
+        found: list[Evidence | None] = []
+        for m in self._measures:
+            count = self.nboot or _RESAMPLES
+            found += (
+                m.evidence(self._columns, count, self._seed) if m else [None] * len(self._inputs)
+            )
+        return found
+
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        table, evidence = self[self._field], self._evidence
+        measures = [m for m in self._measures if m]
+        needed = max((m.rows_needed(x) for m in measures for x in self._columns), default=0)
+        if needed > len(self._values):
+            warn(
+                f"{len(self._values)} rows are too few for these intervals to hold their level. "
+                f"About {float(f'{1.05 * needed:.2g}'):,.0f} would do."
+            )
+        power = measures[0].power if measures else 1
+        error = np.array([each.error(power) if each else np.nan for each in evidence])
+        estimate = table[ORIGINAL].to_numpy()
+        return {self._field: Inverted(table.index, estimate, error, evidence=evidence, power=power)}

@@ -8,12 +8,14 @@ import pandas as pd
 import scipy
 
 from .._typing import Array
+from ..io.reading.cells import MISSING
+from ..io.reading.options import bare
 from .errors import OutputError
 from .run_tables import header
 
 
 def plain_text(name: Any) -> str:
-    return header(name).strip().removeprefix("'").strip()
+    return bare(header(name))
 
 
 def split_echoes(
@@ -47,20 +49,33 @@ def split_echoes(
 
 def _coded(ours: pd.Series, theirs: pd.Series) -> tuple[Array, Array]:
     """Both columns as numbers. Text is compared without regard to case, if that tells it apart."""
-    numbers = pd.to_numeric(theirs, errors="coerce").to_numpy(float, na_value=np.nan)
+    numbers = _numbers(theirs)
     if ours.dtype.kind in "fiu" or (ours.dtype.kind == "b" and np.isfinite(numbers).any()):
-        return ours.to_numpy(float), numbers
+        return ours.to_numpy(float, na_value=np.nan), numbers
+    if ours.dtype.kind == "M" == theirs.dtype.kind and ours.dt.tz and theirs.dt.tz:
+        theirs = theirs.dt.tz_convert(ours.dt.tz)
     a, b = (column.astype(object).map(plain_text) for column in (ours, theirs))
+    blank = theirs.isna() | (b.isin(MISSING) & ~b.isin(a))
     if a.str.casefold().nunique() == a.nunique():
         a, b = a.str.casefold(), b.str.casefold()
     levels = pd.Index(a.unique())
     codes = levels.get_indexer(b).astype(float)
     # A reader may have taken "01" for a number, and "NA" for a gap.
-    as_read = pd.Index(pd.to_numeric(levels, errors="coerce"))
+    as_read = pd.Index(_numbers(levels.to_series()))
     if as_read.dropna().is_unique:
-        known = {value: k for k, value in enumerate(as_read) if value == value}
-        codes = np.where(codes < 0, [known.get(value, -1) for value in numbers], codes)
-    return levels.get_indexer(a) * 1e3, np.where(theirs.isna(), np.nan, codes * 1e3)
+        known = {f"{value:.12g}": k for k, value in enumerate(as_read) if value == value}
+        codes = np.where(codes < 0, [known.get(f"{value:.12g}", -1) for value in numbers], codes)
+    return levels.get_indexer(a) * 1e3, np.where(blank, np.nan, codes * 1e3)
+
+
+def _numbers(column: pd.Series) -> Array:
+    if column.dtype.kind == "O":
+        column = column.astype(object).map(lambda v: v.replace(",", ".") if type(v) is str else v)
+    return pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
+
+
+def _is_blank(column: pd.Series) -> Array:
+    return np.asarray(column.isna() | column.isin(MISSING))
 
 
 def _close(ours: Array, theirs: Array, column: Array) -> Array:
@@ -75,7 +90,7 @@ def check_echoes(echoes: pd.DataFrame, points: Callable[[Array], pd.DataFrame], 
     design = points(runs.astype(np.intp)) if echoes.shape[1] else echoes
     for name, column in echoes.items():
         ours, theirs = _coded(design[name], column)
-        wrong = ~_close(ours, theirs, ours) | (np.isnan(theirs) & column.notna().to_numpy())
+        wrong = ~_close(ours, theirs, ours) | (np.isnan(theirs) & ~_is_blank(column))
         if wrong.any():
             return (
                 f"Column {header(name)!r} of the outputs has the name of an input, but not its "

@@ -13,7 +13,7 @@ from ..io.tables import read_outputs_file
 from .echoes import check_echoes, locate, split_echoes
 from .errors import OutputError
 from .outputs import Outputs, read_outputs
-from .run_tables import run_label
+from .run_tables import header, run_label
 
 Points = Callable[[Array], pd.DataFrame]
 
@@ -27,7 +27,7 @@ def match_runs(
     ``y`` fills in its failed ones.
     """
     runs, from_file = len(rows), isinstance(y, str | os.PathLike)
-    given = y = read_outputs_file(y) if from_file else as_pandas(y)
+    given = y = _read(y, points) if from_file else as_pandas(y)
     if not isinstance(y, pd.Series | pd.DataFrame):
         return y
     names = points(np.arange(1)).columns
@@ -49,6 +49,13 @@ def match_runs(
         return y.set_axis(numbers).reindex(pd.RangeIndex(runs)).set_axis(rows)
     y = _filled_in(known, numbers, read_outputs(y, len(y), max_dims)).as_returned()
     return y.set_axis(rows) if isinstance(y, pd.DataFrame) else y
+
+
+def _read(path: Any, points: Points) -> pd.DataFrame:
+    """The file, with the echoes of labels such as "01" and "NA" left as they are written."""
+    first = points(np.arange(1))
+    labels = [header(name) for name, column in first.items() if column.dtype.kind == "O"]
+    return read_outputs_file(path, text=labels)
 
 
 def _is_permuted(labels: pd.Index, rows: pd.Index) -> bool:

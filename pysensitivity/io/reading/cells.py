@@ -9,6 +9,7 @@ from .numbers import LETTERLESS, NUMBER_LIKE
 _NAN = {sign + word for sign in ("", "-", "+") for word in ("nan", "NaN", "NAN", "Nan")}
 _NAN |= {"nan(ind)", "-nan(ind)", "1.#QNAN", "-1.#QNAN", "-1.#IND"}  # C programs on Windows
 MISSING = frozenset({"", "NA", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null", "NaT"} | _NAN)
+_SHIELD = re.compile(r"^'(?='* *[=+\-@\t\r])|(?<=[;\t\r\n])'(?= *[=+\-@])")
 
 
 def is_value(cell: str) -> bool:
@@ -21,5 +22,5 @@ def is_data(cell: str) -> bool:
 
 
 def plain_text(cell: str) -> str:
-    """Without the apostrophe that shields text from a spreadsheet's formulas."""
-    return unicodedata.normalize("NFC", re.sub(r"^'(?= *[=+\-@\t\r])", "", cell))
+    """Without the apostrophes that shield text from a spreadsheet's formulas."""
+    return unicodedata.normalize("NFC", _SHIELD.sub("", cell))

@@ -141,7 +141,7 @@ def checked_numbers(column: pd.Series, name: str, options: Options) -> pd.Series
     for mark in options.na_values:
         with contextlib.suppress(ValueError):
             column = column.mask(column == float(mark))
-    if name.lower() in ("date", "datetime", "date/time", "date_time"):
+    if name.lower() in ("date", "datetime", "date/time", "date_time") and not options.of_runs:
         values = column.dropna()
         if len(values) and ((values > 20_000) & (values < 80_000)).all():
             raise ValueError(

@@ -50,6 +50,8 @@ def find_table(grid: Grid, options: Options) -> Layout:
     else:
         of_design = options.of_runs and name_key(grid.cells[top, 0]).rstrip("_") == "run"
         names = _names(grid, top, body, width, header or of_design or None, row_names)
+        if of_design and len(set(names)) < len(names):  # inputs may differ by a blank alone
+            names = [plain_text(cell) for cell in grid.written[top, : len(names)]]
     if not len(body.lines):
         raise ValueError("The table has a header but no rows. Check the file.")
     check_widths(body, names, options.fill if header is not False else bool(options.fill))

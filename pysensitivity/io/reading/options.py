@@ -1,14 +1,19 @@
 """What the caller said about a file."""
 
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+
+from .cells import plain_text
+
+
+def bare(text: str) -> str:
+    """Without the blanks around it, and the apostrophes that a spreadsheet may add or drop."""
+    return plain_text(text).replace("\r\n", "\n").lstrip("' \t\r\n").strip()
 
 
 def name_key(name: object) -> str:
     """A column's name, without what a spreadsheet or a simulator may change in it."""
-    plain = str(name).strip().removeprefix("'").strip()
-    return unicodedata.normalize("NFC", plain).casefold()
+    return bare(str(name)).casefold()
 
 
 @dataclass(frozen=True)

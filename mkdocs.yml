@@ -27,6 +27,7 @@ nav:
       - methods/reliability.md
       - methods/dynamic.md
   - external-models.md
+  - reading-tables.md
   - Vignettes:
       - vignettes/01_from_r_to_python.md
       - vignettes/02_morris_screening.md

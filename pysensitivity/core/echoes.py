@@ -52,8 +52,10 @@ def _coded(ours: pd.Series, theirs: pd.Series) -> tuple[Array, Array]:
     numbers = _numbers(theirs)
     if ours.dtype.kind in "fiu" or (ours.dtype.kind == "b" and np.isfinite(numbers).any()):
         return ours.to_numpy(float, na_value=np.nan), numbers
-    if ours.dtype.kind == "M" == theirs.dtype.kind and ours.dt.tz and theirs.dt.tz:
+    if ours.dtype.kind == "M" and ours.dt.tz and getattr(theirs.dtype, "tz", None):
         theirs = theirs.dt.tz_convert(ours.dt.tz)
+    elif ours.dtype.kind == "M" and not ours.dt.tz and theirs.dtype.kind == "O":
+        theirs = pd.to_datetime(theirs, errors="coerce", format="ISO8601")
     a, b = (column.astype(object).map(plain_text) for column in (ours, theirs))
     blank = theirs.isna() | (b.isin(MISSING) & ~b.isin(a))
     if a.str.casefold().nunique() == a.nunique():

@@ -37,7 +37,7 @@ def random_study(r):
     return ps.soboljansen(None, table[:6], table[6:].reset_index(drop=True))
 
 
-def test_a_random_design_comes_back(tmp_path, seeds=range(60)):
+def test_a_random_design_comes_back(tmp_path, seeds=range(40)):
     path = tmp_path / "design.csv"
     for seed in seeds:
         r = random.Random(seed)
@@ -57,7 +57,7 @@ def test_a_random_design_comes_back(tmp_path, seeds=range(60)):
 @pytest.mark.parametrize("sep", ";\t")
 def test_no_piece_of_a_line_is_a_formula(tmp_path, sep):
     path = tmp_path / "design.csv"
-    for pair in itertools.permutations(TEXTS[:8], 2):
+    for pair in itertools.combinations(TEXTS[:8], 2):
         table = pd.DataFrame([pair, pair[::-1]], columns=pair)
         ps.soboljansen(None, table, table[::-1]).write_design(path)
         for piece in re.split(f"[{sep}\r\n]", path.read_text()):

@@ -24,6 +24,7 @@ from .screening import *
 from .shapley import *
 from .shapley.target import *
 from .variance import *
+from .variance.automatic import *
 from .variance.fitted import *
 from .variance.replicated import *
 

@@ -33,6 +33,7 @@ from .given_data.optimal_transport import OptimalTransport
 from .given_data.pawn import Pawn
 from .given_data.rbd_fast import RbdFast
 from .given_data.regional import Regional
+from .inputs.study_inputs import InputsLike
 from .regression.johnson import JohnsonWeights
 from .regression.lmg import LmgShares
 from .regression.pcc import PartialCorrelations
@@ -57,6 +58,8 @@ from .shapley.pme import PmeKnn
 from .shapley.subset_mc import ShapleySubsetMc
 from .shapley.target.given_data import ShapleyTargetKnn
 from .shapley.target.monte_carlo import ShapleyTarget
+from .variance.automatic.result import SobolIndices
+from .variance.automatic.surrogate import Surrogate
 from .variance.correlation import SobolMartinez, SobolTouati
 from .variance.fitted.fast import Fast99
 from .variance.fitted.sobol_gp import SobolGP

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from typing_extensions import TypeAliasType
 
 from .. import _checks
 from .._state import Saved, stored
@@ -244,6 +245,12 @@ def _read_groups(groups: Any, names: list[Hashable]) -> dict[Hashable, list[int]
         if name in found and j not in owners:
             raise ValueError(f"Group {name!r} has the name of an input outside it. Rename one.")
     return found
+
+
+InputsLike = TypeAliasType(
+    "InputsLike",
+    Inputs | MultivariateNormal | Mapping[Any, Any] | Sequence[Any] | pd.DataFrame | FilePath,
+)
 
 
 def as_inputs(value: Any, argument: str = "inputs") -> Inputs:

@@ -119,12 +119,13 @@ class Basis(Saved, saved="MetamodelBasis"):
             out[-self.waves :] = self._cosines(x)
         return out
 
-    def coordinates(self) -> Array:
-        """The functions in an orthonormal frame whose first member is the constant."""
-        if self.size == 1 + self.degree:
+    def coordinates(self, margin: Margin | None = None) -> Array:
+        """The functions in a frame that starts with 1, and is orthonormal under the margin."""
+        if margin is None and self.size == 1 + self.degree:
             return np.eye(self.size)
-        weights = self.margin.cut_at([one.knot for one in self.breaks if not one.kink])
-        values = self(self.margin.nodes)[1:]
+        margin = margin or self.margin
+        weights = margin.cut_at([one.knot for one in self.breaks if not one.kink])
+        values = self(margin.nodes)[1:]
         frame = np.eye(self.size)
         frame[1:, 0] = values @ weights
         values -= frame[1:, :1]

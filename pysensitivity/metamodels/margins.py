@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 
 from .._state import Saved
 from .._typing import Array
+from ..inputs.marginals import Marginal
+from ..inputs.normal_scores import from_scores
 
 Scale = Literal["value", "score", "rank"]
 
@@ -69,6 +71,12 @@ class Margin(Saved, saved="MetamodelMargin"):
         table = self.scores if scale == "score" else scipy.special.ndtr(self.scores)
         return np.interp(x, self.nodes, table)
 
+    def at(self, scores: Array) -> Array:
+        """The values that have these normal scores."""
+        if self.continuous:
+            return np.interp(scores, self.scores, self.nodes)
+        return self.nodes[np.searchsorted(np.cumsum(self.weights[:-1]), scipy.special.ndtr(scores))]
+
     def cut_at(self, knots: list[float]) -> Array:
         """The weights, moved between neighbours so that each knot has its exact probability."""
         weights = self.weights.copy()
@@ -87,3 +95,11 @@ class Margin(Saved, saved="MetamodelMargin"):
         pair = np.array([self.nodes, self.on(scale, self.nodes)])
         (first, both), (_, second) = np.cov(pair, aweights=self.weights, ddof=0)
         return bool(both**2 > (1 - 1e-6) * first * second)
+
+
+def margin_of(law: Marginal) -> Margin:
+    atoms = law.atoms(len(_SCORES))
+    if atoms is None:
+        with np.errstate(all="ignore"):
+            return Margin.of_scores(lambda z: from_scores(law, z))
+    return Margin.discrete(*atoms, ordered=law.labels is None)

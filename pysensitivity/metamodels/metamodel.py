@@ -12,6 +12,7 @@ from .._typing import Array
 from .bases import Basis
 from .chaos import products
 from .kriging import Kernel
+from .margins import Margin
 from .variances import closed_variances
 
 
@@ -80,26 +81,27 @@ class Metamodel(Saved, saved="Metamodel"):
                     out.append(closed_variances(moved, self.coefficients[:, :1], subsets))
         return np.reshape(out, (-1, 2, len(subsets)))
 
-    def unseen(self, subsets: Sequence[Sequence[int]], noise: float = 0.0) -> Array:
-        """The part of each subset's closed variance to expect in what the fit misses.
+    def closed_under(self, margins: Sequence[Margin], subsets: Sequence[Sequence[int]]) -> Array:
+        """The fit's `closed`, were these the inputs' laws."""
+        factors = [self._factor(i, self.bases[i], margin) for i, margin in enumerate(margins)]
+        return closed_variances(factors, self.coefficients[:, :1], subsets)[:, 0]
 
-        A fit is smoother than the model, most of all in its interactions. `noise` is the variance
-        that no input causes.
+    def where_missed(self, subsets: Sequence[Sequence[int]]) -> tuple[Array, float]:
+        """The share of the fit's error to expect in each subset, and the share that looks random.
+
+        A fit is smoother than the model, most of all in its interactions.
         """
         if self.kernel is None:
-            return np.zeros(len(subsets))
+            return np.zeros(len(subsets)), 0.0
         left, nugget = self.kernel.unseen(self.bases, [*subsets, range(len(self.bases))])
-        if not left[-1] > 0:
-            return np.zeros(len(subsets))
-        total = min(np.mean(self.residuals**2), left[-1] + nugget) - noise
-        return 0.85 * max(total, 0) * (left[:-1] / left[-1]).clip(0, 1)
+        return (left[:-1] / (left[-1] or 1)).clip(0, 1), nugget / (left[-1] + nugget)
 
     def _factors(self) -> list[Array]:
         return [self._factor(i, basis) for i, basis in enumerate(self.bases)]
 
-    def _factor(self, i: int, basis: Basis) -> Array:
+    def _factor(self, i: int, basis: Basis, margin: Margin | None = None) -> Array:
         """Every term's factor in input i, in an orthonormal frame that starts with 1."""
-        frame = basis.coordinates()
+        frame = basis.coordinates(margin)
         return np.vstack([frame[self.terms[:, i]], self._loading(i) @ frame])
 
     def _loading(self, i: int) -> Array:

@@ -1,0 +1,6 @@
+"""Sobol' indices from a description of the inputs, or from runs that exist."""
+
+from .from_data import sobolFromData
+from .sobol_indices import sobolIndices
+
+__all__ = ["sobolFromData", "sobolIndices"]

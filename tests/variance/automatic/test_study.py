@@ -1,0 +1,105 @@
+import numpy as np
+import pytest
+from pandas.testing import assert_frame_equal
+
+import pysensitivity as ps
+
+INPUTS = ps.Inputs({"a": (0, 1), "b": ("norm", {}), "g": 2.0})
+METHODS = pytest.mark.parametrize("method", ["auto", "pick-freeze"])
+
+
+def model(X):
+    return X["a"] + X["g"] * X["a"] * X["b"]
+
+
+def never(X):
+    pytest.fail("the model ran")
+
+
+class Counted:
+    runs = 0
+
+    def __call__(self, X):
+        self.runs += len(X)
+        return model(X)
+
+
+@METHODS
+def test_extend_runs_only_the_new_rows(method):
+    counted = Counted()
+    x = ps.sobolIndices(counted, INPUTS, 33, method=method, rng=1)
+    before = x.X.copy()
+    assert x.extend(1).extend(16) is x and x.runs == counted.runs == 50
+    assert_frame_equal(x.X.iloc[:33], before)
+    np.testing.assert_array_equal(x.y, model(x.X))
+    if method == "auto":
+        assert_frame_equal(x.summary(), ps.sobolIndices(model, INPUTS, 50, rng=1).summary())
+
+
+@METHODS
+def test_extend_through_files(method, tmp_path):
+    direct = ps.sobolIndices(model, INPUTS, 32, method=method, rng=1)
+    direct.save(tmp_path / "x.zip")
+    ps.load(tmp_path / "x.zip").extend(20).save(tmp_path / "x.zip")
+    x = ps.load(tmp_path / "x.zip")
+    x.write_design(tmp_path / "new.csv", missing=True)
+    new = ps.read_table(tmp_path / "new.csv")
+    assert new["run"].tolist() == list(range(32, 52))
+    assert_frame_equal(x.tell(new.assign(y=model(new))).summary(), direct.extend(20).summary())
+
+
+def test_checkpoint_holds_every_stage(tmp_path):
+    counted = Counted()
+    for _ in range(2):
+        slow = ps.Model(counted, checkpoint=tmp_path, batch_size=10)
+        ps.sobolIndices(slow, INPUTS, 20, rng=1).extend(15)
+    assert counted.runs == 35
+
+
+@METHODS
+def test_tol_stops_early_or_warns_at_the_cap(method):
+    x = ps.sobolIndices(model, INPUTS, 100_000, method=method, tol=0.1, rng=1)
+    table = x.confint()
+    assert x.runs < 50_000 and (table["max. c.i."] - table["min. c.i."]).max() <= 0.1
+    with pytest.warns(ps.SensitivityWarning, match="above tol"):
+        x = ps.sobolIndices(
+            lambda X: np.abs(X["a"] - X["b"]), INPUTS, 60, method=method, tol=1e-6, rng=1
+        )
+    assert x.runs == 60
+
+
+def test_data_can_be_extended_given_their_laws():
+    X = INPUTS.sample(20, rng=1)
+    x = ps.sobolFromData(X, model(X), INPUTS).extend(10)
+    assert len(x.tell(model(x.missing())).y) == 30
+    with pytest.raises(ValueError, match="inputs="):
+        ps.sobolFromData(X, model(X)).extend(10)
+
+
+@pytest.mark.parametrize(
+    "arguments, message",
+    [
+        ({"runs": 11}, "at least 12"),
+        ({"runs": 15, "method": "pick-freeze"}, "at least 16"),
+        ({"method": "chaos"}, "method"),
+        ({"tol": 0}, "tol"),
+        ({"tol": 0.1, "model": None}, "needs a model"),
+        ({"runs": 1e10}, "limit"),
+        ({"inputs": {"a": (1, 0)}}, "'a'"),
+        ({"inputs": ps.Inputs([(0, 1)] * 2, {(0, 1): 0.5}), "method": "pick-freeze"}, "correlated"),
+    ],
+)
+def test_bad_arguments_cost_no_run(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        ps.sobolIndices(**{"model": never, "inputs": INPUTS} | arguments)
+
+
+def test_data_that_do_not_suit_the_laws():
+    X = INPUTS.sample(100, rng=1)
+    with pytest.raises(ValueError, match="'a'.*outside the support"):
+        ps.sobolFromData(X.assign(a=2 * X["a"]), model(X), INPUTS)
+    with pytest.raises(ValueError, match="too few"):
+        ps.sobolFromData(X[:8], model(X[:8]))
+    for other, message in ((X["a"] / 2, "No row of X"), (X["b"].abs().rank() / 100, "depend")):
+        with pytest.warns(ps.SensitivityWarning, match=message):
+            ps.sobolFromData(X.assign(a=other), other + X["b"], INPUTS)

@@ -294,3 +294,30 @@ for path in {[str(path) for path in sorted(tmp_path.iterdir())]}:
 """
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
     assert re.findall(r"Line (\d+) is too long", printed) == ["1", "1002"]
+
+
+@pytest.mark.parametrize("title", ['Report\n""\n', "Report\n\n", "Report\nof Monday\n\n"])
+def test_a_title_above_a_single_column(read, title):
+    assert read(title + "y\n1.5\n2.5\n").to_dict("list") == {"y": [1.5, 2.5]}
+
+
+def test_details_as_wide_as_the_table(read):
+    details, table = "site,Paris\nunit,C\n", "t,y\n1,2\n3,4\n"
+    expected = {"t": [1, 3], "y": [2, 4]}
+    assert read(details + "\n" + table).to_dict("list") == expected
+    with pytest.raises(ValueError, match="skip=2 if line 3 is the header"):
+        read(details + table)
+    assert read(details + table, skip=2).to_dict("list") == expected
+
+
+def test_a_cut_between_fields(read):
+    with pytest.warns(ps.SensitivityWarning, match="cut short"):
+        read("a,b\n1,2\n3,4\n5,6\n7,")
+    assert read("a,b\n1,2\n3,\n5,6\n1,1\n7,")["b"].count() == 3
+    with pytest.raises(ValueError, match="Line 3 has 2 fields"):
+        read("a,b,c\n1,2,3\n4,5\n6,7,8\n9,10")
+
+
+def test_the_zeros_that_a_power_cut_leaves_are_located(read):
+    with pytest.raises(ValueError, match="Line 3 has a NUL"):
+        read("a,b\n1,2\n" + "\0" * 50)

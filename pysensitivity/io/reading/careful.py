@@ -8,7 +8,7 @@ import pandas as pd
 from . import programs
 from .columns import Column
 from .grid import Grid, text_grid
-from .last_line import ROWS, check_last_number
+from .last_line import ROWS, check_last_gap, check_last_number
 from .layout import Layout, find_table
 from .numbers import Notation, choose_notation
 from .options import Options
@@ -71,6 +71,8 @@ def _check_end(body: Grid, columns: list[Column], doubts: list[str]) -> None:
         column = columns[body.widths[-1] - 1]
         if column.kind == "number" and column.present[-1]:
             check_last_number(list(column.values[-ROWS:]), body.open_line, doubts)
+        elif column.kind == "number" and not column.cells[-1] and len(column.values) > 2:
+            check_last_gap(list(column.cells[-ROWS:]), body.open_line, doubts)
 
 
 def notation_of(columns: list[Column], sep: str, options: Options) -> Notation:

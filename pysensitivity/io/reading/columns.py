@@ -17,7 +17,7 @@ from .options import Options, name_key
 
 _TRUTH = {"true": True, "false": False}
 _TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.I)
-_TIME_NAME = re.compile(r"time|date|epoch|unix|^ts?$", re.I)
+_TIME_NAME = re.compile(r"time|stamp|date|epoch|unix|^ts?$", re.I)
 
 
 @dataclass
@@ -123,7 +123,12 @@ class Column:
             cell, line = self.cells[k], self.lines[k]
             keyword = "give decimal=, " if any(Notation(m).fits(cell) for m in ".,") else ""
             keyword = "give date_format=, " if self.kind == "date" else keyword
-            keyword += f"give skip={line - 1} if it is the header, " * (int(k) == 0)
+            if not k and good.any() and good[(first := int(good.argmax())) :].all():
+                top = self.lines[self.present][first - 1]
+                keyword += (
+                    f"give skip={top - 1} if line {top} is the header, or skip_lines="
+                    f"{self.lines[self.present][:first].tolist()} for a row of units, "
+                )
             raise ValueError(
                 f"Column {self.name!r} has {cell!r} on line {line}, which is not {what} as its "
                 f"other cells are. Mend it, {keyword}mark it as missing with na_values=[{cell!r}], "

@@ -145,7 +145,7 @@ def _ends_badly(tail: str, sep: Separator) -> bool:
         return False
     cells = [(sep.split(line) or [""])[-1] for line in tail.split("\n")[-ROWS:]]
     # With gaps, the careful way looks further up than this.
-    return len(cells) < ROWS or bool(is_cut(cells)) or not MISSING.isdisjoint(cells[:-1])
+    return len(cells) < ROWS or bool(is_cut(cells)) or not MISSING.isdisjoint(cells)
 
 
 def _parsed(

@@ -55,3 +55,13 @@ def check_last_number(cells: Sequence[str], line: int, doubts: list[str]) -> Non
         if verdict == "surely":
             raise ValueError(message)
         doubts.append(message)
+
+
+def check_last_gap(cells: Sequence[str], line: int, doubts: list[str]) -> None:
+    """An empty last field is a missing value only if the column has others."""
+    if all(cells[:-1]):
+        doubts.append(
+            f"The file ends on line {line} with an empty field and no line break, so it may be cut "
+            f"short. Write it again, or leave the line out with skip_lines=[{line}]; if the value "
+            "is missing, end the file with a line break."
+        )

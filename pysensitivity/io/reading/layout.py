@@ -38,7 +38,8 @@ def find_table(grid: Grid, options: Options) -> Layout:
     else:
         top = _header_row(grid, width)
     for line, row in zip(grid.lines[:top], grid.cells):
-        if all(NUMBER_LIKE.fullmatch(cell) or cell in MISSING for cell in row):
+        gap = line > grid.lines[0] and not any(row)
+        if not gap and all(NUMBER_LIKE.fullmatch(cell) or cell in MISSING for cell in row):
             raise ValueError(
                 f"Line {line} holds numbers but stands above the header, or is shorter than the "
                 f"other rows. Mend it, or leave it out with skip_lines=[{line}]; if the table has "
@@ -110,12 +111,24 @@ def _header_above_short_rows(grid: Grid, width: int, fill: bool | None) -> int |
     return top if reached or fill or _is_energyplus(rows[top]) else None
 
 
+def _header_below_gap(grid: Grid, width: int) -> int | None:
+    """A title can be as wide as the table. Then only the empty line below it shows what it is."""
+    head = grid[:HEAD]
+    head = head[(head.cells != "").any(axis=1)]
+    valued = (k for k, row in enumerate(head.cells) if any(is_data(cell) for cell in row if cell))
+    top = next(valued, 0) - 1
+    if top < 1 or (np.diff(head.lines[top - 1 : top + 2]) > 1).tolist() != [True, False]:
+        return None
+    # In a table of text, the first number can come on any row.
+    numeric = all(map(is_data, head.cells[top + 1, 1:width] if width > 1 else head.cells[top + 1]))
+    named = head.widths[top] == width and (head.cells[top, :width] != "").all()
+    return int(np.searchsorted(grid.lines, head.lines[top])) if numeric and named else None
+
+
 def _header_row(grid: Grid, width: int) -> int:
     """The first row that names every column with data, but perhaps the first."""
-    # Above a single column, only the empty line below it shows a title.
-    apart = width == 1 and (np.diff(grid.lines[:3]) > 1).tolist() == [True, False]
-    if apart and list(map(is_data, grid.cells[:3, 0])) == [False, False, True]:
-        return 1
+    if (apart := _header_below_gap(grid, width)) is not None:
+        return apart
     filled = grid.cells[:, :width] != ""
     used = filled[grid.widths == width][-100:].sum(axis=0) > 0
     below = filled[len(filled) // 2 :].any(axis=0) if len(filled) > 1 else used
@@ -166,7 +179,7 @@ def check_widths(body: Grid, names: list[str], fill: bool | None) -> None:
     if fill or (fill is None and _is_energyplus(names)):
         short &= ~ended & ~np.isin(body.widths, body.widths[ended])
     elif fill is None and body.sep.mark != " " and not short.all():
-        counts = collections.Counter(body.widths[short].tolist())
+        counts = collections.Counter(body.widths[short & ended].tolist())
         short &= ~np.isin(body.widths, [w for w, count in counts.items() if min(w, count) > 1])
     wrong = short | (body.cells[:, len(names) :] != "").any(axis=1)
     if not wrong.any():

@@ -46,7 +46,7 @@ def read_bytes(path: Path) -> bytes:
 def decode(raw: bytes, encoding: str | None, doubts: list[str]) -> str:
     """The text, with its own line ends. A guessed code page is added to ``doubts``."""
     marked = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)
-    if not (marked or encoding) and raw.count(0) > len(raw) / 4:
+    if not (marked or encoding) and (body := raw.rstrip(b"\0")).count(0) > len(body) / 4:
         marked = "utf-16-be" if raw[::2].count(0) > raw[1::2].count(0) else "utf-16-le"
     try:
         text = raw.decode(marked or encoding or "utf-8")

@@ -24,12 +24,13 @@ class Uncertainty:
     error: Array
     bias: Array | float | None = None  # with one, the table has a column for it
     skewness: Array | float = 0.0
-    freedom: float = np.inf
+    freedom: Array | float = np.inf
     origin: Array | float | None = None
     bounds: tuple[float, float] = (-np.inf, np.inf)
 
     def limits(self, conf: float) -> Array:
-        t = stdtrit(self.freedom, (1 + conf) / 2) if self.freedom < 1e9 else normal_quantile(conf)
+        student = stdtrit(np.minimum(self.freedom, 1e9), (1 + conf) / 2)
+        t = np.where(self.freedom < 1e9, student, normal_quantile(conf))
         reach = np.array([skewed_quantile(z, self.skewness) * self.error for z in (t, -t)])
         centre = self.estimate if self.bias is None else self.estimate - self.bias
         if self.origin is None:

@@ -12,6 +12,7 @@ import numpy as np
 
 from .._typing import Array
 from ..core.bootstrap import bootstrap_long_means
+from ..core.influence import standard_moments
 from ..core.outputs import is_constant
 from ..random.stream import Stream
 
@@ -112,23 +113,39 @@ class Moments:
             means[..., column] = bootstrap_long_means(features, shape, nboot, stream).T
         return self._statistics(np.split(means, self._splits), self.n)
 
+    def kurtosis(self) -> float:
+        """Of the output with the heaviest tails or, for a pooled formula, of all together."""
+
+        def powers(y: Array) -> list[Array]:
+            square = y * y
+            if self.formula.pooled:
+                square = square @ (self.unit / (self.unit.max() or 1))[:, None]
+            return [square, square * square]
+
+        second, fourth = (part.mean(axis=0) for part in self.average(powers))
+        return float((fourth / np.where(second > 0, second, 1) ** 2).max())
+
     def jackknife(self, fields: Sequence[str]) -> dict[str, Array]:
-        """The bias, standard error and skewness of each field, from leaving out a row at a time."""
+        """By leaving out a row at a time: each field's bias and error, and the rows' `shape_of`."""
         n, whole = self.n, self.estimates()
-        sums = {name: np.zeros((3, *whole[name].shape)) for name in fields}
+        sums = {name: np.zeros((4, *whole[name].shape)) for name in fields}
         for y in self._chunks():
             groups = zip(self.means, self.formula.terms(y, self.level))
             without = [mean[:, None] + (mean[:, None] - term) / (n - 1) for mean, term in groups]
             statistics = self._statistics(without, n - 1)
             for name, total in sums.items():
-                influence = (n - 1) * (whole[name][:, None] - statistics[name])
+                # A variance is measured in its own size, so that its fourth power is finite.
+                size = np.maximum(np.abs(whole[name]), 1)[:, None]
+                influence = (n - 1) * (whole[name][:, None] - statistics[name]) / size
                 square = influence * influence
-                total += [power.sum(axis=1) for power in (influence, square, square * influence)]
+                total[:2] += influence.sum(axis=1), square.sum(axis=1)
+                total[2:] += [np.einsum("knq,knq->kq", square, by) for by in (influence, square)]
         result = {}
         for name, total in sums.items():
-            first, second, third = total / n
-            spread = np.sqrt(np.maximum(second - first**2, 0))
-            cube = np.where(spread > 1e-12, spread**3, np.inf)
-            skewness = (third - 3 * first * second + 2 * first**3) / cube / np.sqrt(n)
-            result[name] = np.stack([-first, spread / np.sqrt(n - 1), skewness])
+            (m1, m2, m3, m4), size = total / n, np.maximum(np.abs(whole[name]), 1)
+            second = np.maximum(m2 - m1**2, 0)
+            third = m3 - 3 * m1 * m2 + 2 * m1**3
+            fourth = m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4
+            error = size * np.sqrt(second / (n - 1))
+            result[name] = np.stack([-m1 * size, error, *standard_moments(second, third, fourth)])
         return result

@@ -17,6 +17,7 @@ from ..core.convergence import Converging
 from ..core.design import BlockDesign
 from ..core.display import Section
 from ..core.indices import Indices
+from ..core.influence import studentised, warn_if_too_few
 from ..core.intervals import Uncertainty
 from ..core.outputs import Outputs
 from ..core.tables import ORIGINAL
@@ -173,9 +174,12 @@ class PickFreeze(Indices, Converging, Analysis):
         for name, found in moments.jackknife(list(self._titles())).items():
             if n is None and (np.isnan(found[1]) & ~np.isnan(estimates[name])).any():
                 warn("The output varies on a single row, so some intervals are NaN. Use more rows.")
-            value, bias, error, skewness = (part.T.ravel() for part in (estimates[name], *found))
+            value, bias, error, *shape = (part.T.ravel() for part in (estimates[name], *found))
             rows = self._tables[name].index
-            fields[name] = Uncertainty(rows, value, error, bias, skewness, moments.n - 1)
+            fields[name] = studentised(rows, value, error, (shape[0], shape[1]), moments.n, bias)
+        if n is None and not moments.flat.all():
+            runs = len(self._outputs.values)
+            warn_if_too_few(moments.kurtosis(), moments.n, self._unit_name, runs)
         return fields
 
     def _report(self) -> list[Section]:

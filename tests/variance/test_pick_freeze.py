@@ -141,7 +141,8 @@ def test_confint_is_the_jackknife_and_draws_nothing():
         ]
     )[..., 0]
     ps.set_seed(8)
-    table = x.confint()
+    with pytest.warns(ps.SensitivityWarning, match="only 12 rows"):
+        table = x.confint()
     assert ps.runif(1) == ps.runif(1, rng=8)
     assert_allclose(table["original"], x.summary()["original"])
     assert_allclose(table["bias"], (n - 1) * (without.mean(axis=0) - table["original"]))
@@ -154,6 +155,18 @@ def test_intervals_of_a_skewed_estimator_lean_its_way():
     assert row["max. c.i."] - row["original"] > 1.2 * (row["original"] - row["min. c.i."]) > 0
 
 
+def test_heavy_tails_widen_the_intervals_and_ask_for_runs():
+    s = np.array([0.6, 0.6, 0.6])
+    parts = np.expm1(s**2)
+    first, held = parts / np.expm1(s @ s), []
+    for _ in range(100):
+        x = ps.soboljansen(lambda X: np.exp(X @ s), ps.rnorm((500, 3)), ps.rnorm((500, 3)))
+        with pytest.warns(ps.SensitivityWarning, match=r"kurtosis.*takes [\d,]+ runs"):
+            table = x.confint().loc["S"]
+        held.append((table["min. c.i."] < first) & (first < table["max. c.i."]))
+    assert np.mean(held) > 0.92
+
+
 def test_confint_and_convergence_refuse_what_they_cannot_do():
     x = ps.soboljansen(None, *samples(2))
     for call in (x.confint, x.convergence, x.plot):
@@ -164,7 +177,7 @@ def test_confint_and_convergence_refuse_what_they_cannot_do():
     with pytest.raises(ValueError, match="conf"):
         x.confint(95)
     x = ps.soboljansen(None, *samples(9)).tell(np.tile(np.arange(9) == 0, 5))
-    with pytest.warns(ps.SensitivityWarning, match="single row"):
+    with pytest.warns(ps.SensitivityWarning, match="single row|only 9 rows"):
         assert x.confint()["std. error"].isna().all()
 
 
@@ -200,7 +213,7 @@ def test_tables_of_several_outputs_have_the_shapes_of_r():
 
 
 def test_plots_pick_an_output():
-    x = ps.soboljansen(lambda X: np.stack([X, X[:, ::-1] ** 3], axis=-1), *samples(30))
+    x = ps.soboljansen(lambda X: np.stack([X, X[:, ::-1] ** 3], axis=-1), *samples(100))
     ax = x.plot(y_col=2, y_dim3="ydim3_2")
     assert_allclose(ax.lines[1].get_ydata(), x.T["ycol3", "ydim3_2"])
     assert ax.get_title() == "ycol3, ydim3_2"

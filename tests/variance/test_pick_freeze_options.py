@@ -37,7 +37,7 @@ def test_sobol_decomposes_the_variance():
 
 
 def test_sobol_on_a_list_of_subsets():
-    X = samples(200)
+    X = samples(2000)
     x = ps.sobol(polynomial, *X, order=["X1", [1, 2]])
     assert_frame_equal(x.V, ps.sobol(polynomial, *X, 2).V.loc[["global", "X1", "X2*X3"]])
     assert "X2*X3" in repr(x) and x.plot().get_ylabel() == "Variance"

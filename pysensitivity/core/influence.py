@@ -1,0 +1,72 @@
+"""Intervals from each sampling unit's influence on an estimate, which hold for skewed outputs."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._typing import Array
+from .._warn import warn
+from .intervals import Uncertainty
+
+_LEAST = 20  # sampling units, however light the tails
+_LIGHT, _PER_KURTOSIS = 4, 100  # above this kurtosis, the units that each point of it needs
+
+
+class _Uncorrected(Uncertainty):
+    def limits(self, conf: float) -> Array:
+        return Uncertainty.limits(replace(self, bias=None), conf)
+
+
+def shape_of(influence: Array) -> tuple[Array, Array]:
+    """The skewness and kurtosis along the last axis; those of a normal law if nothing varies."""
+    centred = influence - influence.mean(axis=-1, keepdims=True)
+    square = centred * centred
+    powers = (square, square * centred, square * square)
+    return standard_moments(*(power.mean(axis=-1) for power in powers))
+
+
+def standard_moments(second: Array, third: Array, fourth: Array) -> tuple[Array, Array]:
+    """`shape_of`, from central moments of values whose scale is near 1."""
+    varies = second > 1e-24
+    second = np.where(varies, second, 1)
+    return np.where(varies, third / second**1.5, 0), np.where(varies, fourth / second**2, 3)
+
+
+def studentised(
+    index: Any,
+    estimate: Array,
+    error: Array,
+    shape: tuple[Array, Array],
+    n: int,
+    bias: Array | None = None,
+) -> Uncertainty:
+    """From n units whose influences have that `shape_of`. The ``bias`` is shown, not removed.
+
+    The degrees of freedom are Satterthwaite's, so they are few when a few units make the error.
+    Those same units set the sample's skewness and bias, and to correct for them in full lowers the
+    coverage: on products of lognormals, from 94% to 85%.
+    """
+    skewness, kurtosis = shape
+    freedom = np.minimum(n - 1, 2 * n / np.maximum(kurtosis - 1, 1))
+    return _Uncorrected(index, estimate, error, bias, skewness / math.sqrt(n) / 2, freedom)
+
+
+def kurtosis_of(values: Array) -> float:
+    """Of the columns of values (n, k) together, each weighted by its variance."""
+    centred = values - values.mean(axis=0)
+    square = np.square(centred / (np.abs(centred).max() or 1)).sum(axis=1)
+    return float(square @ square * len(square) / square.sum() ** 2) if square.any() else 0.0
+
+
+def warn_if_too_few(kurtosis: float, n: int, unit: str, runs: int) -> None:
+    """Warn if n units, which cost ``runs``, are too few for an output with that kurtosis."""
+    if n < (needed := max(_LEAST, _PER_KURTOSIS * (kurtosis - _LIGHT))):
+        step = 10 ** (int(math.log10(needed)) - 1)
+        needed = math.ceil(needed / step) * step
+        cause = f"A few runs carry much of the variance (kurtosis {kurtosis:.3g}), so with"
+        warn(
+            f"{cause if needed > _LEAST else 'With'} only {n:,} {unit} the intervals may be too "
+            f"narrow. Use at least {needed:,}, which takes {-(-needed * runs // n):,} runs in all."
+        )

@@ -20,7 +20,8 @@ def test_labels_open_with_any_pandas(folder):
     x, made = ps.load(folder / "study.zip"), old_pandas.study()
     assert list(x.y.columns) == list(made.y.columns)
     assert x.T.to_numpy() == pytest.approx(made.T.to_numpy())
-    assert x.confint().to_numpy() == pytest.approx(made.confint().to_numpy())
+    with pytest.warns(ps.SensitivityWarning, match="only 6 rows"):
+        assert x.confint().to_numpy() == pytest.approx(made.confint().to_numpy())
     for name, dates in made.dates.items():
         assert list(x.dates[name]) == list(dates)
         # Version 1 did not write a calendar's days down.

@@ -16,6 +16,8 @@ N = 10**6
 # The most that we may take, as a multiple of R's time, and the calls.
 TARGETS = {
     ("inversion", 2): [
+        ("runif",),
+        ("rnorm",),
         ("rlnorm",),
         ("rweibull", 1.7),
         ("rlogis",),
@@ -45,17 +47,17 @@ TARGETS = {
 }
 _R = """
 for (name in c("triangle", "truncnorm", "evd")) library(name, character.only = TRUE)
-cat(min(replicate(3, sum(system.time({call})[1:2]))))
+for (call in expression({calls}))
+    cat(min(replicate(3, sum(system.time(eval(call), gcFirst = FALSE)[1:2]))), "")
 """
 
 
-def in_r(call):
+def in_r(calls):
     if not shutil.which("Rscript"):
-        return float("nan")
-    command = ["Rscript", "-e", "source(file('stdin'))"]
-    done = subprocess.run(command, input=_R.format(call=call), stdout=subprocess.PIPE, text=True)
-    done.check_returncode()
-    return float(done.stdout)
+        return [float("nan")] * len(calls)
+    command, code = ["Rscript", "-e", "source(file('stdin'))"], _R.format(calls=", ".join(calls))
+    done = subprocess.run(command, input=code, stdout=subprocess.PIPE, text=True, check=True)
+    return [float(seconds) for seconds in done.stdout.split()]
 
 
 def in_python(name, parameters):
@@ -66,9 +68,9 @@ def in_python(name, parameters):
 def main():
     header("Call", "Method", "Ours, ms", "R, ms", "Ratio", "Target")
     for (method, target), calls in TARGETS.items():
-        for name, *parameters in calls:
-            call = f"{name}({', '.join(map(str, ['1e6', *parameters]))})"
-            ours, theirs = 1000 * in_python(name, parameters), 1000 * in_r(call)
+        texts = [f"{name}({', '.join(map(str, ['1e6', *rest]))})" for name, *rest in calls]
+        for (name, *parameters), call, seconds in zip(calls, texts, in_r(texts), strict=True):
+            ours, theirs = 1000 * in_python(name, parameters), 1000 * seconds
             verdict = f"{target}, missed" if ours > target * theirs else str(target)
             row(
                 f"`{call}`", method, f"{ours:.0f}", f"{theirs:.0f}", f"{ours / theirs:.1f}", verdict

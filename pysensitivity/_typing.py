@@ -45,4 +45,8 @@ Position = TypeAliasType("Position", int | Hashable)
 Positions = TypeAliasType("Positions", Position | Iterable[Any])
 Law = TypeAliasType("Law", str | Sequence[Any] | Distribution | Callable[..., Any])
 Laws = TypeAliasType("Laws", Law | Sequence[Law | None] | Mapping[Any, Law])
+InputLaws = TypeAliasType(
+    "InputLaws", Mapping[Any, Law | float] | Sequence[Law | float] | pd.Series
+)
+Correlations = TypeAliasType("Correlations", pd.DataFrame | ArrayLike | Mapping[Any, float])
 Duration = TypeAliasType("Duration", int | str | datetime.timedelta)

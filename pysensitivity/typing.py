@@ -1,9 +1,11 @@
 """The types of the package's arguments and results, for annotations and ``isinstance``."""
 
 from ._typing import (
+    Correlations,
     Duration,
     Factors,
     FilePath,
+    InputLaws,
     Law,
     Laws,
     Limits,

@@ -1,8 +1,9 @@
 """``GaussianCopula``."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable
 from typing import Any
 
+from .._typing import Correlations, InputLaws
 from .marginals import Marginal, as_marginal
 from .study_inputs import Inputs
 
@@ -42,7 +43,7 @@ class GaussianCopula(Inputs, saved="GaussianCopula"):
 
     _argument = "marginals"
 
-    def __init__(self, marginals: Mapping[Any, Any] | Sequence[Any], corr: Any = None) -> None:
+    def __init__(self, marginals: InputLaws, corr: Correlations | None = None) -> None:
         super().__init__(marginals, corr)
 
     def _read_law(self, law: Any, name: Hashable) -> Marginal:

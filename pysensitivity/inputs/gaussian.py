@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._typing import Array, Rng
+from .._intake import as_pandas
+from .._typing import Array, Numbers, Positions, Rng, Sample
 from ..core.inputs import Columns
 from ..random.gaussian import symmetric_root
 from ..random.state import as_stream
@@ -104,7 +104,13 @@ class GaussianScores:
         return self._inputs.for_model(self._draw(n, everything, everything[:0], np.empty(0), rng))
 
     def Xset(
-        self, n: int, Sj: Any, Sjc: Any = None, xjc: ArrayLike | None = None, *, rng: Rng = None
+        self,
+        n: int,
+        Sj: Positions,
+        Sjc: Positions | None = None,
+        xjc: Numbers | None = None,
+        *,
+        rng: Rng = None,
     ) -> Array:
         """``n`` draws of the inputs ``Sj``, given that the inputs ``Sjc`` equal ``xjc``.
 
@@ -132,7 +138,7 @@ class GaussianScores:
         centre = self._given_scores(values, given, n, stream) @ slopes
         return self._from_scores(centre + normals @ root, free)
 
-    def logpdf(self, X: ArrayLike, Sj: Any = None) -> Array:
+    def logpdf(self, X: Sample, Sj: Positions | None = None) -> Array:
         """The log density at each row of ``X``: joint, or marginal for the inputs ``Sj``.
 
         ``Sj`` holds 0-based positions or names, and an array ``X`` has those columns, in that
@@ -143,6 +149,7 @@ class GaussianScores:
         return normal_logpdf(scores, self._corr[np.ix_(columns, columns)]) + slopes.sum(axis=1)
 
     def _read_points(self, X: Any, Sj: Any) -> tuple[Array, Array]:
+        X = as_pandas(X)
         columns = _checks.positions(range(self.d) if Sj is None else Sj, "Sj", self.names)
         wanted = [self.names[j] for j in columns]
         if isinstance(X, pd.Series) and set(wanted) <= set(X.index):
@@ -186,7 +193,7 @@ class MultivariateNormal(GaussianScores):
            [2.159 ]])
     """
 
-    def __init__(self, mean: ArrayLike, cov: ArrayLike, names: Sequence[str] | None = None) -> None:
+    def __init__(self, mean: Numbers, cov: Numbers, names: Sequence[str] | None = None) -> None:
         centre = np.atleast_1d(_checks.finite_array(mean, "mean"))
         labels = [labels_of(mean), labels_of(cov)]
         known = names if names is not None else labels[0] or labels[1]

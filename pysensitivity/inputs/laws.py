@@ -255,6 +255,10 @@ _ALIASES = {
 }
 
 
+# Other names of parameters, which serve where a law has the one that they stand for.
+_SYNONYMS = {"lambda": "lambda_", "min": "a", "max": "b", "mode": "c"}
+
+
 def law_key(text: str) -> str | None:
     """The table's key for a name such as ``"norm"``, ``"qgumbel.trunc"`` or ``"evd::qgumbel"``."""
     name = text.rpartition("::")[2].strip().lower().replace(".", "_")
@@ -271,7 +275,7 @@ def bind(
     """Every parameter by name, from a list in R's order or a dict."""
     spelt = [name.rstrip("_") for name in defaults]
     named = given.items() if isinstance(given, Mapping) else zip(defaults, given)
-    found = {"lambda_" if key == "lambda" else key: value for key, value in named}
+    found = {_SYNONYMS[k] if _SYNONYMS.get(k) in defaults else k: value for k, value in named}
     unknown = [key for key in found if key not in defaults]
     missing = [key for key, value in (dict(defaults) | found).items() if value is NEEDED]
     if unknown or missing or len(found) < len(given):

@@ -1,6 +1,7 @@
 """One-dimensional laws, in every spelling, behind one interface."""
 
 import functools
+import pickle
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -36,11 +37,18 @@ class Marginal:
         elif self.discrete and np.all(self.ppf(0.5) % 1 == 0):
             self.dtype = np.dtype(np.int64)
 
+    def __deepcopy__(self, memo: Any) -> "Marginal":
+        return self  # it never changes
+
     def __reduce__(self) -> tuple[Any, ...]:
-        law = self.law
-        if type(law).__name__ == "Normal" and type(law).__module__.startswith("scipy."):
-            law = scipy.stats.norm(law.mu, law.sigma)  # SciPy's own copy comes back standard
-        return Marginal, (law, self.named)
+        # SciPy's Normal(mu, sigma) comes back from a pickle as the standard one, even in a mixture.
+        if hasattr(self.law, "icdf") and type(self.law).__module__.startswith("scipy."):
+            p = np.array([0.01, 0.3, 0.7, 0.99])
+            if not np.array_equal(pickle.loads(pickle.dumps(self.law)).icdf(p), self.ppf(p)):
+                from .description import describe_law, rebuild_law
+
+                return rebuild_law, (describe_law(self),)
+        return Marginal, (self.law, self.named)
 
     @property
     def fixed(self) -> bool:

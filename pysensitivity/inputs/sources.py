@@ -3,6 +3,7 @@
 import difflib
 import os
 import re
+import unicodedata
 from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ import pandas as pd
 import scipy
 
 from .. import _checks
+from .._intake import as_pandas
 from .._warn import warn
 from ..io.reading.grid import text_grid
 from ..io.reading.numbers import NUMBER_LIKE, Notation, choose_notation
@@ -19,7 +21,7 @@ from ..io.reading.options import Options
 from ..io.reading.source import decode, read_bytes
 from ..io.reading.workbook import sheet_grid
 from ..io.tables import read_table
-from .laws import law_key
+from .laws import LAWS, law_key
 from .marginals import Marginal, as_marginal
 
 _COLUMNS = {
@@ -70,7 +72,7 @@ def read_rows(source: Any, options: dict[str, Any]) -> list[Row]:
         raise ValueError(f"{keyword}= is for a file. Leave it out.")
     if isinstance(source, Mapping) and "bounds" in source:
         return _distinct(_from_problem(source))
-    if isinstance(source, pd.DataFrame) or (
+    if isinstance(source := as_pandas(source), pd.DataFrame) or (
         isinstance(source, Mapping) and _is_header([*map(str, source)])
     ):
         return _distinct(_from_frame(pd.DataFrame(source)))
@@ -84,6 +86,19 @@ def _distinct(rows: list[Row]) -> list[Row]:
     if not rows:
         raise ValueError("There are no inputs. Give one row for each.")
     _checks.distinct_names([row.name for row in rows], "The list of inputs")
+    spellings: dict[str, Hashable] = {}
+    for group in (row.group for row in rows if isinstance(row.group, str)):
+        plain = unicodedata.normalize("NFKC", group).casefold().strip(" .")
+        # Symbols such as K and k may well be two groups.
+        if spellings.setdefault(plain, group) != group and len(plain) > 2:
+            raise ValueError(
+                f"The groups {spellings[plain]!r} and {group!r} differ only in case, accents' "
+                "encoding or a full stop. Spell them alike, or give them distinct names."
+            )
+    *others, last = (row.law.support() for row in rows)
+    totalled = re.fullmatch(r"(grand )?(total|sum)s?:?", str(rows[-1].name).lower())
+    if totalled and len(others) > 1 and np.allclose(np.sum(others, axis=0), last, 1e-3):
+        raise ValueError(f"The last row, {rows[-1].name!r}, is the sum of the others. Delete it.")
     return rows
 
 
@@ -285,6 +300,7 @@ def _row(record: dict[str, Any], where: str, notation: Notation) -> Row:
     bounds = {key: _value(cell, notation) for key, cell in given.items() if key in ("min", "max")}
     law, parameters = given.get("distribution"), given.get("parameters")
     if isinstance(parameters, str):
+        _check_commas(law, parameters, label)
         parameters = _parameters(parameters, notation, label)
     if law is None and (parameters is not None or len(bounds) < 2):
         raise ValueError(f"{label} needs min and max, or a distribution with its parameters.")
@@ -298,20 +314,24 @@ def _row(record: dict[str, Any], where: str, notation: Notation) -> Row:
     return Row(name, marginal, group.strip() if isinstance(group, str) else group)
 
 
+def _check_commas(law: Any, text: str, label: str) -> None:
+    """Refuse "0,1" where it may as well be two numbers as one."""
+    key, items = law_key(str(law)), _items(text)
+    several = key and sum(name != "ncp" for name in LAWS[key].defaults) > 1
+    listed = str(law).strip().lower() == "choice"
+    lists = items if len(items) == 1 else [item for item in items if "=" in item]
+    doubtful = any("," in item and "|" not in item for item in lists)
+    if doubtful and (listed or (several and "=" not in text)):
+        raise ValueError(
+            f"{label} has the parameters {text!r}, where a comma may be a decimal mark or "
+            "a separator. Put spaces between parameters, and | between the items of a list."
+        )
+
+
 def _with_bounds(law: Any, parameters: Any, bounds: dict[str, Any], label: str) -> tuple[Any, Any]:
     """The columns min and max as further parameters, of a law that has bounds."""
     key = law_key(law) if isinstance(law, str) else None
-    if key in ("triangle", "truncnorm"):
-        bounds = {"a" if end == "min" else "b": value for end, value in bounds.items()}
-    elif key not in (
-        "unif",
-        "logunif",
-        "integer",
-        "norm_trunc",
-        "gumbel_trunc",
-        "tnorm",
-        "tgumbel",
-    ):
+    if key is None or not LAWS[key].defaults.keys() & {"min", "a"}:
         raise ValueError(
             f"{label} is {law!r}, which takes no min or max. Give its parameters in a column "
             '"parameters"; to cut a normal law, use truncnorm.'

@@ -8,6 +8,7 @@ import pandas as pd
 import scipy
 
 from .. import _checks
+from .._intake import as_pandas
 from .._typing import Array
 from ..core.design import ArrayDesign
 from ..core.inputs import Columns
@@ -144,7 +145,7 @@ class Space(JointLaw):
         return np.column_stack([found[name] for name in self.names])
 
     def _by_name(self, X: Any, argument: str) -> pd.DataFrame:
-        if np.ndim(X) != 2 and not isinstance(X, dict):
+        if np.ndim(X := as_pandas(X)) != 2 and not isinstance(X, dict):
             raise ValueError(f"{argument} must be a table, with one row a point.")
         table, names = pd.DataFrame(X), self.inputs.names
         labels = _checks.distinct_names(table.columns, f"The header of {argument}")

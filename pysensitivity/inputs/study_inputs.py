@@ -1,7 +1,7 @@
 """``Inputs``."""
 
 import functools
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from typing import Any, Literal
 
 import numpy as np
@@ -10,7 +10,7 @@ from typing_extensions import TypeAliasType
 
 from .. import _checks
 from .._state import Saved, stored
-from .._typing import Array, FilePath, Rng
+from .._typing import Array, Correlations, FilePath, InputLaws, Positions, Rng, Table
 from .._warn import warn
 from ..core.inputs import Columns
 from ..random.state import as_stream
@@ -65,14 +65,12 @@ class Inputs(JointLaw, Saved, saved="Inputs"):
 
     def __init__(
         self,
-        laws: Mapping[Any, Any] | Sequence[Any],
-        corr: Any = None,
+        laws: InputLaws,
+        corr: Correlations | None = None,
         *,
-        groups: Mapping[Any, Any] | None = None,
+        groups: Mapping[Any, Positions] | None = None,
     ) -> None:
-        if isinstance(laws, pd.Series):
-            _checks.distinct_names(laws.index, self._argument)
-            laws = laws.to_dict()
+        laws = _checks.column(laws, [])
         if isinstance(laws, Mapping):
             self._inputs, given = Columns.named(laws, self._argument), list(laws.values())
         elif isinstance(laws, list | tuple) and laws:
@@ -110,7 +108,7 @@ class Inputs(JointLaw, Saved, saved="Inputs"):
 
     @staticmethod
     def read(
-        source: pd.DataFrame | Mapping[str, Any] | FilePath,
+        source: pd.DataFrame | Table | Mapping[str, Any] | FilePath,
         *,
         sep: str | None = None,
         decimal: Literal[".", ","] | None = None,
@@ -138,12 +136,12 @@ class Inputs(JointLaw, Saved, saved="Inputs"):
         """
         options = {"sep": sep, "decimal": decimal, "encoding": encoding, "sheet": sheet}
         rows = read_rows(source, options)
-        groups: dict[Hashable, list[int]] = {}
-        for j, row in enumerate(rows):
+        groups: dict[Hashable, list[Hashable]] = {}
+        for row in rows:
             if row.group is not None:
-                groups.setdefault(row.group, []).append(j)
+                groups.setdefault(row.group, []).append(row.name)
         # SALib puts an ungrouped input in a group of its own name.
-        groups = {g: at for g, at in groups.items() if [rows[j].name for j in at] != [g]}
+        groups = {label: names for label, names in groups.items() if names != [label]}
         return Inputs({row.name: row.law for row in rows}, groups=groups)
 
     @property
@@ -232,6 +230,9 @@ def _read_groups(groups: Any, names: list[Hashable]) -> dict[Hashable, list[int]
     found: dict[Hashable, list[int]] = {}
     owners: dict[int, Hashable] = {}
     for label, members in groups.items():
+        members = list(members) if pd.api.types.is_list_like(members) else [members]
+        if all(member in names for member in members):  # even if the names are numbers
+            members = [names.index(member) for member in members]
         found[label] = _checks.positions(members, f"Group {label!r}", names).tolist()
         if not found[label]:
             raise ValueError(f"Group {label!r} is empty. Give it inputs, or leave it out.")

@@ -1,5 +1,6 @@
 """Densities, probabilities and quantiles of the table's laws, with R's conventions."""
 
+import functools
 import math
 from collections.abc import Callable
 from types import SimpleNamespace
@@ -110,7 +111,7 @@ def _evaluate(
     at, *recycled = _recycled([_reals(value, label) for value in (x, *given.values())], label)
     p: SimpleNamespace = checked(label[1:], parameters | dict(zip(given, recycled)), label)
     with np.errstate(all="ignore"):
-        values, (is_single, value) = regular(entry.make(p), at), entry.point(p)
+        values, (is_single, value) = regular(_law(label[1:], p), at), entry.point(p)
         if np.any(is_single):
             values = np.where(is_single, single(value, at), values)
     values = np.where(np.isnan(at), np.nan, values)
@@ -119,6 +120,19 @@ def _evaluate(
     if isinstance(x, pd.DataFrame) and values.shape == x.shape:
         return pd.DataFrame(values, x.index, x.columns)
     return values if values.ndim else float(values)
+
+
+def _law(key: str, p: SimpleNamespace) -> Any:
+    given = vars(p)
+    if any(map(np.ndim, given.values())):
+        return LAWS[key].make(p)
+    return _kept_law(key, **{k: v if v is None else np.float64(v) for k, v in given.items()})
+
+
+@functools.lru_cache(64)
+def _kept_law(key: str, **parameters: Any) -> Any:
+    """SciPy takes longer to make a law than to use it, and scripts call these in loops."""
+    return LAWS[key].make(SimpleNamespace(**parameters))
 
 
 def _recycled(arrays: list[Array], label: str) -> list[Array]:

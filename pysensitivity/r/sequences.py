@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
 import scipy
@@ -22,7 +23,9 @@ def sobol(
     scrambling: int = 0,
     seed: int | None = None,
     normal: bool = False,
-    *,
+    mixed: Literal[False] = False,
+    method: Literal["C"] = "C",
+    mexp: Literal[19937] = 19937,
     start: int = 1,
 ) -> Array:
     """Sobol' points, one a row, as R's package randtoolbox 2 gives.
@@ -38,6 +41,8 @@ def sobol(
         ``Inputs.sample(n, "sobol")``.
     normal : bool
         Whether to give the normal quantiles of the points.
+    mixed, method, mexp
+        Only R's defaults: the others draw on randtoolbox's own generator.
     start : int
         The index of the first point; 0 is the origin.
 
@@ -48,6 +53,7 @@ def sobol(
            [0.75, 0.25],
            [0.25, 0.75]])
     """
+    _only_defaults(False, mixed, method, mexp)
     if _checks.choice(scrambling, "scrambling", range(4)) or seed is not None:
         warn(
             "These points are not scrambled, as in randtoolbox 2, so scrambling and seed change "
@@ -60,7 +66,15 @@ def sobol(
 
 
 def halton(
-    n: int, dim: int = 1, init: bool = True, normal: bool = False, *, start: int = 1
+    n: int,
+    dim: int = 1,
+    init: bool = True,
+    normal: bool = False,
+    usetime: Literal[False] = False,
+    mixed: Literal[False] = False,
+    method: Literal["C"] = "C",
+    mexp: Literal[19937] = 19937,
+    start: int = 1,
 ) -> Array:
     """Halton points, one a row, as R's package randtoolbox gives. The arguments are `sobol`'s.
 
@@ -70,6 +84,7 @@ def halton(
     array([[0.5  , 0.333],
            [0.25 , 0.667]])
     """
+    _only_defaults(usetime, mixed, method, mexp)
     dim, normal = _checks.count(dim, "dim"), _checks.flag(normal, "normal")
     span = _span("halton", n, init, start)
     points = np.zeros((len(span), dim), order="F")
@@ -79,6 +94,14 @@ def halton(
             (rest, digits), weight = np.divmod(rest, base), weight / base
             column += weight * digits
     return _shaped(points, normal)
+
+
+def _only_defaults(usetime: bool, mixed: bool, method: str, mexp: int) -> None:
+    if usetime or mixed or (method, mexp) != ("C", 19937):
+        raise NotImplementedError(
+            "usetime, mixed, method and mexp take only R's defaults. For randomised points, use "
+            'Inputs.sample(n, "sobol").'
+        )
 
 
 def _primes() -> Iterator[int]:

@@ -105,7 +105,7 @@ def parameterSets(
 
     Notes
     -----
-    The Sobol' points equal R's for up to 101 inputs. With more they are SciPy's, with a warning.
+    The Sobol' points equal R's up to its limit of 1,111 inputs; beyond, they are SciPy's.
 
     Examples
     --------

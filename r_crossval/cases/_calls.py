@@ -8,6 +8,8 @@ LABELS = {"sobol": "randtoolbox::sobol"}  # sensitivity has a sobol too
 
 
 def r_text(value):
+    if value is None:
+        return "NULL"
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, str):

@@ -40,4 +40,7 @@ for function in ("sobol", "halton"):
         f"{function}(5, 3); {function}(6, 3, init = FALSE)",
         lambda call=call: (call(5, 3), call(6, 3, init=False))[1],
     )
+add("sobol", 1, 1111, start=87381, options={"tol": 0})  # 17 direction numbers
+add("sobol", 5, 2, True, 0, None, False, False, "C", 19937, 4)
+add("halton", 5, 2, True, False, False, False, "C", 19937, 4)
 add("sobol", 5, 2, scrambling=1, seed=3)

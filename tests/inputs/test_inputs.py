@@ -245,3 +245,10 @@ def test_bad_laws_name_their_input(law, message):
 def test_bad_arguments(call, message):
     with pytest.raises((ValueError, TypeError), match=message):
         call()
+
+
+@pytest.mark.skipif(not hasattr(stats, "Mixture"), reason="needs SciPy 1.15")
+def test_a_mixture_of_normals_survives_a_pickle():
+    inputs = ps.Inputs([stats.Mixture([stats.Normal(), stats.Normal(mu=3, sigma=2)])])
+    again = pickle.loads(pickle.dumps(inputs))
+    np.testing.assert_allclose(again.sample(9, rng=1), inputs.sample(9, rng=1), rtol=1e-5)

@@ -132,3 +132,33 @@ def test_bad_files(read, text, message):
 def test_bad_problems(change, message):
     with pytest.raises(ValueError, match=message):
         ps.Inputs.read({"names": ["a", "b"], "bounds": [[0, 1], [1, 2]]} | change)
+
+
+LAWS = "name,distribution,parameters\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (LAWS + 'a,unif,"0,1"', "decimal mark or a separator"),
+        (LAWS + 'a,norm,"10,2"', "decimal mark or a separator"),
+        (LAWS + 'a,choice,"values=1,2"\nb,unif,0 1', "decimal mark or a separator"),
+        ("name,min,max,group\na,0,1,soil\nb,0,1,Soil", "'soil' and 'Soil'"),
+        ("name,min,max\na,0,1\nb,2,4\nTotal,2,5", "sum of the others"),
+    ],
+)
+def test_what_could_be_misread_is_refused(read, text, message):
+    with pytest.raises(ValueError, match=message):
+        read(text)
+
+
+def test_plain_commas_and_other_names_of_parameters(read):
+    text = LAWS + 'a,unif,"0, 2"\nb,exp,"0,5"\nc,triangle,min=0 max=4 mode=1'
+    expected = ps.Inputs({"a": (0, 2), "b": ("exp", 0.5), "c": ("triangle", 0, 4, 1)})
+    assert repr(read(text)) == repr(expected)
+
+
+def test_a_polars_table_with_numbers_for_names():
+    pl = pytest.importorskip("polars")
+    table = {"name": [1, 2, 3], "min": [0, 0, 0], "max": [1, 2, 3], "group": ["g", "g", None]}
+    assert ps.Inputs.read(pl.DataFrame(table)).groups == {"g": [1, 2]}

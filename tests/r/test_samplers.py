@@ -120,3 +120,8 @@ def test_bad_arguments_draw_nothing(call, message):
     with pytest.raises(ValueError, match=message):
         call()
     assert ps.runif(1) == ps.runif(1, rng=1)
+
+
+def test_options_of_randtoolbox_that_need_its_generator_are_refused():
+    with pytest.raises(NotImplementedError, match="only R's defaults"):
+        ps.r.halton(3, mixed=True)

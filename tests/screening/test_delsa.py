@@ -112,10 +112,10 @@ def test_bad_arguments_stop_before_any_run(change, message):
 
 def test_sobol_points_fill_every_cell_of_each_input():
     cells = np.arange(1, 64)[:, None]
-    for d in (1, 101):
+    for d in (1, 1111):
         assert (np.sort(ps.parameterSets([(0, 64)] * d, 63), axis=0) == cells).all()
-    with pytest.warns(ps.SensitivityWarning, match="differ from R's"):
-        assert (np.sort(ps.parameterSets([(0, 64)] * 102, 63), axis=0) == cells).all()
+    with pytest.warns(ps.SensitivityWarning, match="at most 1111"):
+        assert (np.sort(ps.parameterSets([(0, 64)] * 1112, 63), axis=0) == cells).all()
 
 
 def test_grid_counts_may_be_named():

@@ -15,6 +15,7 @@ nav:
   - index.md
   - which-method.md
   - from-r.md
+  - r-samplers.md
   - Methods:
       - methods/screening.md
       - methods/sobol.md

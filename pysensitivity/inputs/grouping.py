@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _checks
 from .._state import Saved
 from .._typing import Array
 from .._warn import warn
 from ..core.inputs import Columns
 from .space import Space
-from .study_inputs import Inputs, as_inputs
+from .study_inputs import Inputs, as_inputs, group_members
 
 
 @dataclass
@@ -96,19 +95,7 @@ def _of_inputs(inputs: Inputs, names: list[Hashable]) -> Grouping:
 
 
 def _owners(groups: Mapping[Any, Any], names: list[Hashable]) -> list[Hashable]:
-    owner: dict[int, Hashable] = {}
-    for label, members in groups.items():
-        found = _checks.positions(members, f"Group {label!r}", names).tolist()
-        if not found:
-            raise ValueError(f"Group {label!r} is empty. List its factors, or remove it.")
-        for j in owner.keys() & found:
-            raise ValueError(
-                f"Factor {names[j]!r} is in groups {owner[j]!r} and {label!r}. Keep it in one."
-            )
-        owner |= dict.fromkeys(found, label)
-    for j, name in enumerate(names):
-        if j not in owner and name in groups:
-            raise ValueError(f"Group {name!r} is named like a factor outside it. Rename it.")
+    owner = {j: label for label, found in group_members(groups, names).items() for j in found}
     return [owner.get(j, name) for j, name in enumerate(names)]
 
 

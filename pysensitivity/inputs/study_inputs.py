@@ -1,7 +1,7 @@
 """``Inputs``."""
 
 import functools
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -94,7 +94,7 @@ class Inputs(JointLaw, Saved, saved="Inputs"):
             elif law.dtype != float:
                 self._inputs.dtypes = (self._inputs.dtypes or {}) | {j: str(law.dtype)}
         self._cov = correlations(corr, self.names, fixed)
-        self._groups = _read_groups(groups, self.names)
+        self._groups = group_members(groups, self.names)
 
     def _before_saving(self) -> None:
         self._described = [describe_law(law) for law in self._marginals]
@@ -220,7 +220,7 @@ class Inputs(JointLaw, Saved, saved="Inputs"):
         return "Inputs"
 
 
-def _read_groups(groups: Any, names: list[Hashable]) -> dict[Hashable, list[int]]:
+def group_members(groups: Any, names: list[Hashable]) -> dict[Hashable, list[int]]:
     if groups is None:
         return {}
     if not isinstance(groups, Mapping):

@@ -20,7 +20,7 @@ from ..inputs.by_name import continuous, independent
 from ..inputs.normal_scores import variance
 from ..random.stream import Stream
 from .delsa_plots import plot_delsa
-from .parameter_sets import Method, Ranges, described, read_ranges, spread_points, spread_quantiles
+from .parameter_sets import Method, Ranges, read_ranges, space_of, spread_points, spread_quantiles
 
 
 class Delsa(Analysis, saved="Delsa"):
@@ -156,8 +156,8 @@ def _read_locations(
                 "Leave it out, or pass X0=parameterSets(par_ranges, samples, method)."
             )
         method = "sobol" if method is None else method
-        if (laws := described(par_ranges)) is not None:
-            space, variances = independent(laws, "delsa"), np.full(laws.d, np.nan)
+        if (found := space_of(par_ranges)) is not None:
+            space, variances = independent(found.inputs, "delsa"), np.full(found.inputs.d, np.nan)
             variances[space.positions] = [
                 variance(law, f"The law of {name!r}")
                 for name, law in continuous(space, "delsa").items()

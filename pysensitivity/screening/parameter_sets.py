@@ -12,6 +12,7 @@ from .._typing import Array
 from ..core.inputs import Columns
 from ..core.limits import check_size
 from ..designs.sobol_sequence import sobol_points
+from ..inputs.grouping import described
 from ..inputs.sources import is_table_of_inputs
 from ..inputs.space import Space
 from ..inputs.study_inputs import Inputs
@@ -75,11 +76,9 @@ def spread_quantiles(space: Space, samples: Any, method: Any) -> Array:
     return space.from_unit(unit)
 
 
-def described(par_ranges: Any) -> Inputs | None:
-    """The `Inputs` that it is, or that it describes as a table with one row an input."""
-    if is_table_of_inputs(par_ranges):
-        return Inputs.read(par_ranges)
-    return par_ranges if isinstance(par_ranges, Inputs) else None
+def space_of(par_ranges: Any) -> Space | None:
+    """Its laws, if it is an `Inputs`, a SALib problem, or a table with one row an input."""
+    return described(Inputs.read(par_ranges) if is_table_of_inputs(par_ranges) else par_ranges)
 
 
 def parameterSets(
@@ -114,8 +113,7 @@ def parameterSets(
     0  1.0  15.0
     1  3.0  15.0
     """
-    if (laws := described(par_ranges)) is not None:
-        space = Space(laws)
+    if (space := space_of(par_ranges)) is not None:
         return space.frame(spread_quantiles(space, samples, method))
     inputs, first, last = read_ranges(par_ranges)
     return inputs.frame(spread_points(inputs, first, last, samples, method))

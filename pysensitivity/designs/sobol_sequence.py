@@ -22,8 +22,10 @@ def _starts() -> list[list[int]]:
     return json.loads(Path(__file__).with_name("sobol_directions.json").read_bytes())
 
 
-def sobol_points(n: int, d: int) -> Array:
-    """The n points after the origin, in the unit cube of d dimensions."""
+def sobol_points(n: int, d: int, start: int = 1) -> Array:
+    """n points in the unit cube of d dimensions, from index ``start``; 0 is the origin."""
+    if start + n > 2**_BITS:
+        raise ValueError(f"The Sobol' sequence ends after 2**{_BITS} points. Use a lower start.")
     if d > _MOST:
         from scipy.stats import qmc
 
@@ -31,12 +33,17 @@ def sobol_points(n: int, d: int) -> Array:
             f"R's Sobol' sequence has at most {_MOST} dimensions, so these points come from "
             "SciPy's, which is another."
         )
-        return qmc.Sobol(d, scramble=False).fast_forward(1).random(n)
+        engine = qmc.Sobol(d, scramble=False)
+        return np.vstack([engine.random(1), engine.random(max(start + n - 1, 0))])[
+            start : start + n
+        ]
     numbers = np.array([[1] * _BITS, *map(_direction_numbers, _starts()[: d - 1])])
     directions = numbers.T << np.arange(_BITS - 1, -1, -1)[:, None]
     # In Gray code order, point k differs from the one before by the direction of k's lowest bit.
-    k = np.arange(1, n + 1)
-    return np.bitwise_xor.accumulate(directions[np.frexp(k & -k)[1] - 1]) / 2**_BITS
+    k = np.arange(start, start + n)
+    steps, gray = directions[np.frexp(k & -k)[1] - 1], start ^ start >> 1
+    steps[:1] = np.bitwise_xor.reduce(directions[gray >> np.arange(_BITS) & 1 == 1], axis=0)
+    return np.bitwise_xor.accumulate(steps) / 2**_BITS
 
 
 def _direction_numbers(start: list[int]) -> list[int]:

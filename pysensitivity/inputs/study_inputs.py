@@ -239,8 +239,7 @@ def group_members(groups: Any, names: list[Hashable]) -> dict[Hashable, list[int
         for j in found[label]:
             if owners.setdefault(j, label) != label:
                 raise ValueError(
-                    f"Input {names[j]!r} is in the groups {owners[j]!r} and {label!r}. Keep it in "
-                    "one."
+                    f"Input {names[j]!r} is in groups {owners[j]!r} and {label!r}. Keep it in one."
                 )
     for j, name in enumerate(names):
         if name in found and j not in owners:

@@ -61,8 +61,7 @@ def sobol(
         )
     dim, normal = _checks.count(dim, "dim"), _checks.flag(normal, "normal")
     span = _span("sobol", n, init, start)
-    points = np.vstack([np.zeros(dim), sobol_points(span.stop, dim)])
-    return _shaped(points[span.start : span.stop], normal)
+    return _shaped(sobol_points(len(span), dim, span.start), normal)
 
 
 def halton(

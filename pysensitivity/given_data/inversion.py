@@ -49,7 +49,7 @@ def denoised(field: Array, resampled: Array, cumulative: bool = False) -> Array:
         1e-6 * np.abs(terms).max() + 1e-30
     )
     rank = np.outer(*(np.arange(1, size + 1) for size in field.shape))
-    score = z / np.sqrt(1 + 2 * np.log(rank))
+    score = z / np.sqrt(1 + 5 * np.log(rank))
     return np.asarray(across.T @ (terms * (score >= min(1, score.max()))) @ along.T)
 
 

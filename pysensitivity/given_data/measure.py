@@ -31,13 +31,19 @@ class Probe:
 class Evidence:
     """What gives an interval at any level: see `inversion`.
 
-    ``gain`` makes up for the part of the index that classes of finite width cannot show.
+    ``gain`` is the share of the norm that appears when the number of classes doubles.
     """
 
     observed: float
     curve: Array
     df: float
-    gain: float = 1.0
+    gain: float = 0.0
+
+    def limits(self, conf: float) -> Array:
+        """Of the norm, with the part that classes of finite width cannot show."""
+        # Richardson's extrapolation, for a loss that falls as 1 / classes to a power from 2 to 1.
+        unseen = self.gain * np.array([1 / 3, 1])
+        return np.asarray((1 + unseen) * inversion.limits(self.observed, self.curve, conf, self.df))
 
     def error(self, power: int) -> float:
         """The standard error of the estimate."""
@@ -128,7 +134,6 @@ def _combined(results: list[tuple[float, Array]], nboot: int) -> Evidence:
     found = Evidence(*results[0], df=nboot - 1)
     if len(results) > 1:
         fine, coarse = (inversion.centre(o, c) for o, c in results)
-        # Richardson's extrapolation. The loss falls as 1 / classes to a power between 1 and 2.
         if fine > 0:
-            found.gain = 1 + 0.6 * min(max(1 - coarse / fine, 0), 0.25)
+            found.gain = min(max(1 - coarse / fine, 0), 0.25)
     return found

@@ -21,7 +21,6 @@ from ..core.intervals import Uncertainty
 from ..core.outputs import Outputs, is_constant
 from ..core.tables import ORIGINAL
 from ..random.state import as_stream
-from . import inversion
 from .measure import Evidence, Measure
 from .partition import Column
 
@@ -108,12 +107,8 @@ class Inverted(Uncertainty):
     power: int = 1
 
     def limits(self, conf: float) -> Array:
-        found = np.full((len(self.evidence), 2), np.nan)
-        for k, each in enumerate(self.evidence):
-            if each is not None:
-                found[k] = inversion.limits(each.observed, each.curve, conf, each.df)
-                found[k] = (each.gain * found[k]) ** self.power
-        low, high = found.clip(0, 1).T
+        found = np.array([each.limits(conf) if each else [np.nan] * 2 for each in self.evidence])
+        low, high = found.clip(0, 1).T ** self.power
         return np.array([np.minimum(low, self.estimate), np.maximum(high, self.estimate)])
 
 

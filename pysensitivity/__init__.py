@@ -4,6 +4,7 @@ import types
 import typing
 
 from . import r  # noqa
+from .comparison import *
 from .core import *
 from .dependence import *
 from .derivative import *

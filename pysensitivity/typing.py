@@ -18,6 +18,7 @@ from ._typing import (
     Sample,
     Values,
 )
+from .comparison.rankings import Comparison
 from .core.analysis import Analysis
 from .core.convergence import Convergence
 from .core.result import Result
@@ -25,11 +26,13 @@ from .dependence.empirical_process import EPTest
 from .dependence.fdiv import SensiFdiv
 from .dependence.hsic_result import SensiHSIC
 from .dependence.independence import HSICTest
+from .derivative.dgsm import Dgsm
 from .derivative.poincare_optimal import PoincareSpectrum
 from .derivative.support_indices import SupportIndices
 from .dynamic.exact import ShapleyDynamicExact, SobolDynamicExact
 from .dynamic.fitting.result import DynamicFit
 from .dynamic.sampled import ShapleyDynamic, SobolDynamic
+from .given_data.ancova import Ancova
 from .given_data.borgonovo import Borgonovo
 from .given_data.optimal_transport import OptimalTransport
 from .given_data.pawn import Pawn
@@ -46,6 +49,7 @@ from .reliability.pli import FailurePLI
 from .reliability.qosa import Qosa
 from .reliability.tail_results import JointSuperquantilePLI, QuantilePLI, SuperquantilePLI
 from .screening.delsa import Delsa
+from .screening.factorial import FractionalFactorial
 from .screening.morris import Morris
 from .screening.morris_from_data import MorrisFromData
 from .screening.morris_mult_out import MorrisMultOut

@@ -82,7 +82,7 @@ def borgonovo(
     >>> ps.borgonovo(X, 2 * X[:, 0] + X[:, 1]).delta["original"].round(1).tolist()
     [0.5, 0.2, 0.0]
     """
-    x = Borgonovo(nboot=nboot, conf=conf)._read(X, y, rng)
+    x = Borgonovo(nboot=nboot, conf=conf)._read(X, y)
     x._take(classes=default_classes(len(x._values)) if classes is None else classes)
     x._check_rows("classes", x.classes, 5)
-    return x._finish()
+    return x._finish(rng)

@@ -40,6 +40,9 @@ def denoised(field: Array, resampled: Array, cumulative: bool = False) -> Array:
     Noise makes peaks sharper than they are and fills flat stretches, and either would hide bias.
     """
     across = scipy.fft.dct(np.eye(field.shape[0], dtype=field.dtype), norm="ortho", axis=0)
+    if cumulative:  # the first term is then a drift that is steepest in the outer classes
+        across[1] = scipy.special.ndtri((np.arange(len(field)) + 0.5) / len(field))
+        across = np.linalg.qr(across.T)[0].T
     eye = np.eye(field.shape[1], dtype=field.dtype)
     along = (scipy.fft.dst if cumulative else scipy.fft.dct)(
         eye, 1 if cumulative else 2, norm="ortho"

@@ -25,6 +25,7 @@ class Probe:
     field: Callable[[Resamples], Array]
     norm: inversion.Norm
     shape: Callable[[Array, Array], Array] | None = None
+    doubt: float = 1.0  # widens the noise, where the norm's bias depends much on the shape
 
 
 @dataclass
@@ -126,6 +127,7 @@ def _resample(probes: list[Probe], n: int, nboot: int, seed: int) -> list[tuple[
         field, values = field.reshape(shape), values.reshape(-1, *shape)
         likely = field if probe.shape is None else probe.shape(field, values)
         curve = inversion.response(field, values, probe.norm, likely)
+        curve[2] *= probe.doubt
         results.append((float(probe.norm(field[None])[0]), curve))
     return results
 

@@ -108,9 +108,9 @@ def optimalTransport(
     >>> ps.optimalTransport(X, 2 * X[:, 0] + X[:, 1]).OT["original"].round(1).tolist()
     [0.6, 0.1, 0.0]
     """
-    x = OptimalTransport(solver=solver, joint=joint, nboot=nboot, conf=conf)._read(X, y, rng)
+    x = OptimalTransport(solver=solver, joint=joint, nboot=nboot, conf=conf)._read(X, y)
     x._take(classes=default_classes(len(x._values)) if classes is None else classes)
     x._check_rows("classes", x.classes, 5)
     if solver == "auto":
         x.solver = "bures" if x.joint and x._outputs.values.shape[1] > 1 else "exact"
-    return x._finish()
+    return x._finish(rng)

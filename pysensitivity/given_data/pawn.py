@@ -48,7 +48,10 @@ class SliceDistances(FieldMeasure):
     def probes(self, x: Column) -> list[Probe]:
         classes = x.classes(self.slices)
         table = CrossTable(classes, self.y.classes(CELLS), moving_parts(x, classes))
-        return [Probe(lambda r: gaps(table(r)), self._norm, partial(denoised, cumulative=True))]
+        # A median rests on one or two slices. The factor is from simulations of four models.
+        doubt = 1.15 if self.reduce is np.median and len(classes) > 2 else 1.0
+        shape = partial(denoised, cumulative=True)
+        return [Probe(lambda r: gaps(table(r)), self._norm, shape, doubt)]
 
     def _norm(self, fields: Array) -> Array:
         return np.asarray(self.reduce(np.abs(fields).max(axis=2), axis=1))
@@ -122,6 +125,6 @@ def pawn(
     >>> (x.KS["original"] > x.floor).tolist()
     [True, True, False]
     """
-    x = Pawn(slices=slices, statistic=statistic, nboot=nboot, conf=conf)._read(X, y, rng)
+    x = Pawn(slices=slices, statistic=statistic, nboot=nboot, conf=conf)._read(X, y)
     x._check_rows("slices", x.slices, 3)
-    return x._finish()
+    return x._finish(rng)

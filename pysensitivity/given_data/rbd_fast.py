@@ -71,6 +71,6 @@ def rbdFast(
     >>> ps.rbdFast(X, 2 * X[:, 0] + X[:, 1]).S["original"].round(1).tolist()
     [0.8, 0.2]
     """
-    x = RbdFast(M=M, nboot=nboot, conf=conf)._read(X, y, rng)
+    x = RbdFast(M=M, nboot=nboot, conf=conf)._read(X, y)
     x._check_rows("M", x.M, 4)
-    return x._finish()
+    return x._finish(rng)

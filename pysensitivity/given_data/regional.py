@@ -181,12 +181,12 @@ def regional(
         raise ValueError("threshold, behavioural and bins each define the regions. Give only one.")
     split = threshold is not None or behavioural is not None
     x = Regional(bins=(2 if split else 10) if bins is None else bins, nboot=nboot, conf=conf)
-    x._read(X, y, rng)._check_rows("bins", x.bins, 3)
+    x._read(X, y)._check_rows("bins", x.bins, 3)
     if threshold is not None:
         behavioural = partial(np.less, _checks.number(threshold, "threshold"))
     if split:
         x._marks = _marks(behavioural, x._outputs, row_labels(X, len(x._values)))
-    return x._finish()
+    return x._finish(rng)
 
 
 def _marks(behavioural: Any, outputs: Outputs, rows: pd.Index) -> Outputs:

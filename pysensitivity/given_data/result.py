@@ -36,18 +36,15 @@ def resamples(nboot: Any, name: str) -> int:
 
 
 class GivenData(Indices):
-    """Indices of a sample that is kept, so that `floor` and `confint` cost nothing until used."""
+    """Indices of a sample, with a noise floor."""
 
     _field: ClassVar[str]
 
-    nboot: int = checked(resamples)
-    conf: float = checked(_checks.fraction)
     _inputs: Columns = stored("inputs")
     _values: Array = stored("values")
     _outputs: Outputs = stored("outputs")
-    _seed: int = stored("seed")
 
-    def _read(self, X: Any, y: Any, rng: Rng) -> Self:
+    def _read(self, X: Any, y: Any) -> Self:
         self._inputs, self._values, self._outputs = read_data(
             X, y, numeric=False, min_rows=MIN_ROWS, max_dims=2
         )
@@ -59,7 +56,6 @@ class GivenData(Indices):
                     f"levels in {len(self._values)} rows. Convert it to numbers or drop it."
                 )
         self._warn_of_outputs()
-        self._seed = int(as_stream(rng).indices(2**30, 1)[0])
         return self
 
     def _warn_of_outputs(self) -> None:
@@ -113,7 +109,11 @@ class Inverted(Uncertainty):
 
 
 class Measured(GivenData):
-    """One `Measure` for each output."""
+    """One `Measure` for each output. The floor and the intervals cost nothing until used."""
+
+    nboot: int = checked(resamples)
+    conf: float = checked(_checks.fraction)
+    _seed: int = stored("seed")
 
     @abstractmethod
     def _measure(self, y: Array) -> Measure:
@@ -130,7 +130,8 @@ class Measured(GivenData):
     def _columns(self) -> list[Column]:
         return [Column(x, j in self._inputs.levels) for j, x in enumerate(self._values.T)]
 
-    def _finish(self) -> Self:
+    def _finish(self, rng: Rng) -> Self:
+        self._seed = int(as_stream(rng).indices(2**30, 1)[0])
         rows = [
             [
                 {ORIGINAL: m.index(x), **m.details(x)} if m else {ORIGINAL: np.nan}
@@ -169,7 +170,7 @@ class Measured(GivenData):
         needed = max((m.rows_needed(x) for m in measures for x in self._columns), default=0)
         if needed > len(self._values):
             warn(
-                f"{len(self._values)} rows are too few for these intervals to hold their level. "
+                f"{len(self._values):,} rows are too few for these intervals to hold their level. "
                 f"About {float(f'{1.05 * needed:.2g}'):,.0f} would do."
             )
         power = measures[0].power if measures else 1

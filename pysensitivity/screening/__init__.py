@@ -1,6 +1,7 @@
 """Screening: finding the inputs that matter with few runs."""
 
 from .delsa import delsa
+from .factorial import fractionalFactorial
 from .morris import morris
 from .morris_3d import plot3d_morris
 from .morris_from_data import morrisFromData
@@ -11,6 +12,7 @@ from .sb import sb
 
 __all__ = [
     "delsa",
+    "fractionalFactorial",
     "morris",
     "morrisFromData",
     "morrisMultOut",

@@ -1,0 +1,184 @@
+"""The rankings of several analyses, and where they contradict each other."""
+
+from collections import Counter
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from .._typing import Array, Axes, Position
+from ..core.display import Section
+from ..core.errors import NoIntervalError
+from ..core.inputs import Columns
+from ..core.result import Result, records_call
+from ..core.tables import HIGH, LOW, ORIGINAL, one_output
+from ..plotting.style import COLOURS, MARKERS, axes, label_categories, plain
+from ..regression.pcc import PartialCorrelations
+from ..regression.src import StandardizedCoefficients
+from ..screening.factorial import FractionalFactorial
+
+_SIGNED = (StandardizedCoefficients, PartialCorrelations, FractionalFactorial)
+
+
+class Comparison(Result, saved="Comparison"):
+    """The result of `compare`."""
+
+    ranks: pd.DataFrame
+    indices: pd.DataFrame
+    disagreements: pd.DataFrame
+    left_out: list[str]
+
+    def summary(self) -> pd.DataFrame:
+        """The ranks, and whether the input is in a disagreement."""
+        named = {*self.disagreements["input"], *self.disagreements["other"]}
+        return self.ranks.assign(disagree=[name in named for name in self.ranks.index])
+
+    def _report(self) -> list[Section]:
+        sections: list[Section] = [("Ranks (1 is the most important):", self.summary())]
+        if len(self.disagreements):
+            sections += [("Orders that differ by more than their errors:", self.disagreements)]
+        else:
+            sections += [("", "No two orders differ by more than their errors.")]
+        limits = self.indices.xs(LOW, axis=1, level=1)
+        if exact := limits.columns[limits.isna().all()].tolist():
+            sections += [("Taken as exact, for want of intervals:", ", ".join(exact))]
+        if self.left_out:
+            sections += [("Not in every analysis, and left out:", ", ".join(self.left_out))]
+        return sections
+
+    def _uncertainty(self) -> dict:
+        raise NoIntervalError("Ranks have no intervals. Those of the indices are in x.indices.")
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw each input's rank in each analysis, shading the inputs in a disagreement."""
+        table = self.summary().iloc[np.argsort(self.ranks.mean(axis=1).to_numpy(), kind="stable")]
+        count = self.ranks.shape[1]
+        ax = axes(ax, (min(16, max(6.4, 3 + 0.15 * count * len(table))), 4.4))
+        for k, name in enumerate(self.ranks):
+            at = np.arange(len(table)) + (k - (count - 1) / 2) * min(0.2, 0.8 / count)
+            colour, marker = COLOURS[k % len(COLOURS)], MARKERS[k % len(MARKERS)]
+            ax.plot(at, table[name], marker, color=colour, label=plain(name))
+        for k, j in enumerate(np.flatnonzero(table["disagree"])):
+            label = None if k else "Disagreement"
+            ax.axvspan(j - 0.45, j + 0.45, color="0.9", zorder=0, label=label)
+        label_categories(ax, table.index)
+        ax.set(xlabel="Input", ylabel="Rank", ylim=(len(table) + 0.5, 0.5))
+        ax.locator_params(axis="y", integer=True)
+        ax.legend()
+        return ax
+
+
+@records_call
+def compare(*results: Result, y_col: Position | None = None, **named: Result) -> Comparison:
+    """Set the rankings of several analyses side by side, and mark where they truly disagree.
+
+    Two analyses disagree on a pair of inputs if they order it oppositely, each by more than its
+    95% intervals allow, taking the two inputs' errors as independent. Each ranks by its main
+    index: the total one if it has it, ``mu.star`` for Morris, and the size of a signed effect.
+    No model is run.
+
+    Parameters
+    ----------
+    *results, **named : results
+        Two or more analyses of the same inputs, labelled by their keyword or their function.
+    y_col : int or name, optional
+        Which output, for analyses that have several. By default the first.
+
+    Returns
+    -------
+    Comparison
+        ``ranks`` has a column an analysis, and ``indices`` their indices and intervals. In each
+        row of ``disagreements``, ``input`` is above ``other`` in one analysis and below in another.
+
+    Examples
+    --------
+    >>> X = ps.runif((2000, 2), rng=1)
+    >>> y = X[:, 0] + 8 * (X[:, 1] - 0.5) ** 2
+    >>> ps.compare(ps.src(X, y), ps.rbdFast(X, y)).disagreements
+      input other above in below in
+    0    X1    X2      src  rbdFast
+    """
+    if len(results) == 1 and isinstance(results[0], list | tuple | dict):
+        given = results[0]
+        results, named = ((), given | named) if isinstance(given, dict) else (given, named)
+    pairs = [(getattr(x, "call", "").partition("(")[0] or type(x).__name__, x) for x in results]
+    pairs += [(str(name), x) for name, x in named.items()]
+    if len(pairs) < 2:
+        raise ValueError(f"compare needs at least two analyses, not {len(pairs)}.")
+    tables, counts, seen = {}, Counter(name for name, _ in pairs), Counter[str]()
+    for name, x in pairs:
+        seen[name] += 1
+        repeated = counts[name] > 1 or name == "disagree"
+        tables[f"{name} {seen[name]}" if repeated else name] = _ranking(x, name)
+    tables, left_out = _aligned(_same_output(tables, y_col))
+    indices = pd.concat(tables, axis=1)
+    ranks = indices.xs(ORIGINAL, axis=1, level=1).rank(ascending=False, method="min").astype(int)
+    above = {name: _above(table) for name, table in tables.items()}
+    found = [
+        (ranks.index[i], ranks.index[j], a, b)
+        for a, b in combinations(tables, 2)
+        for i, j in np.argwhere(above[a] & above[b].T)
+    ]
+    disagreements = pd.DataFrame(found, columns=["input", "other", "above in", "below in"])
+    return Comparison(ranks=ranks, indices=indices, disagreements=disagreements, left_out=left_out)
+
+
+def _ranking(x: Result, name: str) -> pd.DataFrame:
+    if not isinstance(x, Result) or isinstance(x, Comparison):
+        raise TypeError(
+            f"compare takes the results of analyses, but {name} is a {type(x).__name__}."
+        )
+    table = x._ranking().reindex(columns=[ORIGINAL, LOW, HIGH])
+    if isinstance(x, _SIGNED):
+        size, low, high = table.to_numpy().T
+        sizes = np.abs(size), np.maximum(low, -high).clip(0), np.maximum(-low, high)
+        table = pd.DataFrame(np.transpose(sizes), table.index, table.columns)
+    return table
+
+
+def _same_output(
+    tables: dict[str, pd.DataFrame], y_col: Position | None
+) -> dict[str, pd.DataFrame]:
+    several = [table for table in tables.values() if "y_col" in table.index.names]
+    if not several and y_col is not None:
+        raise ValueError("No analysis has several outputs for y_col to select from. Leave it out.")
+    found = {}
+    for name, table in tables.items():
+        if "y_col" in table.index.names:
+            # The same outputs may come in another order, so the first analysis names the one.
+            title = one_output(several[0], y_col, None)[1]
+            labels = [str(label) for label in table.index.unique("y_col")]
+            table = one_output(table, labels.index(title) if title in labels else y_col, None)[0]
+        if table.index.nlevels > 1 or not table.index.is_unique:
+            raise ValueError(f"{name} has several indices for each input, and so no one ranking.")
+        if table[ORIGINAL].isna().any():
+            raise ValueError(f"{name} has indices that are NaN, which have no rank. Leave it out.")
+        found[name] = table
+    return found
+
+
+def _aligned(tables: dict[str, pd.DataFrame]) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    """The rows that all have. Inputs without names go by position."""
+
+    def unnamed(table: pd.DataFrame) -> bool:
+        return list(table.index) == Columns.unnamed(len(table)).names
+
+    rows = min(tables.values(), key=unnamed).index
+    for name, table in tables.items():
+        if unnamed(table) and len(table) == len(rows) and not table.index.isin(rows).any():
+            tables[name] = table.set_axis(rows)
+    counts = Counter(row for table in tables.values() for row in table.index)
+    shared = rows[[counts[row] == len(tables) for row in rows]]
+    if len(shared) < 2:
+        listed = "; ".join(f"{name} has {list(t.index[:6])}" for name, t in tables.items())
+        raise ValueError(f"The analyses share fewer than two inputs: {listed}. Use the same names.")
+    left_out = [str(row) for row, count in counts.items() if count < len(tables)]
+    return {name: table.reindex(shared) for name, table in tables.items()}, left_out
+
+
+def _above(table: pd.DataFrame) -> Array:
+    """Whether row i exceeds row j beyond their errors (Zou and Donner 2008)."""
+    index, low, high = table.to_numpy(float).T
+    down, up = (np.nan_to_num(reach).clip(0) for reach in (index - low, high - index))
+    rounding = 1e-9 * np.abs(index).max()
+    return np.asarray(index[:, None] - index > np.hypot(down[:, None], up) + rounding)

@@ -1,0 +1,49 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import pysensitivity as ps
+
+X = pd.DataFrame(ps.runif((1000, 4), rng=1), columns=list("abcd"))
+
+
+def model(X):
+    return 8 * (X.a - 0.5) ** 2 - X.b
+
+
+def test_only_reversals_beyond_the_errors_are_marked():
+    x = ps.compare(ps.src(X, model(X), nboot=100, rng=1), curved=ps.rbdFast(X, model(X)))
+    assert x.ranks.loc["b"].to_dict() == {"src": 1, "curved": 2}  # by size, though negative
+    assert x.disagreements.to_numpy().tolist() == [["b", "a", "src", "curved"]]
+    assert x.summary()["disagree"].tolist() == [True, True, False, False]
+    assert "Disagreement" in [text.get_text() for text in x.plot().get_legend().get_texts()]
+
+
+def test_noise_is_no_disagreement():
+    samples = [ps.runif((500, 6), rng=seed) for seed in range(2)]
+    x = ps.compare([ps.rbdFast(each, each.sum(axis=1)) for each in samples])
+    assert list(x.ranks) == ["rbdFast 1", "rbdFast 2"]
+    assert x.ranks.nunique(axis=1).max() == 2 and x.disagreements.empty
+
+
+def test_inputs_and_outputs_go_by_name():
+    Y = pd.DataFrame({"u": X.d + X.c / 2, "v": model(X)})
+    results = ps.rbdFast(X, Y), ps.pawn(X[list("dba")], Y[["v", "u"]], rng=1)
+    x = ps.compare(*results, y_col="v")
+    assert x.ranks.T.to_dict("list") == {"a": [1, 1], "b": [2, 2], "d": [3, 3]}
+    assert x.left_out == ["c"]
+    assert ps.compare(*results).ranks.loc["d"].tolist() == [1, 1]
+    unnamed = ps.compare(ps.rbdFast(X.to_numpy(), Y.u), results[0])
+    assert list(unnamed.ranks.index) == list("abcd")
+
+
+def test_what_cannot_be_compared():
+    x = ps.rbdFast(X, model(X))
+    with pytest.raises(ValueError, match="at least two"):
+        ps.compare(x)
+    with pytest.raises(TypeError, match="ndarray"):
+        ps.compare(x, np.ones(4))
+    with pytest.raises(ValueError, match="fewer than two inputs"):
+        ps.compare(x, ps.rbdFast(X.add_prefix("p"), model(X)))
+    with pytest.raises(AttributeError, match="tell"):
+        ps.compare(x, ps.dgsm(None, dict.fromkeys("abcd", (0, 1))))

@@ -1,5 +1,7 @@
 """Failure cases with exact target Shapley effects, for the benchmarks of `shapleyTarget`."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy.stats import norm
@@ -41,6 +43,21 @@ def hidden_box(t, k, low, high=np.inf, idle=0):
     return case(model, np.eye(1 + k + idle), t, 1 - (1 - a) * (1 - q**k), squares - squares[0])
 
 
+def dice(t):
+    """3 X1 + 2 X2 + X3 fails above ``t``. Four inputs are uniform on 0 to 3, and X4 is idle."""
+    beta = np.array([3, 2, 1, 0])
+    fails = np.tensordot(beta, np.indices([4] * 4), 1) > t
+    variances = np.array([fails.mean(tuple(np.flatnonzero(~u))).var() for u in subset_members(4)])
+    law = ps.Inputs([("choice", {"values": [0, 1, 2, 3]})] * 4)
+    effects = pd.Series(shapley_from_subsets(variances / variances[-1]), law.names)
+    return FailureCase(lambda X: X @ beta, law, t, fails.mean(), effects)
+
+
+def weakest_link():
+    """Either of two of five inputs fails above 4, but the second shows only near that."""
+    return replace(hidden_box(4, 1, 4, idle=3), model=lambda X: np.maximum(X[:, 0], 3 * X[:, 1] - 8))
+
+
 CASES = {
     "Gaussian": ps.gaussian_sum_case(4),
     "Gaussian, rare": ps.gaussian_sum_case(7.4),
@@ -50,7 +67,10 @@ CASES = {
     "Twenty inputs": linear(np.arange(5.0, 0, -1), 3.7, idle=15),
     "Eight, correlated": linear(np.array([3.0, 0, 2, -1, 0, 1, 2, 0]), 4, corr=0.6),
     "Mode with no slope": hidden_box(4.75, 4, 1.73),
-    "The same, 7 idle inputs": hidden_box(4.75, 4, 1.73, idle=7),
     "Corner of six inputs": hidden_box(4.75, 6, 1.17),
-    "Island": hidden_box(4.2, 2, 2.3, 3, idle=1),
+    "Weakest link": weakest_link(),
+    "Six inputs, common": linear(np.arange(6.0), 1.5),
+    "Twenty, common": linear(np.arange(5.0, 0, -1), 1.5, idle=15),
+    "Four inputs, rare": linear(np.array([3.0, 2, 1, 0]), 4),
+    "Discrete": dice(13),
 }

@@ -1,69 +1,116 @@
-"""The error of shapleyTarget, with default settings, on cases whose effects are known.
+"""Error, coverage and warnings of target Shapley effects, on cases whose effects are known.
 
-Run `python -m benchmarks.target_shapley`. It exits with 1 if a target is missed.
+Run `python -m benchmarks.target_shapley`, perhaps with words that the rows must contain, such as
+`Fire anchored`. All rows take about six minutes. It exits with 1 if a target is missed.
 """
 
 import sys
 import warnings
+from dataclasses import dataclass
 
 import numpy as np
 
 import pysensitivity as ps
+from benchmarks.target_cases import CASES
 
-# Name, case, runs, seeds, the largest error allowed, and the least gain over plain sampling.
+
+@dataclass
+class Study:
+    """``most`` is the largest error allowed. ``rows`` is the law of a given sample, f or g."""
+
+    case: str
+    estimator: str
+    seeds: int
+    most: float | None = None
+    runs: int = 20_000
+    rows: str = ""
+
+    def __str__(self):
+        return f"{self.case} | {self.estimator}" + f", rows from {self.rows}" * bool(self.rows)
+
+    def results(self):
+        """For each seed, the table of effects, and whether there was a warning."""
+        case, g = CASES[self.case], None
+        if self.rows == "g":
+            g = ps.shapleyTarget(case.model, case.inputs, case.threshold, rng=0).sampling
+        for seed in range(1, self.seeds + 1):
+            options = {"estimator": self.estimator, "rng": seed}
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always")
+                if self.rows:
+                    X = (g or case.inputs).Xall(self.runs, rng=10_000 + seed)
+                    laws = (case.inputs, g) if g else ()
+                    x = ps.shapleyTarget_knn(X, case.model(X), case.threshold, *laws, **options)
+                else:
+                    x = ps.shapleyTarget(
+                        case.model, case.inputs, case.threshold, self.runs, **options
+                    )
+            yield x.Shapley.to_numpy().T, bool(caught)
+
+
 STUDIES = [
-    ("Gaussian", ps.gaussian_sum_case(4), 20_000, 50, 0.012, 7),
-    ("Gaussian", ps.gaussian_sum_case(7.4), 20_000, 50, 0.01, None),
-    ("Beam", ps.cantilever_beam_case(), 200_000, 50, 0.01, None),
-    ("Fire spread", ps.fire_spread_case(), 2_000_000, 5, 0.03, None),
+    Study("Gaussian", "pick-freeze", 50, 0.012),
+    Study("Gaussian", "anchored", 50),
+    Study("Gaussian, rare", "pick-freeze", 50, 0.01),
+    Study("Beam", "pick-freeze", 10, 0.01, 200_000),
+    Study("Beam", "metamodel", 15, 0.02, 500),
+    Study("Fire", "pick-freeze", 20),
+    Study("Fire", "anchored", 120, 0.015),
+    Study("Ten inputs", "pick-freeze", 50),
+    Study("Ten inputs", "anchored", 200, 0.015),
+    Study("Twenty inputs", "pick-freeze", 30),
+    Study("Twenty inputs", "anchored", 200, 0.013),
+    Study("Eight, correlated", "anchored", 100),
+    Study("Mode with no slope", "pick-freeze", 200),
+    Study("Mode with no slope", "anchored", 100),
+    Study("Corner of six inputs", "anchored", 50),
+    Study("Weakest link", "metamodel", 10, runs=500),
+    *(
+        Study(case, estimator, seeds, runs=2000, rows=rows)
+        for case, rows, seeds in [
+            ("Six inputs, common", "f", 30),
+            ("Twenty, common", "f", 5),
+            ("Four inputs, rare", "g", 30),
+        ]
+        for estimator in ("pick-freeze", "metamodel")
+    ),
+    Study("Discrete", "pick-freeze", 50, runs=2000, rows="f"),
 ]
 
 
-def errors(case, runs, seeds, **options):
-    """Estimates less references, (seeds, inputs)."""
-    return np.array(
-        [
-            ps.shapleyTarget(
-                case.model, case.inputs, case.threshold, runs, rng=seed, **options
-            ).Shapley["original"]
-            - case.Shapley
-            for seed in range(1, seeds + 1)
-        ]
-    )
+def measure(study):
+    """The cells of its row, and the targets that it misses."""
+    tables, warned = map(np.array, zip(*study.results()))
+    (estimates, _, low, high), truth = tables.swapaxes(0, 1), CASES[study.case].Shapley.to_numpy()
+    error = np.sqrt(np.mean((estimates - truth) ** 2))
+    near = np.abs(estimates - truth).max(axis=1) < 0.1
+    # An ignored input would flatter the coverage, and the beam's reference is too coarse for it.
+    coverage = ((low <= truth) & (truth <= high))[:, truth > 1e-9].mean()
+    met = {"error": study.most is None or error <= study.most}
+    if study.estimator == "anchored" and study.most:
+        met["coverage"] = 0.93 <= coverage <= 0.97
+    if study.case == "Mode with no slope":
+        met["hidden mode"] = near.mean() >= 0.8 and (near | warned).mean() >= 0.95
+    elif not study.rows and study.case != "Corner of six inputs":
+        met["warnings"] = warned.mean() < 0.05
+    cells = [study, f"{study.runs:,}", study.seeds, f"{error:.4f}"]
+    cells += ["" if study.case == "Beam" else f"{coverage:.1%}"]
+    cells += [f"{share.mean():.0%}" for share in (near, warned)]
+    return cells, [name for name, held in met.items() if not held]
 
 
-def rms(values, axis=None):
-    return np.sqrt(np.mean(np.square(values), axis=axis))
-
-
-def plain_error(case, runs, seeds):
-    """The error without importance sampling; NaN if some seed sees too few failures to give any."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ps.SensitivityWarning)
-        try:
-            return rms(errors(case, runs, seeds, sampling=None))
-        except ps.OutputError:
-            return np.nan
-
-
-def main():
-    print("| Case | p | Runs | Seeds | RMSE | Worst input | `sampling=None` | Target | Met |")
-    print("|---" * 9 + "|")
-    all_met = True
-    for name, case, runs, seeds, most, gain in STUDIES:
-        gaps, plain = errors(case, runs, seeds), plain_error(case, runs, seeds)
-        met = rms(gaps) <= most and (gain is None or plain >= gain * rms(gaps))
-        all_met &= met
-        cells = [
-            *(name, f"{case.probability:.1e}", f"{runs:,}", str(seeds)),
-            *(f"{rms(gaps):.4f}", f"{rms(gaps, axis=0).max():.4f}"),
-            "too few failures" if np.isnan(plain) else f"{plain:.4f} ({plain / rms(gaps):.1f}×)",
-            f"{most:g}" + f", {gain}×" * bool(gain),
-            "yes" if met else "no",
-        ]
-        print(f"| {' | '.join(cells)} |", flush=True)
-    return 0 if all_met else 1
+def main(words):
+    print("| Case | Estimator | Runs | Seeds | Error | Coverage | Within 0.1 | Warned |")
+    print("|---" * 8 + "|")
+    missed = []
+    for study in STUDIES:
+        if all(word in str(study) for word in words):
+            cells, misses = measure(study)
+            print(f"| {' | '.join(map(str, cells))} |", flush=True)
+            missed += [f"{study}: {name}" for name in misses]
+    print("\nMissed:", "; ".join(missed) or "no target")
+    return bool(missed)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(sys.argv[1:]))

@@ -20,7 +20,8 @@ from .score_maps import ScoreLaw
 from .surrogate import Surrogate
 
 _FEWEST_ROWS = 20
-_STAGES = (0.3, 0.2, 0.2)
+# For each stage, the shares of all runs that follow the metamodel, and that look all round.
+_STAGES = ((0.2, 0), (0.08, 0.22), (0.15, 0.05), (0.12, 0))
 _POINTS = 150_000  # predictions along the chains
 _ANCHORS = 20_000
 _SEARCH = 12_000
@@ -80,21 +81,26 @@ def explore(
 ) -> Mixture:
     """Find the failures in few runs: each stage draws where the metamodel so far fails.
 
-    ``run(scores)`` gives the outputs. About a third of the ``N`` runs is left for the law returned.
+    ``run(scores)`` gives the outputs. About a fifth of the ``N`` runs is left for the law returned.
     """
     spread, values, y = 1.5, np.empty((0, len(law.corr))), np.empty(0)
     g = Mixture.centred(spread**2 * law.corr)
-    for share in _STAGES:
-        scores = g.draw(int(share * N), stream)
+    f, distance = Mixture.centred(law.corr), 3.0
+    for aimed, wide in _STAGES:
+        scouts = max(1, distance / 1.5) * f.draw(int(wide * N), stream)
+        scouts = np.clip(scouts, -distance - 2, distance + 2)
+        scores = np.vstack([g.draw(int(aimed * N), stream), scouts])
         values, y = np.vstack([values, law.values(scores)]), np.append(y, run(scores))
         good, found = np.isfinite(y), None
         if good.sum() >= _FEWEST_ROWS // 2 and np.ptp(y[good]):
             fit = Surrogate(values[good], y[good], event, law, quick=True)
             found = failure_law(fit, law, stream)
         if found is None:
-            spread += 0.5
+            spread, distance = spread + 0.5, distance + 0.75
             g = Mixture.centred(spread**2 * law.corr)
         else:
+            squares = found.means * np.linalg.solve(law.corr, found.means.T).T
+            distance = float(np.sqrt(squares.sum(axis=1)) @ found.weights)
             # The chains end in f, so the metamodel must be right there too.
             g = Mixture(
                 np.append(0.85 * found.weights, 0.15),

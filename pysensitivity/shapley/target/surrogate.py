@@ -14,6 +14,7 @@ from .score_maps import ScoreLaw
 _MAX_ROWS = 3000
 _KERNEL_ROWS = 1500
 _LONE = 4
+_STRAY = 0.02
 _GOOD = 0.05  # the share of misjudged runs, up to which polynomials will do
 
 
@@ -57,6 +58,10 @@ class Surrogate:
         self, values: Array, y: Array, event: FailureEvent, law: ScoreLaw, *, quick: bool = False
     ) -> None:
         self._law, rows = law, _telling_rows(event.margin(y))
+        # A positive output may turn negative far in a tail, which must not rule out its logarithm.
+        stray = y[rows] * np.sign(event.threshold) <= 0
+        if stray.mean() <= _STRAY and not (event.margin(y[rows][stray]) > 0).any():
+            rows = rows[~stray]
         scales = [(on, self._points(values[rows], on)) for on in (False, True)]
         (self._on_scores, points), (margins, _) = max(
             product(scales, _margins(y, event, rows)),
@@ -115,8 +120,8 @@ def _margins(y: Array, event: FailureEvent, rows: Array) -> Iterator[tuple[Array
         yield margins - (safe.max() + failing.min()) / 2, 0.0
         return
     yield margins, 0.0
-    if (y * np.sign(event.threshold) > 0).all():
-        logs = np.abs(np.log(y / event.threshold))
+    if (y[rows] * np.sign(event.threshold) > 0).all():
+        logs = np.abs(np.log(np.maximum(y / event.threshold, 1e-300)))
         yield np.sign(margins) * logs, -np.log(np.abs(y[rows])).sum()
     if unit := np.median(np.abs(margins)):
         yield np.arcsinh(margins / unit), -np.log(np.hypot(margins[rows], unit)).sum()

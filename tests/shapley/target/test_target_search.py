@@ -97,3 +97,14 @@ def test_runs_without_output_can_be_left_out_of_the_fit():
 def test_a_search_cut_short_warns():
     with pytest.warns(ps.SensitivityWarning, match="too few runs to check"):
         ps.shapleyTarget(lambda X: X.sum(axis=1), F, 8, 1000)
+
+
+@pytest.mark.parametrize("estimator", ["pick-freeze", "anchored"])
+def test_a_mode_with_no_slope_is_found(estimator):
+    def model(X):
+        return X[:, 0] + 100 * (X[:, 1:].min(axis=1) > 1.73)
+
+    f = ps.MultivariateNormal(np.zeros(5), np.eye(5))
+    x = ps.shapleyTarget(model, f, 4.75, estimator=estimator)
+    np.testing.assert_allclose(x.Shapley["original"], [0.24963, *[0.18759] * 4], atol=0.07)
+    assert x.probability == pytest.approx(4.07e-6, rel=0.15)

@@ -1,0 +1,96 @@
+"""The anchored estimator on a metamodel."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import pysensitivity as ps
+from pysensitivity.formulas.aggregation import shapley_from_subsets
+from pysensitivity.models.failure_cases import linear_failure_variances
+from pysensitivity.shapley.target.event import FailureEvent
+from pysensitivity.shapley.target.score_maps import ScoreLaw
+from pysensitivity.shapley.target.surrogate import Surrogate
+
+COV = np.array([[1, 0.5, 0], [0.5, 1, 0], [0, 0, 1]])
+F, BETA = ps.MultivariateNormal([0, 0, 0], COV), np.array([2, 0, 1])
+
+
+def model(X):
+    return np.asarray(X) @ BETA
+
+
+def assert_exact(x, t, most):
+    variances = linear_failure_variances(BETA, COV, t)
+    gaps = abs(x.Shapley["original"] - shapley_from_subsets(variances / variances[-1]))
+    assert (gaps < 4 * x.Shapley["std. error"]).all() and x.Shapley["std. error"].max() < most
+    assert abs(x.probability - stats.norm.sf(t / 5**0.5)) < 4 * x.probability_error
+
+
+def from_rows(X, y, threshold, *laws):
+    return ps.shapleyTarget_knn(X, y, threshold, *laws, estimator="metamodel", n_perm=3000)
+
+
+def test_a_rare_failure_from_few_runs():
+    x = ps.shapleyTarget(model, F, 10, 100, estimator="metamodel", n_perm=5000)
+    assert x.runs == len(x.fit_X) + len(x.X) == 100
+    assert_exact(x, 10, 0.01)
+
+
+def test_the_model_may_run_elsewhere():
+    g = ps.ScoreMixture(F, [3, 1.5, 1.5])
+    x = ps.shapleyTarget(None, F, 8, 100, sampling=g, estimator="metamodel", n_perm=3000)
+    with pytest.warns(ps.SensitivityWarning, match="Dropped 1 of 100"):
+        x.tell(np.r_[np.nan, model(x.X)[1:]], on_failed="drop")
+    assert_exact(x, 8, 0.015)
+
+
+def test_an_estimated_law_widens_the_intervals():
+    X = F.Xall(400)
+    known, estimated = from_rows(X, model(X), 3, F), from_rows(X, model(X), 3)
+    assert_exact(known, 3, 0.015)
+    assert_exact(estimated, 3, 0.06)
+    assert estimated.probability_error > 2 * known.probability_error
+
+
+def test_any_design_serves_if_the_law_is_given():
+    X = ps.runif((100, 3), -2, 5)
+    assert_exact(from_rows(X, model(X), 8, F), 8, 0.015)
+
+
+def test_a_poor_fit_warns():
+    X = F.Xall(100)
+    with pytest.warns(ps.SensitivityWarning, match="fits poorly"):
+        x = from_rows(X, model(X) + ps.rnorm(100, sd=3), 2, F)
+    assert x.Shapley["std. error"].max() > 0.05
+
+
+def test_a_dependence_that_is_not_gaussian_warns():
+    X = ps.rnorm((300, 2))
+    X[:, 1] = X[:, 0] ** 2 + 0.3 * X[:, 1]
+    with pytest.warns(ps.SensitivityWarning) as caught:
+        from_rows(X, X.sum(axis=1), 3)
+    assert "'X1' and 'X2' depend on each other" in str(caught[0].message)
+
+
+def test_one_negative_output_does_not_rule_out_the_logarithm():
+    X = F.Xall(200)
+    y = np.r_[-1e4, np.exp(model(X))[1:]]
+    fit = Surrogate(X, y, FailureEvent(np.exp(3), "above"), ScoreLaw.of_law(F))
+    np.testing.assert_allclose(fit.margins(2 * X)[:, 0], model(2 * X) - 3, atol=1e-6)
+
+
+def test_neighbours_warn_when_their_bias_exceeds_their_error():
+    X = ps.rnorm((1000, 5))
+    with pytest.warns(ps.SensitivityWarning, match='too far apart.*estimator="metamodel"'):
+        x = ps.shapleyTarget_knn(X, X[:, 0], 1)
+    assert 1 - x.Shapley.at["X1", "original"] > x.Shapley.at["X1", "std. error"]
+
+
+def test_bad_arguments():
+    with pytest.raises(ValueError, match="at least 60 runs"):
+        ps.shapleyTarget(lambda X: pytest.fail("it ran"), F, 3, 59, estimator="metamodel")
+    X = F.Xall(50)
+    with pytest.raises(ValueError, match="n_knn has no use"):
+        ps.shapleyTarget_knn(X, model(X), 1, estimator="metamodel", n_knn=3)
+    with pytest.raises(ValueError, match="metamodel"):
+        ps.shapleyTarget_knn(X, model(X), 1, estimator="anchored")

@@ -55,7 +55,9 @@ def dice(t):
 
 def weakest_link():
     """Either of two of five inputs fails above 4, but the second shows only near that."""
-    return replace(hidden_box(4, 1, 4, idle=3), model=lambda X: np.maximum(X[:, 0], 3 * X[:, 1] - 8))
+    return replace(
+        hidden_box(4, 1, 4, idle=3), model=lambda X: np.maximum(X[:, 0], 3 * X[:, 1] - 8)
+    )
 
 
 CASES = {

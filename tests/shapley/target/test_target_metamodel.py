@@ -61,7 +61,7 @@ def test_a_poor_fit_warns():
     X = F.Xall(100)
     with pytest.warns(ps.SensitivityWarning, match="fits poorly"):
         x = from_rows(X, model(X) + ps.rnorm(100, sd=3), 2, F)
-    assert x.Shapley["std. error"].max() > 0.05
+    assert_exact(x, 2, 0.2)
 
 
 def test_a_dependence_that_is_not_gaussian_warns():

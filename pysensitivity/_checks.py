@@ -12,6 +12,7 @@ from ._intake import as_pandas
 from ._typing import Array
 
 T = TypeVar("T")
+_MOST_REPLICATES = 10**7
 
 
 def is_number(value: object) -> bool:
@@ -65,6 +66,11 @@ def replicates(nboot: Any, name: str = "nboot") -> int:
     """A number of bootstrap replicates: none, or enough for a standard error."""
     if count(nboot, name, 0) == 1:
         raise ValueError("nboot=1 gives no standard error. Use 0 for no bootstrap, or 100 or more.")
+    if nboot > _MOST_REPLICATES:
+        raise ValueError(
+            f"{name}={int(nboot):,} would not fit in memory; the most is {_MOST_REPLICATES:,}. "
+            "A few thousand replicates already fix an interval to two digits."
+        )
     return int(nboot)
 
 

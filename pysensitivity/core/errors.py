@@ -19,7 +19,9 @@ class OutputError(ValueError):
 
 
 class ModelError(RuntimeError):
-    """A `Model` raised an exception, which is this error's ``__cause__``. No finished run is lost.
+    """A `Model` raised this error's ``__cause__``, or lost runs to a crash or a timeout.
+
+    No finished run is lost.
 
     Attributes
     ----------
@@ -31,6 +33,14 @@ class ModelError(RuntimeError):
 
     y: Any = None
     analysis: Any = None
+
+
+class FailedRunsError(ModelError, OutputError):
+    """Every run was tried, and some hung, exited or crashed."""
+
+
+class RunFailed(RuntimeError):
+    """From a model: this run failed, for the reason given, and the study may go on."""
 
 
 class NotToldError(AttributeError):

@@ -6,6 +6,7 @@ from typing import Any
 
 from .. import _checks
 from .design import Design
+from .running.failures import RunLog
 from .running.model import Model
 
 
@@ -33,13 +34,19 @@ def check_model(model: Any, kwargs: dict[str, Any]) -> None:
         ) from None
 
 
-def evaluate(model: Any, design: Design, kwargs: dict[str, Any], stage: str = "") -> Any:
+def evaluate(
+    model: Any,
+    design: Design,
+    kwargs: dict[str, Any],
+    stage: str | None = "",
+    log: RunLog | None = None,
+) -> Any:
     """The model's outputs on the whole design, as it returned them.
 
     A method that runs several designs in turn gives each its own ``stage`` name.
     """
     if isinstance(model, Model):
-        return model._run(design, kwargs, stage).as_returned()
+        return model._run(design, kwargs, stage, log).as_returned()
     return _function(model)(design.for_model(0, len(design)), **kwargs)
 
 

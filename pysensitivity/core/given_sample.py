@@ -20,6 +20,7 @@ class SampleAnalysis(Analysis):
 
     _unit_name: ClassVar[str] = "rows"
     _min_units: ClassVar[int] = 4
+    _role_of_X = "reads"
 
     def _units(self) -> Array:
         return np.arange(len(self._design))

@@ -11,6 +11,7 @@ from .. import _checks
 from .._intake import as_pandas
 from .._state import Saved
 from .._typing import Array
+from .sample_checks import warn_if_dependent
 
 
 @dataclass
@@ -86,12 +87,18 @@ class Columns(Saved, saved="Columns"):
 
 
 def read_samples(
-    samples: dict[str, Any], *, same_rows: bool = True, min_rows: int = 2, numeric: bool = False
+    samples: dict[str, Any],
+    *,
+    same_rows: bool = True,
+    min_rows: int = 2,
+    numeric: bool = False,
+    independent: bool = False,
 ) -> tuple[Columns, list[Array]]:
     """Independent samples of the same inputs, keyed by argument name, as float copies.
 
     Columns are aligned by name. Text, categorical and boolean columns become codes, unless the
-    method needs ``numeric`` inputs.
+    method needs ``numeric`` inputs. Correlated inputs get a warning if it needs ``independent``
+    ones, as every method that mixes the rows of several samples does.
     """
     tables = {name: _as_table(value, name) for name, value in samples.items()}
     (first, model), *others = tables.items()
@@ -112,6 +119,8 @@ def read_samples(
         check_finite_columns(array, inputs.names, names[i])
         for j in range(i):
             _check_independent(arrays[j], array, f"{names[j]} and {names[i]}", inputs)
+    if independent or (same_rows and others):
+        warn_if_dependent(inputs.names, dict(zip(names, arrays)))
     return inputs, arrays
 
 

@@ -47,7 +47,7 @@ def match_runs(
         return y.iloc[np.argsort(numbers)].set_axis(rows)
     if known is None or not known.failed().any():
         return y.set_axis(numbers).reindex(pd.RangeIndex(runs)).set_axis(rows)
-    y = _filled_in(known, numbers, read_outputs(y, len(y), max_dims)).as_returned()
+    y = filled_in(known, numbers, read_outputs(y, len(y), max_dims)).as_returned()
     return y.set_axis(rows) if isinstance(y, pd.DataFrame) else y
 
 
@@ -165,7 +165,9 @@ def _checked_outputs(y: pd.DataFrame) -> pd.Series | pd.DataFrame:
     return y.iloc[:, 0] if y.shape[1] == 1 else y
 
 
-def _filled_in(known: Outputs, numbers: Array, new: Outputs) -> Outputs:
+def filled_in(known: Outputs, numbers: Array, new: Outputs) -> Outputs:
+    if np.isnan(new.values).all() and not new.axes:  # a bare NaN has no shape to match
+        return known
     if np.isnan(known.values).all():
         known = Outputs(np.full((len(known.values), new.values.shape[1]), np.nan), new.axes)
     fresh, values = new.arranged_as(known.axes), known.values.copy()

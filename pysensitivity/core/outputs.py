@@ -24,6 +24,26 @@ def is_constant(values: Array) -> Array:
     return high - low <= 256 * np.finfo(float).eps * np.maximum(np.abs(low), np.abs(high))
 
 
+def is_rounding_noise(values: Array) -> Array:
+    """Whether each column varies by a few steps of a short float, or of its last printed digit."""
+    head = values[:64]  # enough to clear nearly every column
+    noise = np.ptp(head, axis=0) < 4e-3 * np.abs(head[0])
+    for j in np.flatnonzero(noise):
+        low, high = values[:, j].min(), values[:, j].max()
+        size, levels = max(abs(low), abs(high)), np.unique(values[:4096, j])
+        counts = size < 2**24 and (levels == np.rint(levels)).all()
+        if len(levels) < 2 or counts or size > 1e38:
+            noise[j] = False
+            continue
+        step, span = np.diff(levels).min(), high - low
+        single = (levels.astype(np.float32) == levels).all() and span < 4e-6 * size
+        half = size < 6e4 and step == np.spacing(np.float16(size)) and span <= 3 * step
+        half = half and (levels.astype(np.float16) == levels).all()
+        digit = abs(np.log10(step) - np.rint(np.log10(step))) < 1e-3 and step < 0.5
+        noise[j] = single or half or (digit and span < 3.5 * step and step < 1e-5 * size)
+    return noise
+
+
 @dataclass
 class Outputs(Saved, saved="Outputs"):
     """``values`` has one row a run and one column an output, even if there is only one.
@@ -106,6 +126,11 @@ class Outputs(Saved, saved="Outputs"):
     def keeping(self, kept: Array) -> "Outputs":
         return replace(self, values=self.values[kept], kept=kept)
 
+    def padded(self, runs: int) -> "Outputs":
+        """With NaN for later runs."""
+        more = (0, runs - len(self.values)), (0, 0)
+        return Outputs(np.pad(self.values, more, constant_values=np.nan), self.axes)
+
     def warn_if_constant(self) -> Array:
         """Warn of constant outputs, and return which they are."""
         constant = is_constant(self.values)
@@ -115,6 +140,15 @@ class Outputs(Saved, saved="Outputs"):
             warn(
                 f"{which} constant, up to rounding, so the indices are undefined and given as NaN. "
                 "Check that the model uses its inputs."
+            )
+        if (rounded := is_rounding_noise(self.values) & ~constant).any():
+            labels = self.labels
+            which = (
+                "The output varies" if labels is None else f"Outputs {list(labels[rounded])} vary"
+            )
+            warn(
+                f"{which} only in the last digit of its precision, so the indices describe "
+                "rounding and not the model. Check the model, or keep more digits."
             )
         return constant
 

@@ -41,17 +41,18 @@ class Counter:
     """The same bar, for work that advances by uneven amounts."""
 
     def __init__(self, label: str, total: int, done: int, patience: float | None) -> None:
-        self._label, self._total, self._done = label, total, done
+        self._label, self._total, self.done = label, total, done
         self._deadline = time.monotonic() + (PATIENCE if patience is None else patience)
         self._bar: Any = None
         self.add(0)
 
-    def add(self, amount: int) -> None:
-        self._done += amount
+    def add(self, amount: int, failed: int = 0) -> None:
+        self.done += amount
         if self._bar is not None:
+            self._bar.set_postfix_str(f"{failed} failed" if failed else "", refresh=False)
             self._bar.update(amount)
-        elif time.monotonic() >= self._deadline and self._done < self._total:
-            self._bar = _bar(None, self._label, self._total, self._done)
+        elif time.monotonic() >= self._deadline and self.done < self._total:
+            self._bar = _bar(None, self._label, self._total, self.done)
 
     def close(self) -> None:
         if self._bar is not None:

@@ -15,11 +15,12 @@ from .._intake import as_pandas
 from .._state import Saved, stored
 from .._typing import Axes, FilePath
 from ..io.saving import save
+from ..plotting.options import graphical
 from . import record
 from .display import Section, as_html, as_text, describe_call
 from .errors import NoIntervalError
 from .intervals import Uncertainty
-from .tables import COLUMNS, ORIGINAL, stack_fields
+from .tables import COLUMNS, ORIGINAL, one_output, stack_fields
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -33,6 +34,11 @@ class Result(Saved, ABC):
 
     call: str = ""
     _record: dict[str, Any] | None = stored("record", None)
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        if callable(plot := vars(cls).get("plot")):
+            cls.plot = graphical(plot)  # type: ignore[method-assign]
 
     @abstractmethod
     def summary(self) -> pd.DataFrame:
@@ -75,6 +81,16 @@ class Result(Saved, ABC):
             return self.summary().iloc[:, :1].set_axis([ORIGINAL], axis=1)
         main = next(name for name in ("mu.star", "T", *fields) if name in fields)
         return fields[main].table(0.95)
+
+    def _ranked_output(self, y_col: Any, y_dim3: Any) -> tuple[str, pd.DataFrame, str]:
+        """For a plot of another kind to give way to: a name, estimates by input, and the output."""
+        table, output = one_output(self._ranking()[[ORIGINAL]], y_col, y_dim3)
+        if table.index.nlevels > 1 or table.index.dtype.kind in "fmM":
+            raise ValueError(
+                "This plot is not of one index an input, so it takes no intervals, sort, top or "
+                "horizontal. Leave them out."
+            )
+        return "μ*" if "mu.star" in self.summary() else "Sensitivity index", table, output
 
     @property
     def record(self) -> dict[str, Any]:

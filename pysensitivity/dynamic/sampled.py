@@ -38,6 +38,8 @@ class SobolDynamic(DynamicIndices, Analysis, saved="SobolDynamic"):
     _unit_name = "pairs of paths"
     _min_units = 3
 
+    _role_of_X = "reads"
+
     @property
     def paths(self) -> Array:
         """The design as the model takes it, (runs, T, p). It is built each time it is read."""

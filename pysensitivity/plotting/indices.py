@@ -1,15 +1,36 @@
-"""Indices side by side, with their intervals."""
+"""Indices side by side, with their intervals; and pairs of inputs as a heat map."""
 
 from collections.abc import Mapping
+from contextvars import ContextVar
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from .._typing import Axes, Limits
+from .. import _checks
+from .._typing import Array, Axes, Limits
 from ..core.tables import HIGH, LOW, ORIGINAL
 from .style import COLOURS, MARKERS, axes, label_categories, plain
 
 _READABLE, _LARGEST = 100, 40  # rows that are subsets of the inputs
+
+
+@dataclass
+class Layout:
+    """The shared options of the plot under way. ``intervals`` is a table from ``confint``."""
+
+    intervals: pd.DataFrame | None = None
+    sort: bool = False
+    top: int | None = None
+    horizontal: bool = False
+    used: bool = False
+
+    def __post_init__(self) -> None:
+        _checks.flag(self.sort, "sort"), _checks.flag(self.horizontal, "horizontal")
+        self.top = None if self.top is None else _checks.count(self.top, "top")
+
+
+LAYOUT: ContextVar[Layout | None] = ContextVar("layout", default=None)
 
 
 def plot_indices(
@@ -21,21 +42,66 @@ def plot_indices(
     span: Limits | None = (0, 1),
     xlabel: str = "Input",
 ) -> Axes:
-    """One series of points for each table, named by its key. The tables share their rows.
+    """One series of points or bars for each table, named by its key. The tables share their rows.
 
-    Without ``ylim`` the axis covers ``span`` and every estimate, so that none is hidden.
+    Without ``ylim`` the axis of the indices covers ``span`` and every estimate.
     """
-    first = next(iter(tables.values()))
-    if xlabel != "Input" and len(first) > _READABLE:
-        shown = np.sort(np.argsort(-first[ORIGINAL].to_numpy(), kind="stable")[:_LARGEST])
+    layout = LAYOUT.get() or Layout()
+    layout.used, count = True, len(next(iter(tables.values())))
+    if layout.intervals is not None:
+        tables = _with_intervals(tables, layout.intervals)
+    top = layout.top or (_LARGEST if xlabel != "Input" and count > _READABLE else count)
+    if layout.sort or layout.top or top < count:
+        sizes = np.abs([table[ORIGINAL].fillna(0) for table in tables.values()]).max(axis=0)
+        shown = np.argsort(-sizes, kind="stable")[:top]
+        shown = shown if layout.sort or layout.top else np.sort(shown)
         tables = {name: table.iloc[shown] for name, table in tables.items()}
-        title = ". ".join(filter(None, [title, f"The {_LARGEST} largest of {len(first)}"]))
+    if top < count:
+        title = ". ".join(filter(None, [title, f"The {top} largest of {count}"]))
+    ax = (_bars if layout.horizontal else _points)(tables, ax)
+    across, along = "yx" if layout.horizontal else "xy"
+    if span is not None:
+        ax.update_datalim([(end, 0) if layout.horizontal else (0, end) for end in span])
+        ax.autoscale_view()
+    if ylim is not None:
+        ax.set(**{f"{along}lim": ylim})
+    ax.set(**{f"{across}label": xlabel, f"{along}label": ylabel})
+    if title is not None:
+        ax.set_title(plain(title))
+    ax.legend()
+    return ax
+
+
+def _with_intervals(
+    tables: Mapping[str, pd.DataFrame], intervals: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    """Each table takes the limits of the field and output that has its estimates."""
+    outer = list(range(intervals.index.nlevels - 1))
+    groups = intervals.groupby(level=outer if len(outer) > 1 else 0, sort=False)
+    parts, found = [part.droplevel(outer) for _, part in groups], dict(tables)
+    for name, table in tables.items():
+        for k, part in enumerate(parts):
+            part = part.reindex(table.index) if part.index.is_unique else part
+            if len(part) == len(table) and np.allclose(
+                part[ORIGINAL], table[ORIGINAL], rtol=1e-6, equal_nan=True
+            ):
+                found[name] = part
+                del parts[k]
+                break
+    return found
+
+
+def _places(rows: int, k: int, series: int, step: float) -> Array:
+    return np.arange(rows) + (k - (series - 1) / 2) * step
+
+
+def _points(tables: Mapping[str, pd.DataFrame], ax: Axes | None) -> Axes:
     rows = next(iter(tables.values())).index
     longest = max(len(plain(row)) for row in rows)
     width = min(16, max(6.4, 1.5 + len(rows) * max(0.3, 0.14 * len(tables))))
     ax = axes(ax, (width, 4.2 + 0.055 * longest))
     for k, (name, table) in enumerate(tables.items()):
-        at = np.arange(len(rows)) + (k - (len(tables) - 1) / 2) * min(0.2, 0.8 / len(tables))
+        at = _places(len(rows), k, len(tables), min(0.2, 0.8 / len(tables)))
         colour = COLOURS[k % len(COLOURS)]
         if LOW in table:
             ax.vlines(at, table[LOW], table[HIGH], color=colour)
@@ -44,14 +110,44 @@ def plot_indices(
         at = np.arange(len(rows)) - 0.4
         ax.hlines(table["floor"], at, at + 0.8, "0.4", ":", label="Noise floor")
     ax.axhline(0, color="0.8", linewidth=0.8, zorder=0)
-    if span is not None:
-        ax.update_datalim([(0, span[0]), (0, span[1])])
-        ax.autoscale_view()
-    if ylim is not None:
-        ax.set_ylim(ylim)
     label_categories(ax, rows)
-    ax.set(xlabel=xlabel, ylabel=ylabel)
+    return ax
+
+
+def _bars(tables: Mapping[str, pd.DataFrame], ax: Axes | None) -> Axes:
+    rows, step = next(iter(tables.values())).index, 0.8 / len(tables)
+    ax = axes(ax, (6.4, min(24, max(2.6, 1.2 + len(rows) * (0.1 + 0.14 * len(tables))))))
+    for k, (name, table) in enumerate(tables.items()):
+        at = _places(len(rows), k, len(tables), step)
+        ax.barh(at, table[ORIGINAL], step, color=COLOURS[k % len(COLOURS)], label=plain(name))
+        if LOW in table:
+            ax.hlines(at, table[LOW], table[HIGH], color="0.15", linewidth=1)
+    ax.axvline(0, color="0.8", linewidth=0.8, zorder=0)
+    ax.set_yticks(range(len(rows)), [plain(row) for row in rows])
+    ax.set_ylim(len(rows) - 0.5, -0.5)
+    return ax
+
+
+def plot_pairs(
+    pairs: pd.DataFrame,
+    ax: Axes | None = None,
+    label: str = "Interaction index",
+    title: str | None = None,
+) -> Axes:
+    """A square table of inputs by inputs as a heat map. A NaN takes its mirror's value, if any."""
+    values = pairs.to_numpy(float)
+    values, size = np.where(np.isnan(values), values.T, values), len(pairs)
+    side = min(14, max(4.4, 2 + 0.3 * size))
+    ax = axes(ax, (side + 1.2, side))
+    largest = np.nanmax(values, initial=0.01)
+    image = ax.imshow(values, cmap="Blues", vmin=0, vmax=largest)
+    ax.figure.colorbar(image, ax=ax, label=label, shrink=0.8)
+    for i, j in np.argwhere(np.isfinite(values)) if size <= 12 else ():
+        ink = "white" if values[i, j] > 0.6 * largest else "black"
+        text = f"{round(values[i, j], 2) + 0:.2f}"
+        ax.text(j, i, text, ha="center", va="center", color=ink, fontsize=8)
+    label_categories(ax, pairs.columns)
+    ax.set_yticks(range(size), map(plain, pairs.index), fontsize=min(10, max(4, 700 / size)))
     if title is not None:
         ax.set_title(plain(title))
-    ax.legend()
     return ax

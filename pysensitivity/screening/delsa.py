@@ -37,6 +37,8 @@ class Delsa(Analysis, saved="Delsa"):
     _unit_name = "locations"
     _min_units = 1
 
+    _role_of_X = "reads"
+
     def _units(self) -> Array:
         return np.arange(len(self._design)) % self._design.n
 

@@ -54,6 +54,8 @@ class Morris(Effects, Converging, Analysis, saved="Morris"):
     _unit_name = "trajectories"
     _min_units, _main_field = 1, "mu.star"
 
+    _role_of_X = "reads"
+
     def _draw(self, domain: Domain, laws: Marginals, r: Any, design: Any, selection: str) -> Self:
         """Draw the design and, if there is a model, run it."""
         inputs, self._domain = domain.inputs, domain

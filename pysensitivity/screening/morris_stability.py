@@ -38,6 +38,8 @@ class MorrisStability(Analysis, saved="MorrisStability"):
     _unit_name = "trajectories"
     _min_units = 1
 
+    _role_of_X = "reads"
+
     def _units(self) -> Array:
         return np.arange(len(self._design)) // (len(self._domain.labels) + 1)
 

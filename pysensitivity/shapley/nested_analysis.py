@@ -50,6 +50,8 @@ class NestedAnalysis(Indices, Analysis):
     _unit_name = "independent draws"
     _radii = (1.96, 1.96, 1.96)  # R's intervals do not use the exact quantile
 
+    _role_of_X = "paired"
+
     @abstractmethod
     def _indices(self, variances: Array) -> Estimates:
         """R's estimates and errors, from the inner variances over that of the output."""

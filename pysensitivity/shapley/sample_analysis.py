@@ -18,6 +18,7 @@ from ..core.indices import Indices
 from ..core.inputs import read_samples
 from ..core.outputs import Outputs, is_constant
 from ..core.parallel import worker_count
+from ..core.sample_checks import warn_if_quasi_random, warn_if_ties_are_ordered
 from ..core.tables import ORIGINAL
 from ..formulas.subsets import subset_labels
 from ..random.stream import Stream
@@ -35,7 +36,7 @@ class NeighbourAnalysis(Indices, SampleAnalysis):
     ties: Ties | None
 
     _design: ArrayDesign
-    _min_units = 2
+    _min_units, _ordered_ties = 2, False
 
     def _take_sample(
         self, X: Any, method: Any, n_knn: Any, n_limit: Any, noise: Any, rescale: Any, ties: Any
@@ -56,7 +57,17 @@ class NeighbourAnalysis(Indices, SampleAnalysis):
         space = self._space()
         if geometric and not self.rescale:
             space.warn_if_uneven("Divide each column by its standard deviation.")
-        return self._start_on(X, self._design.inputs, self._design.values)
+        names, values = self._design.inputs.names, self._design.values
+        warn_if_quasi_random(names, values)
+        if self.method == "rank":
+            self._ordered_ties = warn_if_ties_are_ordered(names, values, values)
+        return self._start_on(X, self._design.inputs, values)
+
+    def _warn_of(self, outputs: Outputs) -> None:
+        super()._warn_of(outputs)
+        if self.method == "rank" and not self._ordered_ties:
+            inputs, values = self._sample(outputs)
+            warn_if_ties_are_ordered(inputs.names, values, outputs.values)
 
     def _check_rows(self, n: int, what: str = "X has", error: type = ValueError) -> None:
         least = self.n_knn + 1 if self.method == "knn" else 3

@@ -152,11 +152,11 @@ def test_an_exception_names_the_rows_and_keeps_the_rest(vectorized, rows):
 @pytest.mark.parametrize("error", [KeyboardInterrupt, ZeroDivisionError])
 def test_checkpoint_reruns_only_the_unfinished(tmp_path, error):
     with pytest.raises((KeyboardInterrupt, ps.ModelError)) as caught:
-        study(ps.Model(Counting(45, error), vectorized=False, checkpoint=tmp_path))
+        study(ps.Model(Counting(45, error), vectorized=False, checkpoint=tmp_path, version=1))
     assert caught.value.y.notna().sum() == 45
     for left in (RUNS - 45, 0):
         model = Counting()
-        assert_serial(study(ps.Model(model, batch_size=8, checkpoint=tmp_path)))
+        assert_serial(study(ps.Model(model, batch_size=8, checkpoint=tmp_path, version=1)))
         assert model.runs == left
 
 
@@ -185,7 +185,7 @@ def test_checkpoint_of_another_study_is_refused(tmp_path):
         study(never, seed=2, gain=2)
     with pytest.raises(ValueError, match="different keywords"):
         study(never, gain=3)
-    with pytest.warns(ps.SensitivityWarning, match="outputs of Counting"):
+    with pytest.raises(ValueError, match="different model"):
         study(ps.Model(lambda X, gain: 1 / 0, checkpoint=tmp_path), gain=2)
 
 
@@ -213,7 +213,7 @@ class Counting:
         self.runs += 1
         return row[0] + row[1] * row[2]
 
-model = ps.Model(Counting(), vectorized=False, batch_size=10, checkpoint=sys.argv[1])
+model = ps.Model(Counting(), vectorized=False, batch_size=10, checkpoint=sys.argv[1], version=1)
 ps.sobolEff(model, ps.runif((30, 3), rng=1), ps.runif((30, 3), rng=101))
 """
 
@@ -224,7 +224,7 @@ def test_a_killed_process_resumes(tmp_path):
     killed = subprocess.run([sys.executable, "-c", KILLED, tmp_path], cwd=root, check=False)
     assert killed.returncode == -signal.SIGKILL
     model = Counting()
-    assert_serial(study(ps.Model(model, checkpoint=tmp_path)))
+    assert_serial(study(ps.Model(model, checkpoint=tmp_path, version=1)))
     assert model.runs == RUNS - 40
 
 

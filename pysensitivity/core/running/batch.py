@@ -5,15 +5,17 @@ import time
 import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import Any, Literal, NoReturn
 
 import numpy as np
 import pandas as pd
 
 from ...random.state import drawing_from
 from ...random.stream import Stream
+from ..errors import RunFailed
 from ..outputs import Outputs, read_outputs
 from .collector import Collector
+from .processes import TIME_LIMIT
 from .rows import each_row
 
 # A row-by-row batch hands back what it has after this long, so that slow runs are soon on disk.
@@ -22,7 +24,11 @@ _SECONDS = 2.0
 
 @dataclass
 class Finished:
-    """The outputs of the first runs of ``start:stop``, and the error that ended them, if any."""
+    """The outputs of the first runs of ``start:stop``, and what ended them, if anything.
+
+    A ``reason`` blames one of the runs ``end:failed_stop``, and the study goes on. An ``error``
+    without one stops it. A ``lost`` batch never came back.
+    """
 
     start: int
     stop: int
@@ -30,6 +36,8 @@ class Finished:
     seconds: float = 0.0
     error: BaseException | None = None
     failed_stop: int = 0
+    reason: str = ""
+    lost: Literal["", "unsent", "cancelled", "killed"] = ""
 
     @property
     def end(self) -> int:
@@ -47,34 +55,48 @@ class Batch:
     vectorized: bool
     may_draw: bool
     remote: bool
+    timeout: float | None = None
+
+    @property
+    def keeps_time(self) -> bool:
+        return getattr(self.function, "_keeps_time", False) is True
 
     @property
     def stop(self) -> int:
         return self.start + len(self.points)
 
-    def __call__(self) -> Finished:
+    def __call__(self, report: Callable[[Outputs], None] | None = None) -> Finished:
+        """``report`` hears of each row as it ends, if the model takes them one at a time."""
         began, done = time.monotonic(), Finished(self.start, self.stop)
-        collector = Collector(len(self.points))
+        collector, token = Collector(len(self.points)), TIME_LIMIT.set(self.timeout)
         try:
             with drawing_from(None if self.may_draw else _NoDraws()):
-                (self._together if self.vectorized else self._in_turn)(collector, began)
+                self._together(collector) if self.vectorized else self._in_turn(collector, report)
+        except SystemExit as error:
+            done.reason = f"the model exited: sys.exit({error.code!r})"
+        except RunFailed as error:
+            done.reason = str(error)
         except (Exception, KeyboardInterrupt) as error:
-            done.error = _portable(error) if self.remote else error
+            done.error = portable(error) if self.remote else error
+        finally:
+            TIME_LIMIT.reset(token)
         done.outputs, done.seconds = collector.head(), time.monotonic() - began
         done.failed_stop = self.stop if self.vectorized else done.end + 1
         return done
 
-    def _together(self, collector: Collector, began: float) -> None:
+    def _together(self, collector: Collector) -> None:
         runs, index = len(self.points), getattr(self.points, "index", None)
         y = self.function(self.points, **self.kwargs)
         if runs == 1 and np.isscalar(y):
             y = [y]
         collector.add(0, read_outputs(y, runs, 3, index))
 
-    def _in_turn(self, collector: Collector, began: float) -> None:
+    def _in_turn(self, collector: Collector, report: Callable[[Outputs], None] | None) -> None:
+        began = time.monotonic()
         for k, row in enumerate(each_row(self.points)):
-            y = self.function(row, **self.kwargs)
-            collector.add(k, _one_run(y))
+            collector.add(k, y := _one_run(self.function(row, **self.kwargs)))
+            if report:
+                report(y)
             if time.monotonic() - began > _SECONDS:
                 return
 
@@ -89,7 +111,7 @@ def _one_run(y: Any) -> Outputs:
     return read_outputs(None if y is None else [y], 1, 3)
 
 
-def _portable(error: BaseException) -> BaseException:
+def portable(error: BaseException) -> BaseException:
     """The error in a form that reaches another process, with its traceback as a note."""
     trace = "".join(traceback.format_exception(error))
     try:

@@ -13,7 +13,8 @@ class Collector:
 
     def __init__(self, runs: int) -> None:
         self.runs = runs
-        self._done: list[tuple[int, int]] = []
+        self._done = np.zeros(runs, dtype=bool)
+        self._count = 0
         self._values: Array | None = None
         self._axes: list[list[Hashable]] = []
 
@@ -25,9 +26,8 @@ class Collector:
                 self._values = np.full((self.runs, outputs.values.shape[1]), np.nan)
                 self._axes = outputs.axes
             self._values[rows] = outputs.arranged_as(self._axes)
-        if self._done and self._done[-1][1] == start:
-            start = self._done.pop()[0]
-        self._done.append((start, rows.stop))
+        self._count += len(outputs.values) - int(np.count_nonzero(self._done[rows]))
+        self._done[rows] = True
 
     def outputs(self) -> Outputs:
         if self._values is None:
@@ -36,16 +36,12 @@ class Collector:
 
     def head(self) -> Outputs | None:
         """The runs done so far, if they came in order."""
-        return Outputs(self.outputs().values[: self.count()], self._axes) if self._done else None
+        return Outputs(self.outputs().values[: self._count], self._axes) if self._count else None
 
     def gaps(self) -> list[tuple[int, int]]:
         """The ranges of runs still to do."""
-        gaps, reached = [], 0
-        for start, stop in [*sorted(self._done), (self.runs, self.runs)]:
-            if start > reached:
-                gaps.append((reached, start))
-            reached = max(reached, stop)
-        return gaps
+        edges = np.flatnonzero(np.diff(self._done, prepend=True, append=True)).tolist()
+        return list(zip(edges[::2], edges[1::2]))
 
     def count(self) -> int:
-        return self.runs - sum(stop - start for start, stop in self.gaps())
+        return self._count

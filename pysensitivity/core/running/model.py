@@ -10,13 +10,16 @@ import pandas as pd
 from ... import _checks
 from ..._intake import as_pandas
 from ..._typing import FilePath, ModelLike
+from ..._warn import warn
 from ..design import Design, TableDesign
 from ..outputs import Outputs
 from ..parallel import worker_count
 from .batch import Batch
-from .checkpoint import Checkpoint, keywords_fingerprint, name_of
+from .checkpoint import Checkpoint, name_of
+from .failures import RunLog, explain
+from .pace import Pace, RowPace, TablePace
 from .schedule import Schedule
-from .workers import Futures, Joblib, Serial
+from .workers import Futures, Processes, Serial
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -35,7 +38,8 @@ class Model:
     Parameters
     ----------
     f : callable or object with ``predict``
-        The model. It should return NaN for a run that fails; an exception stops the study.
+        The model. It should return NaN for a run that fails; an exception stops the study,
+        unless there are ``retries``.
     vectorized : bool
         If False, ``f`` gets one row: a Series if the inputs are named, otherwise a 1-D array. It
         returns a number, an array, or a dict of named outputs.
@@ -44,19 +48,28 @@ class Model:
     executor : concurrent.futures.Executor or dask.distributed.Client, optional
         Where the batches run. At most two for each worker are in flight.
     n_jobs : int, optional
-        Local processes, through joblib, so that lambdas and notebook functions work; -1 for one
-        a core.
+        Local processes, in which lambdas and notebook functions work; -1 for one a core.
     checkpoint : path, optional
         A folder for the finished batches. The same call, with the same seed, resumes from it.
-        It recognises the design and the model's keywords, but not the model's code: use a new
-        folder when the model changes.
+        One of another design, other keywords, or a model with other code or bound values is
+        refused.
     progress : {"auto", True, False}
         Whether to show a bar; ``"auto"`` shows one after three seconds.
+    timeout : float, optional
+        Seconds allowed to a run; for a vectorised model, to a call. The model then runs in a
+        separate process, so that it can be stopped.
+    retries : int
+        More attempts for a run that times out, exits, kills its worker, raises or gives NaN. One
+        that fails them all is listed in ``x.failed_runs``, and the study goes on.
+    version : str or number, optional
+        Names the model for the checkpoint, in place of its code and bound values. Change it when
+        the outputs would change, also through a file that the model reads.
 
     Raises
     ------
     ModelError
-        When it is run and ``f`` raises. The error names the rows and holds the finished outputs.
+        When it is run and ``f`` raises; or, after the last run, if some hung or crashed. The
+        error names the rows and holds the finished outputs.
 
     Examples
     --------
@@ -65,6 +78,11 @@ class Model:
     >>> x.S["original"].idxmax()
     'X2'
     """
+
+    # For a model that an earlier release pickled.
+    _timeout: float | None = None
+    _version: str | None = None
+    _retries = 0
 
     def __init__(
         self,
@@ -76,6 +94,9 @@ class Model:
         n_jobs: int | None = None,
         checkpoint: FilePath | None = None,
         progress: Literal["auto"] | bool = "auto",
+        timeout: float | None = None,
+        retries: int = 0,
+        version: str | float | None = None,
     ) -> None:
         self._function: Any = getattr(f, "predict", f)
         if not callable(self._function) or isinstance(f, Model):
@@ -87,9 +108,19 @@ class Model:
         self._vectorized = _checks.flag(vectorized, "vectorized")
         self._batch_size = None if batch_size is None else _checks.count(batch_size, "batch_size")
         workers = worker_count(n_jobs, "n_jobs")
-        self._pool = Joblib(workers) if workers > 1 else Serial()
+        self._timeout = (
+            None if timeout is None else _checks.number(timeout, "timeout", positive=True)
+        )
+        self._retries = _checks.count(retries, "retries", 0)
+        if not (
+            version is None or _checks.is_number(version) or (version and type(version) is str)
+        ):
+            raise ValueError(f"version must be a name or a number, not {version!r}.")
+        self._version = None if version is None else str(version)
+        apart = timeout is not None and getattr(self._function, "_keeps_time", False) is not True
+        self._pool = Processes(workers) if workers > 1 or apart else Serial()
         if executor is not None:
-            self._pool = Futures(executor)
+            self._pool = Futures(executor, apart)
         self._folder = None if checkpoint is None else Path(checkpoint).expanduser().absolute()
         if self._folder is not None and self._folder.is_file():
             raise ValueError(f"checkpoint must be a folder, but {self._folder} is a file.")
@@ -110,8 +141,11 @@ class Model:
             return outputs.to_pandas().set_axis(X.index)
         return outputs.as_returned()
 
-    def _run(self, design: Design, kwargs: dict[str, Any], stage: str | None) -> Outputs:
-        size = self._size(design)
+    def _run(
+        self, design: Design, kwargs: dict[str, Any], stage: str | None, log: RunLog | None = None
+    ) -> Outputs:
+        """Without a ``log`` to take them, the reasons for failures go into a warning."""
+        kept, pace = log or RunLog(), self._pace(design)
         # The package's stream gives the same draws only to calls that come in a fixed order.
         in_order = not self._pool.remote and self._folder is None
         make_batch = functools.partial(
@@ -119,26 +153,37 @@ class Model:
             self._function,
             kwargs,
             vectorized=self._vectorized,
-            may_draw=in_order and (size >= len(design) or not self._vectorized),
+            may_draw=in_order and (pace.size >= len(design) or not self._vectorized),
             remote=self._pool.remote,
+            timeout=self._timeout,
         )
-        grow = self._batch_size is None and not self._vectorized
-        schedule = Schedule(design, make_batch, size, grow, self._checkpoint(design, kwargs, stage))
+        kept.checkpoint = self._checkpoint(design, kwargs, stage)
+        schedule = Schedule(design, make_batch, pace, self._retries, kept)
         schedule.resume(retry_failed=stage is None)
-        return schedule.run(self._pool, self._patience)
+        try:
+            outputs = schedule.run(self._pool, self._patience)
+        finally:
+            if kept.checkpoint:
+                kept.checkpoint.note_state()
+        if log is None and (reasons := explain(kept.failures)):
+            warn(f"Some of the {len(design)} runs failed, and their outputs are NaN.\n{reasons}")
+        return outputs
 
-    def _size(self, design: Design) -> int:
+    def _pace(self, design: Design) -> Pace:
         if self._batch_size is not None:
-            return self._batch_size
+            return Pace(self._batch_size)
         batches = max(100 if self._folder else 1, 8 * self._pool.size() * self._pool.remote)
         fits = _BATCH_VALUES // max(1, design.for_model(0, 1).size)
-        return max(1, min(math.ceil(len(design) / batches), fits))
+        largest = max(1, min(math.ceil(len(design) / batches), fits))
+        if not self._vectorized:
+            return RowPace(largest)
+        return TablePace(largest, self._timeout) if self._folder or self._timeout else Pace(largest)
 
     def _checkpoint(
         self, design: Design, kwargs: dict[str, Any], stage: str | None
     ) -> Checkpoint | None:
         if self._folder is None:
             return None
-        points = design.digest()
+        points, limits = design.digest(), (self._timeout or math.inf, self._retries)
         folder = self._folder / (f"table-{points[:16]}" if stage is None else stage)
-        return Checkpoint(folder, points, keywords_fingerprint(kwargs), name_of(self._function))
+        return Checkpoint(folder, points, kwargs, self._function, self._version, limits)

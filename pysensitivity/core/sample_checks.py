@@ -1,0 +1,137 @@
+"""Samples that look valid, but cannot give the answer. Each check warns, and changes nothing."""
+
+import functools
+from collections.abc import Hashable, Sequence
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+
+from .._typing import Array
+from .._warn import warn
+
+_ALARMS = 1e-3  # the share of valid samples that a check may warn of
+_ROWS = 1024  # enough to see a correlation of 0.15
+_WEAK = 0.1
+
+
+def _critical(tests: int) -> float:
+    return -NormalDist().inv_cdf(_ALARMS / 2 / max(tests, 1))
+
+
+@functools.lru_cache(maxsize=8)
+def _some_rows(n: int) -> Array:
+    # Every k-th point of a Sobol' sequence would be correlated. The user's stream is not touched.
+    return np.sort(np.random.default_rng(0).choice(n, min(max(_ROWS, n // 64), 16 * _ROWS), False))
+
+
+def _standardised(columns: Array) -> Array:
+    """Each row with mean 0 and norm 1, or zeros if it is constant."""
+    columns = columns - columns.mean(axis=1, keepdims=True)
+    norms = np.sqrt(np.einsum("ij,ij->i", columns, columns))
+    columns /= np.where(norms > 0, norms, 1)[:, None]
+    return columns
+
+
+def correlated_pairs(samples: Sequence[Array]) -> list[tuple[int, int, float]]:
+    """Columns of the samples, side by side, whose rank correlation is beyond chance."""
+    n = len(samples[0])
+    rows = _some_rows(n) if n > _ROWS else slice(None)
+    columns = np.concatenate([sample[rows].T for sample in samples])
+    p, n = columns.shape
+    if n < 10 or p < 2:
+        return []
+    z = _critical(p * (p - 1) // 2)
+    limit = max(_WEAK, np.tanh(z * np.sqrt(1.06 / (n - 3))))
+    # Clipped values stand in for ranks at a tenth of the cost, and clear nearly all valid samples.
+    few = np.sort(columns[:, :: max(1, n // 61) | 1], axis=1)
+    low, high = few[:, len(few.T) // 8, None], few[:, -1 - len(few.T) // 8, None]
+    clipped = _standardised(np.minimum(np.maximum(columns, low), high))
+    rough = clipped @ clipped.T
+    rough.flat[:: p + 1] = 0
+    if np.abs(rough).max() < 0.8 * limit and (low < high).all():
+        return []
+    ranks = _standardised(pd.DataFrame(columns.T).rank().to_numpy().T)
+    found, peaks = np.triu(ranks @ ranks.T, 1), np.abs(ranks).max(axis=1)
+    # Two rare levels that meet in one row make a large correlation by chance.
+    rare = np.maximum(np.outer(peaks, peaks) - 3 / n, 0) * z * z / 6
+    pairs = [(int(i), int(j), found[i, j]) for i, j in np.argwhere(np.abs(found) > limit + rare)]
+    return sorted(pairs, key=lambda pair: -abs(pair[2]))
+
+
+def warn_if_dependent(names: Sequence[Hashable], samples: dict[str, Array]) -> None:
+    """For a method that needs independent inputs, and samples independent of each other."""
+    d, keys = len(names), list(samples)
+    pairs = correlated_pairs(list(samples.values()))
+    across = [pair for pair in pairs if pair[0] // d != pair[1] // d]
+    if across:
+        shown = [
+            f"{names[i % d]!r} of {keys[i // d]} with {names[j % d]!r} of {keys[j // d]} ({r:.2f})"
+            for i, j, r in across[:3]
+        ]
+        warn(
+            "The samples depend on each other, so the indices will be wrong. Rank correlations: "
+            f"{', '.join(shown)}. Draw them independently and leave their rows unsorted. "
+            f"Quasi-random samples must be columns of one sequence of dimension {d * len(keys)}, "
+            "with enough rows for it, as Inputs.pair(n, method='sobol') gives."
+        )
+    elif pairs:
+        distinct = {(i % d, j % d): r for i, j, r in pairs[::-1]}
+        shown = [f"{names[i]!r} with {names[j]!r} ({r:.2f})" for (i, j), r in distinct.items()]
+        warn(
+            "This method assumes independent inputs, but these are correlated, so its indices will "
+            f"be wrong. Rank correlations: {', '.join(shown[::-1][:3])}. Use Shapley effects "
+            "(sobolIndices with Inputs(corr=...), shapleyPermEx, shapleysobol_knn)."
+        )
+
+
+def warn_if_quasi_random(names: Sequence[Hashable], points: Array) -> None:
+    """For a method that takes a point's neighbours for independent draws of the other inputs.
+
+    Along one input of a random sample, the others are as alike at one step as at two or three.
+    """
+    head = points[:_ROWS, :8]
+    n, d = head.shape
+    if n < 32 or d < 2:
+        return
+    middle = np.sort(head[:63], axis=0)[min(n, 63) // 2]
+    signs, lags = _standardised((head > middle).T.astype(float)), (1, 2, 3)
+    limit = _critical(2 * min(d, 3) * (d - 1) * len(lags)) / np.sqrt(n)
+    for j in range(min(d, 3)):
+        order = np.argsort(head[:, j])
+        if (np.diff(head[order[:64], j]) == 0).any():
+            continue
+        along = signs[:, order]
+        alike = np.array([np.einsum("ij,ij->i", along[:, k:], along[:, :-k]) for k in lags])
+        odd = (alike.min(axis=0) < -limit) | (np.ptp(alike, axis=0) > 1.5 * limit)
+        odd &= np.abs(signs).max(axis=1) < 2 / np.sqrt(n)  # a rare level proves nothing
+        if odd.any():
+            return warn(
+                f"The points are too regular to be random: along {names[j]!r}, "
+                f"{names[odd.argmax()]!r} follows a pattern, as in a Sobol' or Halton sequence. "
+                "This method compares neighbours, and is then biased at any size. Use a random "
+                "sample or a Latin hypercube, or give these runs to sobolFromData."
+            )
+
+
+def warn_if_ties_are_ordered(names: Sequence[Hashable], points: Array, others: Array) -> bool:
+    """For a method that breaks ties by row order, which must then say nothing of ``others``."""
+    head = np.sort(points[:256], axis=0)
+    tied = np.flatnonzero((head[1:] == head[:-1]).mean(axis=0) > 0.1) if len(head) > 20 else ()
+    if not len(tied):
+        return False
+    n = len(points := points[: 8 * _ROWS])
+    ranks = pd.DataFrame(others[:n, :16]).rank()
+    for j in map(int, tied):
+        order = np.argsort(points[:, j], kind="stable")
+        within = (ranks - ranks.groupby(points[:, j]).transform("mean")).to_numpy()[order]
+        products = within[1:] * within[:-1]
+        spread = np.sqrt((products * products).sum(axis=0))
+        if (products.sum(axis=0) > _critical(len(tied) * ranks.shape[1]) * spread + 1e-6).any():
+            warn(
+                f"Input {names[j]!r} has tied values, and the rows are sorted within the ties. "
+                "This method breaks ties by row order, so it credits that input with the effect "
+                "of the sorting. Shuffle the rows first, as X.sample(frac=1) does."
+            )
+            return True
+    return False

@@ -1,0 +1,94 @@
+"""R copies on assignment, and Python does not."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pandas.testing import assert_frame_equal
+from scipy.stats import norm
+
+import pysensitivity as ps
+
+A, B = (ps.runif((30, 3), rng=seed) for seed in (1, 2))
+OAT = {"type": "oat", "levels": 6, "grid.jump": 3}
+
+
+def test_replacing_outputs_warns_unless_it_is_meant():
+    x = ps.soboljansen(ps.ishigami_fun, A, B)
+    y = x.y.to_numpy()
+    x.tell(y).tell(y**2, replace=True)
+    with pytest.warns(ps.SensitivityWarning, match=r"x\.copy\(\).*replace=True"):
+        x.tell(y)
+    assert_frame_equal(x.T, ps.soboljansen(ps.ishigami_fun, A, B).T)
+
+
+def test_a_copy_made_before_tell_is_quiet():
+    x = ps.soboljansen(None, A, B)
+    a, b = (x.copy().tell(x.X[name]) for name in ("X1", "X2"))
+    assert (a.T["original"].idxmax(), b.T["original"].idxmax()) == ("X1", "X2")
+
+
+def test_an_edit_in_place_warns_and_an_assignment_does_not():
+    x = ps.morris(None, 2, 5, OAT, rng=1)
+    y = ps.morris(None, 2, 5, OAT, rng=1)
+    y.X = y.X * [1, 100]
+    design = x.X
+    design["X2"] *= 100
+    with pytest.warns(ps.SensitivityWarning, match="edited in place"):
+        x.tell(design.sum(axis=1))
+    assert_frame_equal(x.ee, y.tell(y.X.sum(axis=1)).ee)
+
+
+def test_tell_takes_nboot():
+    x = ps.soboljansen(None, A, B, rng=1)
+    y = ps.ishigami_fun(x.X)
+    with pytest.raises(ps.OutputError):
+        x.tell(y[1:], nboot=50)
+    assert x.nboot == 0
+    expected = ps.soboljansen(ps.ishigami_fun, A, B, nboot=50, rng=1)
+    assert_frame_equal(x.tell(y, nboot=50).T, expected.T)
+    x = ps.morris(None, 2, 5, OAT, rng=1)
+    with pytest.warns(ps.SensitivityWarning, match="has no nboot"):
+        x.tell(x.X["X1"], nboot=50)
+
+
+def test_a_new_design_must_keep_its_pairs():
+    law = ps.MultivariateNormal(np.zeros(3), np.eye(3))
+    x = ps.shapleyPermRand(None, law.Xall, law.Xset, 3, 50, 10, rng=1)
+    x.X = mapped = x.X.apply(norm.cdf)
+    for table in (mapped.sample(frac=1, random_state=0), mapped.cumsum(axis=1)):
+        with pytest.raises(ValueError, match="no longer do.*each column on its own"):
+            x.X = table
+    assert_frame_equal(x.X, mapped)
+    x.X["X2"] += x.X["X1"]
+    with pytest.raises(ValueError, match="column 'X2'"):
+        x.tell(x.X["X1"])
+    x = ps.soboljansen(None, A, B)
+    x.X = x.X.apply(norm.ppf)
+    with pytest.warns(ps.SensitivityWarning, match="no longer do"):
+        x.X = ps.runif(x.X.shape)
+
+
+CAPPED = """
+import resource
+import pysensitivity as ps
+
+A, B = ps.runif((30, 3)), ps.runif((30, 3))
+ps.src(A, A[:, 0] + B[:, 0], nboot=50)
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + 2**29,) * 2)
+for call in (ps.soboljansen, ps.sobolEff, lambda f, A, B, **k: ps.src(A, B[:, 0], **k)):
+    try:
+        call(lambda X: 1 / 0, A, B, nboot=10**9)
+    except ValueError as error:
+        print(error)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="caps memory as Linux does")
+def test_too_many_replicates_are_refused_before_any_run():
+    root = Path(ps.__file__).parents[1]
+    said = subprocess.check_output([sys.executable, "-c", CAPPED], cwd=root, text=True)
+    assert said.count("nboot=1,000,000,000 would not fit") == 3

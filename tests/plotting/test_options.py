@@ -1,0 +1,69 @@
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+
+import pysensitivity as ps
+from pysensitivity.plotting.indices import plot_pairs
+from pysensitivity.plotting.r_styles import colour
+
+A, B = (ps.runif((200, 3), rng=seed) for seed in (1, 2))
+X = ps.soboljansen(lambda X: X @ [1, 3, 2], A, B)
+MORRIS = ps.morris(lambda X: X @ [1, 3, 2], 3, 5, {"type": "oat", "levels": 4, "grid.jump": 2})
+
+
+def fresh():
+    return Figure().add_subplot()
+
+
+def names(labels):
+    return [label.get_text() for label in labels]
+
+
+def test_graphical_parameters():
+    ax = X.plot(fresh(), xlim=(-1, 4), main="T$", xlab="a", ylab="b", col=["red3", 4], pch=0, cex=2)
+    assert (ax.get_xlim(), ax.get_xlabel(), ax.get_ylabel()) == ((-1, 4), "a", "b")
+    for lines in (ax.lines[:2], ax.get_legend().legend_handles):
+        assert [to_hex(line.get_color()) for line in lines] == ["#cd0000", "#2297e6"]
+        assert {(line.get_marker(), line.get_markersize()) for line in lines} == {("s", 12)}
+
+
+def test_a_colour_for_each_point():
+    ax = MORRIS.plot(fresh(), col=["red", "green"])
+    dots = [to_hex(line.get_color()) for line in ax.lines if len(line.get_xdata()) == 1]
+    assert dots == ["#ff0000", "#00ff00", "#ff0000"]
+
+
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [("grey50", "#7f7f7f"), ("gray", "#bebebe"), ("Steel Blue", "#4682b4"), ("C0", "#1f77b4")],
+)
+def test_colours(name, code):
+    assert to_hex(colour(name)) == code
+
+
+def test_intervals_sort_top_and_bars():
+    ax = X.plot(fresh(), intervals=0.9, top=2, horizontal=True)
+    assert names(ax.get_yticklabels()) == ["X2", "X3"]
+    assert [bar.get_width() for bar in ax.patches[2:]] == X.T["original"].iloc[1:].tolist()
+    drawn = [segment[:, 0] for segment in ax.collections[1].get_segments()]
+    np.testing.assert_array_equal(drawn, X.confint(0.9).loc["T"].iloc[1:, -2:])
+
+
+def test_a_plot_of_another_kind_gives_way_to_the_ranking():
+    ax = MORRIS.plot(fresh(), sort=True, intervals=True)
+    assert names(ax.get_xticklabels()) == ["X2", "X3", "X1"] and len(ax.collections) == 1
+
+
+@pytest.mark.parametrize(
+    "bad", [{"col": "rouge"}, {"pch": 99}, {"top": 0}, {"xlim": 3}, {"cex": 0}]
+)
+def test_bad_options_are_named(bad):
+    with pytest.raises(ValueError, match=next(iter(bad))):
+        X.plot(fresh(), **bad)
+
+
+def test_pairs():
+    table = pd.DataFrame([[np.nan, 0.25], [np.nan, np.nan]], list("ab"), list("ab"))
+    assert names(plot_pairs(table, fresh()).texts) == ["0.25", "0.25"]

@@ -102,3 +102,11 @@ def _owners(groups: Mapping[Any, Any], names: list[Hashable]) -> list[Hashable]:
 def _is_list_of_labels(values: Any) -> bool:
     ordered = isinstance(values, list | tuple | np.ndarray | pd.Series | pd.Index)
     return ordered and all(value is None or np.isscalar(value) for value in values)
+
+
+def read_factors(factors: Any, argument: str = "factors") -> tuple[Columns, Space | None]:
+    """The factors of a design that varies each on its own, and their laws if those are given."""
+    if (space := described(factors)) is None:
+        return Columns.from_factors(factors, argument), None
+    warn_if_correlated(space)
+    return space._inputs, space

@@ -70,7 +70,9 @@ class Inputs(JointLaw, Saved, saved="Inputs"):
         *,
         groups: Mapping[Any, Positions] | None = None,
     ) -> None:
-        laws = _checks.column(laws, [])
+        if isinstance(laws, pd.Series):
+            _checks.distinct_names(laws.index, self._argument)
+            laws = laws.to_dict()
         if isinstance(laws, Mapping):
             self._inputs, given = Columns.named(laws, self._argument), list(laws.values())
         elif isinstance(laws, list | tuple) and laws:

@@ -157,3 +157,40 @@ def test_delsa_weighs_by_the_variances_of_the_laws():
     assert_allclose(x.plot(which=3, inputs="b").collections[0].get_offsets()[:, 0], x.X0["b"])
     with pytest.raises(ValueError, match="no finite variance"):
         ps.delsa(total, par_ranges=ps.Inputs([("cauchy", 0, 1)]), samples=8)
+
+
+MIXED = ps.Inputs({"g": 2, "a": ("norm", 0, 1), "b": (0, 3), "lining": LINING})
+
+
+def mixed(X):
+    return X["a"] + X["g"] * X["b"] + 2 * (X["lining"] == "rock")
+
+
+@pytest.mark.parametrize(
+    "analyse",
+    [
+        lambda model: ps.fast99(model, MIXED, 2001),
+        lambda model: ps.sobolroalhs(model, MIXED, 5000, order=1, rng=1),
+        lambda model: ps.sobolroauc(model, MIXED, None, 5000, order=1, rng=1),
+        lambda model: ps.sobolrep(model, MIXED, 71**2, rng=1),
+        lambda model: ps.sobolrec(model, MIXED, [2500, 2], 1, [0.5, 2], rng=1),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*(settle|steps)")
+def test_designs_on_factors(analyse, tmp_path):
+    x = analyse(mixed)
+    first = x.summary().iloc[:3, 0]
+    assert [np.ravel(row)[-1] for row in first.index] == ["a", "b", "lining"]
+    assert_allclose(first, [0.2, 0.6, 0.2], atol=0.04)
+    analyse(None).save(tmp_path / "x.zip")
+    later = ps.load(tmp_path / "x.zip")
+    assert list(later.X) == MIXED.names
+    later.X = later.X.copy()
+    assert_frame_equal(later.tell(mixed(later.X)).summary(), x.summary())
+
+
+def test_ordered_inputs_need_one_law():
+    with pytest.raises(ValueError, match=r"\['a', 'b'\] must have the same law"):
+        ps.sobolroauc(None, MIXED, [["a", "b"]], 50, order=1)
+    X = ps.sobolroauc(None, ps.Inputs([("exp", 2)] * 2 + [(0, 1)]), [[0, 1]], 50, order=1, rng=1).X
+    assert (X["X1"] <= X["X2"]).all() and X["X2"].max() > 1

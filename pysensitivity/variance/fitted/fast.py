@@ -15,6 +15,8 @@ from ...core.inputs import Columns
 from ...core.limits import check_size
 from ...core.outputs import Outputs, is_constant
 from ...core.result import records_call
+from ...inputs.grouping import read_factors
+from ...inputs.space import Space
 from ...plotting.style import COLOURS, axes, label_categories, plain
 from ...random.stream import Stream
 from .quantiles import Quantile, read_quantiles
@@ -40,12 +42,13 @@ class Fast99(Analysis, saved="Fast99"):
         return _positions(self._design.n)
 
     def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
-        n, inputs, high = self._design.n, self._design.inputs, self.omega[0]
+        n, high = self._design.n, self.omega[0]
+        rows = self._design.inputs.index[(self._design.layout == 0).any(axis=0)]
         curves = outputs.varying().reshape(-1, n)
         flat = is_constant(curves.T)
         if flat.any():
             warn(
-                f"The output is constant along the curves of {list(inputs.index[flat])}, so their "
+                f"The output is constant along the curves of {list(rows[flat])}, so their "
                 "indices are NaN. Use a larger n."
             )
         centred = np.where(flat[:, None], np.nan, curves - curves.mean(axis=1, keepdims=True))
@@ -64,7 +67,7 @@ class Fast99(Analysis, saved="Fast99"):
             "D1": power[:, high * np.arange(1, self.M + 1)].sum(axis=1),
             "Dt": power[:, 1 : high // 2 + 1].sum(axis=1),
         }
-        return {name: pd.Series(values, inputs.index, name=name) for name, values in parts.items()}
+        return {name: pd.Series(values, rows, name=name) for name, values in parts.items()}
 
     def summary(self) -> pd.DataFrame:
         """The first-order indices ``D1 / V`` and the total indices ``1 - Dt / V``."""
@@ -160,6 +163,12 @@ def _curves(inputs: Columns, laws: list[Quantile], omega: Array, n: int) -> Bloc
     return BlockDesign(inputs, [sample.T for sample in samples], layout)
 
 
+def _with_fixed(design: BlockDesign, space: Space) -> BlockDesign:
+    layout = np.ones((space.d, len(space.columns)))  # a fixed input has no curve of its own
+    layout[:, space.positions] = design.layout
+    return BlockDesign(space.columns, [*map(space.with_fixed, design.samples)], layout)
+
+
 @records_call
 def fast99(
     model: Any = None,
@@ -184,8 +193,9 @@ def fast99(
     ----------
     model : callable or object with ``predict``, optional
         Returns one value a run. Without it, run ``x.X`` and call `tell`.
-    factors : int or list of str
+    factors : int, list of str, or Inputs
         The number of inputs, or their names.
+        An `Inputs` also gives their laws; each that varies has an index, whatever its group.
     n : int
         Points on each search curve: at least ``4 * M**2 + 1``, and ``4 * M**2 * (p - 1) + 1`` for
         each input to have a frequency of its own. With an unbounded law, avoid multiples of 4.
@@ -228,11 +238,15 @@ def fast99(
     [0.3, 0.4, 0.0]
     """
     _checks.required(factors=factors, n=n)
-    inputs, size = Columns.from_factors(factors), _checks.count(n, "n")
+    (inputs, space), size = read_factors(factors), _checks.count(n, "n")
     p, M = len(inputs), _checks.count(M, "M")
     check_size(3 * size, p, "Use a smaller n.")
     omega = (
         _default_frequencies(p, size, M) if omega is None else _given_frequencies(omega, p, size, M)
     )
     x = Fast99(model, kwargs, rng, on_failed, M=M, omega=omega)
-    return x._start(_curves(inputs, read_quantiles(q, q_arg, inputs.names), omega, size))
+    if space is not None and not (q is None and q_arg is None):
+        raise ValueError("factors is an Inputs, which has the laws. Leave out q and q_arg.")
+    laws = read_quantiles(q if space is None else space.laws, q_arg, inputs.names)
+    design = _curves(inputs, laws, omega, size)
+    return x._start(design if space is None else _with_fixed(design, space))

@@ -1,5 +1,6 @@
 """Replicated designs: two samples that take the same values of each input, in other orders."""
 
+import copy
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -12,15 +13,22 @@ from ..._warn import warn
 from ...core.design import Design
 from ...core.inputs import Columns
 from ...designs.fields import is_prime, prime_at_least, prime_at_most, prime_power
+from ...inputs.space import Space
 
 TITLES = {1: "First-order indices", 2: "Closed second-order indices"}
 
 
 class CodedDesign(Design, saved="CodedDesign"):
-    """In run i, input j has the value ``table[codes[i, j], j]``."""
+    """In run i, input j has the value ``table[codes[i, j], j]``.
+
+    ``whole`` labels the model's columns if they come from laws. ``fixed`` has the value of each,
+    and NaN for the ``inputs``.
+    """
 
     table: Array
     codes: Array
+    whole: Columns | None = None
+    fixed: Array | None = None
 
     def __init__(self, inputs: Columns, table: Array, codes: Array) -> None:
         self.inputs, self.table = inputs, table
@@ -30,7 +38,28 @@ class CodedDesign(Design, saved="CodedDesign"):
         return len(self.codes)
 
     def rows(self, start: int, stop: int) -> Array:
-        return np.take_along_axis(self.table, self.codes[start:stop], axis=0)
+        values = np.take_along_axis(self.table, self.codes[start:stop], axis=0)
+        if self.fixed is None:
+            return values
+        rows = np.tile(self.fixed, (len(values), 1))
+        rows[:, np.isnan(self.fixed)] = values
+        return rows
+
+    @property
+    def labelled_by(self) -> Columns:
+        return self.whole or self.inputs
+
+    def of_runs(self, runs: Array) -> "CodedDesign":
+        part = copy.copy(self)
+        part.codes = self.codes[runs]
+        return part
+
+    def under(self, space: Space | None) -> "CodedDesign":
+        """Itself, moved from the unit cube to the laws, if there are any."""
+        if space is not None:
+            self.table, self.whole = space.from_unit(self.table, independent=True), space.columns
+            self.fixed = space.with_fixed(np.full((1, space.d), np.nan))[0]
+        return self
 
 
 def cell_points(offsets: Array) -> Array:

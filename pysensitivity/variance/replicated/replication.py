@@ -20,6 +20,7 @@ from ...core.outputs import Outputs, is_constant
 from ...designs.fields import prime_at_least
 from ...designs.orthogonal import orthogonal_array
 from ...formulas.labels import labels_of, subsets_of_size
+from ...inputs.space import Space
 from ...random.stream import Stream
 from .design import (
     TITLES,
@@ -107,11 +108,18 @@ class SobolRoaLhs(Indices, Analysis, saved="SobolRoaLhs"):
         self.N, self.OA = q * q, _levels(q, groups) + 1
         return q
 
-    def _run(self, inputs: Columns, table: Array, permutations: Array, group_of: Array) -> Self:
+    def _run(
+        self,
+        inputs: Columns,
+        table: Array,
+        permutations: Array,
+        group_of: Array,
+        space: Space | None,
+    ) -> Self:
         """Start from one permutation of the levels for each group, in each of the two designs."""
         halves = np.split(permutations, 2)
         codes = [half.T if self.OA is None else relabelled(self.OA - 1, half) for half in halves]
-        return self._start(CodedDesign(inputs, table, np.vstack(codes)[:, group_of]))
+        return self._start(CodedDesign(inputs, table, np.vstack(codes)[:, group_of]).under(space))
 
     @property
     def RP(self) -> Array:

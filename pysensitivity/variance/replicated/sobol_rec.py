@@ -11,7 +11,6 @@ from ... import _checks
 from ..._typing import Array, OnFailed, Rng
 from ...core.display import Section
 from ...core.indices import Indices
-from ...core.inputs import Columns
 from ...core.limits import check_size
 from ...core.outputs import Outputs, is_constant
 from ...core.result import records_call
@@ -19,6 +18,7 @@ from ...core.tables import ORIGINAL
 from ...designs.fields import prime_at_least
 from ...formulas.labels import labels_of, subsets_of_size
 from ...formulas.pairs import pair_index
+from ...inputs.grouping import read_factors
 from ...random.stream import Stream
 from .design import TITLES, checked_order, nearest_levels, partners, warn_if_resized
 from .nested import nested_arrays, nested_hypercubes
@@ -161,8 +161,8 @@ def sobolrec(
 ) -> SobolRec:
     """Sobol' indices from replicated designs that grow until the estimates settle.
 
-    The inputs are independent and uniform on [0, 1]; for other laws, apply their quantile
-    functions in the model, or to the points of `ask`. The cost is ``2 * x.N`` runs, where ``x.N``
+    The inputs are independent and uniform on [0, 1]; for other laws, give an `Inputs`, or apply
+    their quantile functions in the model, or to the points of `ask`. The cost is ``2 * x.N`` runs, where ``x.N``
     is the size of each design when the method stops.
 
     Parameters
@@ -170,8 +170,9 @@ def sobolrec(
     model : callable or object with ``predict``, optional
         Returns one value a run, and is called once a step. Without it, run the points of
         ``ask(x)`` and call `tell`, until ``x.stop_crit`` is true or the steps are used up.
-    factors : int or list of str
+    factors : int, list of str, or Inputs
         The number of inputs d, or their names.
+        An `Inputs` also gives their laws; each that varies has an index, whatever its group.
     layers : list of int, or int
         For ``order=1``, the first size and then the factor by which each step multiplies it. For
         ``order=2``, the size of every step: the square of a prime, or of a prime power, that is at
@@ -219,7 +220,7 @@ def sobolrec(
     'X1'
     """
     _checks.required(factors=factors, layers=layers, order=order, precision=precision)
-    inputs = Columns.from_factors(factors)
+    inputs, space = read_factors(factors)
     order, tail = checked_order(order, len(inputs)), _checks.flag(tail, "tail")
     options = dict(factors=inputs.columns or len(inputs), precision=_read_precision(precision))
     x = SobolRec(model, kwargs, rng, on_failed, order=order, method=method, **options)
@@ -227,8 +228,10 @@ def sobolrec(
     if x.order == 1:
         _checks.choice(method, "For order=1, which uses no orthogonal array, method", [None])
         ends = [0, *itertools.accumulate(sizes, operator.mul)]
-        return x._start_steps(nested_hypercubes(inputs, ends, x._stream), np.array(ends))
+        return x._start_steps(
+            nested_hypercubes(inputs, ends, x._stream).under(space), np.array(ends)
+        )
     _checks.choice(method, "For order=2, method", ("al", "ar"))
     q = _array_levels(sizes, len(inputs), tail)
-    design = nested_arrays(inputs, q, str(method), x._stream)
+    design = nested_arrays(inputs, q, str(method), x._stream).under(space)
     return x._start_steps(design, np.arange(0, len(design) // 2 + 1, q * q))

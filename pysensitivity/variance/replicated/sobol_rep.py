@@ -23,6 +23,7 @@ from ...designs.fields import prime_at_least
 from ...designs.orthogonal import orthogonal_array
 from ...formulas.labels import labels_of, subsets_of_size
 from ...formulas.pairs import bootstrap_pairs, pair_terms, standardised
+from ...inputs.grouping import read_factors
 from ...random.stream import Stream
 from .design import CodedDesign, cell_points, nearest_levels, partners, relabelled, warn_if_resized
 
@@ -143,8 +144,8 @@ def sobolrep(
 ) -> SobolRep:
     """First- and second-order Sobol' indices together, from two replicated orthogonal arrays.
 
-    The inputs are independent and uniform on [0, 1]; for other laws, apply their quantile
-    functions in the model, or to ``x.X`` before `tell`. For d inputs the cost is ``2 * N`` runs,
+    The inputs are independent and uniform on [0, 1]; for other laws, give an `Inputs`, or apply
+    their quantile functions in the model, or to ``x.X`` before `tell`. For d inputs the cost is ``2 * N`` runs,
     or ``(d + 2) * N`` with the total indices. Each input takes only ``sqrt(N)`` values in the two
     arrays.
 
@@ -152,8 +153,9 @@ def sobolrep(
     ----------
     model : callable or object with ``predict``, optional
         Returns one value a run. Without it, run ``x.X`` and call `tell`.
-    factors : int or list of str
+    factors : int, list of str, or Inputs
         The number of inputs, at least 2, or their names.
+        An `Inputs` also gives their laws; each that varies has an index, whatever its group.
     N : int
         The size of each array: the square of a prime, or of a prime power, that is at least d.
         Another value is replaced by the square of a prime, with a warning.
@@ -197,7 +199,7 @@ def sobolrep(
     'X13'
     """
     _checks.required(factors=factors, N=N)
-    inputs, size = Columns.from_factors(factors), _checks.count(N, "N")
+    (inputs, space), size = read_factors(factors), _checks.count(N, "N")
     d = len(inputs)
     if d < 2:
         raise ValueError("sobolrep works on pairs, so factors must give at least 2 inputs, not 1.")
@@ -211,4 +213,4 @@ def sobolrep(
     warn_if_resized("N", size, q, d)
     options = dict(tail=tail, total=total, nboot=nboot, conf=conf, nbrep=nbrep)
     x = SobolRep(model, kwargs, rng, on_failed, factors=inputs.columns or d, N=q * q, **options)
-    return x._start(_draw_design(inputs, q, x.total, x._stream))
+    return x._start(_draw_design(inputs, q, x.total, x._stream).under(space))

@@ -8,10 +8,11 @@ import numpy as np
 from ... import _checks
 from ..._typing import OnFailed, Rng
 from ..._warn import warn
-from ...core.inputs import Columns
 from ...core.limits import check_size
 from ...core.result import records_call
 from ...formulas.labels import has_default_names, joined, subsets_of_size
+from ...inputs.grouping import read_factors
+from ...inputs.space import Space
 from .design import (
     cell_points,
 )
@@ -23,6 +24,17 @@ def _grouped(d: int, chains: list[list[int]]) -> list[list[int]]:
     """The free inputs, each on its own, and then the chains."""
     bound = {j for chain in chains for j in chain}
     return [[j] for j in range(d) if j not in bound] + chains
+
+
+def _check_alike(space: Space, chains: list[list[int]]) -> None:
+    """Only one and the same quantile function keeps the order of a chain."""
+    quantiles = np.array([law.ppf(np.linspace(0.01, 0.99, 9)) for law in space.laws])
+    for chain in chains:
+        if not np.allclose(quantiles[chain], quantiles[chain[0]], 1e-12, 0):
+            raise ValueError(
+                f"The ordered inputs {[space.names[j] for j in chain]} must have the same law. "
+                "Give them one, or transform them in the model."
+            )
 
 
 class SobolRoaUc(SobolRoaLhs, saved="SobolRoaUc"):
@@ -62,16 +74,17 @@ def sobolroalhs(
 ) -> SobolRoaLhs:
     """All first-order, or all closed second-order, Sobol' indices from two replicated designs.
 
-    The inputs are independent and uniform on [0, 1]; for other laws, apply their quantile
-    functions in the model, or to ``x.X`` before `tell`. The cost is ``2 * N`` runs, whatever the
+    The inputs are independent and uniform on [0, 1]; for other laws, give an `Inputs`, or apply
+    their quantile functions in the model, or to ``x.X`` before `tell`. The cost is ``2 * N`` runs, whatever the
     number of inputs.
 
     Parameters
     ----------
     model : callable or object with ``predict``, optional
         Returns ``p`` values a run. Without it, run ``x.X`` and call `tell`.
-    factors : int or list of str
+    factors : int, list of str, or Inputs
         The number of inputs d, or their names.
+        An `Inputs` also gives their laws; each that varies has an index, whatever its group.
     N : int
         The size of each design. For ``order=2`` it must be the square of a prime that is at least
         ``d - 1``; another value is replaced, with a warning.
@@ -115,12 +128,12 @@ def sobolroalhs(
     """
     _checks.required(factors=factors, N=N, order=order)
     x = SobolRoaLhs(model, kwargs, rng, on_failed, N=N, p=p, tail=tail, conf=conf, nboot=nboot)
-    inputs, stream = Columns.from_factors(factors), x._stream
+    (inputs, space), stream = read_factors(factors), x._stream
     d = len(inputs)
     q = x._configure(inputs, order, d)
     permutations = stream.permutations(2 * d, q)
     table = cell_points(stream.uniform(d * q).reshape(d, q).T)
-    return x._run(inputs, table, permutations, np.arange(d))
+    return x._run(inputs, table, permutations, np.arange(d), space)
 
 
 @records_call
@@ -183,8 +196,10 @@ def sobolroauc(
     {'c': 0.3, '{a,b}': 0.7}
     """
     _checks.required(factors=factors, N=N, order=order)
-    inputs, options = Columns.from_factors(factors), dict(p=p, tail=tail, conf=conf, nboot=nboot)
+    (inputs, space), options = read_factors(factors), dict(p=p, tail=tail, conf=conf, nboot=nboot)
     d, chains = len(inputs), read_constraints(constraints, inputs.names)
+    if space is not None:
+        _check_alike(space, chains)
     x = SobolRoaUc(model, kwargs, rng, on_failed, N=N, constraints=chains, **options)
     groups, stream = _grouped(d, chains), x._stream
     g, free = len(groups), len(groups) - len(x.constraints)
@@ -208,4 +223,4 @@ def sobolroauc(
         group_of[group] = number
         if len(group) > 1:
             table[:, group] = ordered_points(uniforms[:, group], stream)
-    return x._run(inputs, table, permutations, group_of)
+    return x._run(inputs, table, permutations, group_of, space)

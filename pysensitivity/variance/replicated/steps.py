@@ -44,8 +44,7 @@ class Stepwise(Analysis):
         return np.r_[first, first + self.layers[-1]]
 
     def _step_design(self) -> CodedDesign:
-        design = self._design
-        return CodedDesign(design.inputs, design.table, design.codes[self._rows(self._step)])
+        return self._design.of_runs(self._rows(self._step))
 
     def _labels(self, step: int) -> pd.Index:
         return self._run_labels[self._rows(step)]

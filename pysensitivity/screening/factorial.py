@@ -171,7 +171,8 @@ def fractionalFactorial(
         given = _checks.finite_array(quantiles, "quantiles")
         if given.shape != (2,) or not 0 <= given[0] < given[1] <= 1:
             raise ValueError(f"quantiles must be two rising probabilities, not {quantiles!r}.")
-    ends = np.array([_ends(law, name, quantiles) for law, name in zip(space.laws, space.names)]).T
+    named = zip(space.laws, space.names)
+    ends = np.array([two_levels(law, name, quantiles) for law, name in named]).T
     x.levels = space._inputs.frame(ends.copy(), ["low", "high"]).T.set_axis(space._inputs.index)
     check_size(4 * space.d * x.replicates, space.d, "Use fewer inputs or replicates.")
     signs = _hadamard(space.d)[:, : space.d]
@@ -179,7 +180,7 @@ def fractionalFactorial(
     return x._start(space.design(np.where(high, ends[1], ends[0])))
 
 
-def _ends(law: Marginal, name: Hashable, quantiles: Limits | None) -> Array:
+def two_levels(law: Marginal, name: Hashable, quantiles: Limits | None) -> Array:
     ends = np.array(law.support())
     if law.labels is not None:
         if ends[1] - ends[0] > 1:

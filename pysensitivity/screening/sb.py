@@ -17,7 +17,10 @@ from ..core.errors import NotToldError, OutputError
 from ..core.inputs import Columns
 from ..core.outputs import is_constant, read_outputs
 from ..core.result import Result, records_call
+from ..inputs.grouping import read_factors
+from ..inputs.study_inputs import Inputs
 from ..plotting.style import COLOURS, axes, label_categories, plain
+from .factorial import two_levels
 
 
 class Bifurcation(Result, saved="Bifurcation"):
@@ -32,6 +35,9 @@ class Bifurcation(Result, saved="Bifurcation"):
 
     _inputs: Columns = stored("inputs")
     _asked: list[str] = stored("asked")
+    # With laws: all the model's columns, and their values with every factor low, then high.
+    _whole: Columns | None = stored("whole", None)
+    _levels: Array | None = stored("levels", None)
 
     def __init__(self, inputs: Columns, sign: list[str], interaction: bool) -> None:
         self._take(p=len(inputs), sign=sign, interaction=interaction, inputs=inputs, asked=[])
@@ -68,12 +74,18 @@ class Bifurcation(Result, saved="Bifurcation"):
         high, points = np.where(np.array(self.sign) == "+", 1.0, -1.0), {}
         for cut, mirror in map(self._cut, labels):
             point = np.where((np.arange(self.p) < cut) != mirror, high, -high)
-            named = self._inputs.columns is not None
-            points[f"{'-' * mirror}{cut}"] = (
-                pd.Series(point, self._inputs.index) if named else point
-            )
+            points[f"{'-' * mirror}{cut}"] = self._for_model(point)
         self._asked = list(points)
         return points
+
+    def _for_model(self, point: Array) -> Array | pd.Series:
+        if self._whole is None or self._levels is None:
+            return point if self._inputs.columns is None else pd.Series(point, self._inputs.index)
+        values, high = self._levels.copy()
+        raised = np.flatnonzero(values != high)[point > 0]
+        values[raised] = high[raised]
+        row = self._whole.for_model(values[None])
+        return row[0] if isinstance(row, np.ndarray) else row.iloc[0].rename(None)
 
     def _next_labels(self) -> list[int]:
         missing = [end for end in (0, self.p) if np.isnan(self.y.get(end, np.nan))]
@@ -200,7 +212,7 @@ class Bifurcation(Result, saved="Bifurcation"):
 
 @records_call
 def sb(
-    p: int | Sequence[str],
+    p: int | Sequence[str] | Inputs,
     sign: str | Sequence[str] | Mapping[str, str] | None = None,
     interaction: bool = False,
 ) -> Bifurcation:
@@ -213,8 +225,9 @@ def sb(
 
     Parameters
     ----------
-    p : int or list of str
-        The number of factors, or their names.
+    p : int, list of str, or Inputs
+        The number of factors, or their names. With `Inputs`, the points have the levels of
+        `fractionalFactorial` in place of -1 and 1.
     sign : str, list, or dict by name, optional
         ``"+"`` or ``"-"``, for all factors or for each: whether it raises or lowers the output.
         The default is ``"+"``.
@@ -245,8 +258,12 @@ def sb(
     >>> x.summary()["effect"].to_dict()
     {'X1-X2': 0.0, 'X3': 10.0, 'X4': 0.0, 'X5-X8': 0.0}
     """
-    inputs = Columns.from_factors(p, "p")
-    return Bifurcation(inputs, _read_signs(sign, inputs), _checks.flag(interaction, "interaction"))
+    inputs, space = read_factors(p, "p")
+    x = Bifurcation(inputs, _read_signs(sign, inputs), _checks.flag(interaction, "interaction"))
+    if space is not None:
+        ends = np.array([two_levels(law, name, None) for law, name in zip(space.laws, space.names)])
+        x._take(whole=space.columns, levels=space.with_fixed(ends.T))
+    return x
 
 
 def _read_signs(sign: Any, inputs: Columns) -> list[str]:

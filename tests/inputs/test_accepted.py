@@ -169,7 +169,7 @@ def mixed(X):
 @pytest.mark.parametrize(
     "analyse",
     [
-        lambda model: ps.fast99(model, MIXED, 2001),
+        lambda model: ps.fast99(model, MIXED, 1000),
         lambda model: ps.sobolroalhs(model, MIXED, 5000, order=1, rng=1),
         lambda model: ps.sobolroauc(model, MIXED, None, 5000, order=1, rng=1),
         lambda model: ps.sobolrep(model, MIXED, 71**2, rng=1),
@@ -191,6 +191,13 @@ def test_designs_on_factors(analyse, tmp_path):
 
 def test_ordered_inputs_need_one_law():
     with pytest.raises(ValueError, match=r"\['a', 'b'\] must have the same law"):
-        ps.sobolroauc(None, MIXED, [["a", "b"]], 50, order=1)
+        ps.sobolroauc(None, MIXED, [[1, 2]], 50, order=1)
     X = ps.sobolroauc(None, ps.Inputs([("exp", 2)] * 2 + [(0, 1)]), [[0, 1]], 50, order=1, rng=1).X
     assert (X["X1"] <= X["X2"]).all() and X["X2"].max() > 1
+
+
+def test_sequential_bifurcation_asks_in_the_inputs_own_units():
+    x = ps.sb(ps.Inputs({"g": 2, "a": (1, 2), "b": (0, 3), "lining": LINING}))
+    while points := x.ask():
+        x.tell({label: mixed(point) for label, point in points.items()})
+    assert x.summary()["effect"].to_dict() == {"a": 1, "b": 6, "lining": 2}

@@ -1,5 +1,6 @@
 """``fast99``."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from ...core.limits import check_size
 from ...core.outputs import Outputs, is_constant
 from ...core.result import records_call
 from ...inputs.grouping import read_factors
+from ...inputs.marginals import Marginal
+from ...inputs.normal_scores import from_unit
 from ...inputs.space import Space
 from ...plotting.style import COLOURS, axes, label_categories, plain
 from ...random.stream import Stream
@@ -163,6 +166,15 @@ def _curves(inputs: Columns, laws: list[Quantile], omega: Array, n: int) -> Bloc
     return BlockDesign(inputs, [sample.T for sample in samples], layout)
 
 
+def _finite_quantiles(law: Marginal, levels: Array) -> Array:
+    """Where a curve touches an infinite end, the middle of the slice that the point stands for."""
+    curves = levels.reshape(3, -1)
+    gaps = np.minimum(curves, 1 - curves)
+    edge = np.where(gaps > 1e-7, gaps, 0.5).min(axis=1, keepdims=True) / 4
+    low, high = edge * np.isinf(law.support()[0]), 1 - edge * np.isinf(law.support()[1])
+    return from_unit(law, np.clip(curves, low, high).ravel())
+
+
 def _with_fixed(design: BlockDesign, space: Space) -> BlockDesign:
     layout = np.ones((space.d, len(space.columns)))  # a fixed input has no curve of its own
     layout[:, space.positions] = design.layout
@@ -245,8 +257,9 @@ def fast99(
         _default_frequencies(p, size, M) if omega is None else _given_frequencies(omega, p, size, M)
     )
     x = Fast99(model, kwargs, rng, on_failed, M=M, omega=omega)
-    if space is not None and not (q is None and q_arg is None):
+    if space is None:
+        return x._start(_curves(inputs, read_quantiles(q, q_arg, inputs.names), omega, size))
+    if not (q is None and q_arg is None):
         raise ValueError("factors is an Inputs, which has the laws. Leave out q and q_arg.")
-    laws = read_quantiles(q if space is None else space.laws, q_arg, inputs.names)
-    design = _curves(inputs, laws, omega, size)
-    return x._start(design if space is None else _with_fixed(design, space))
+    laws: list[Quantile] = [functools.partial(_finite_quantiles, law) for law in space.laws]
+    return x._start(_with_fixed(_curves(inputs, laws, omega, size), space))

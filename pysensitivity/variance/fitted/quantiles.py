@@ -8,7 +8,7 @@ import pandas as pd
 
 from ... import _checks
 from ..._typing import Array
-from ...inputs.marginals import Marginal, as_marginal
+from ...inputs.marginals import as_marginal
 
 Quantile: TypeAlias = Callable[[Array], Array]
 
@@ -45,8 +45,6 @@ def _for_each(values: Any, argument: str, names: list[Hashable]) -> list[Any]:
 
 
 def _quantile(law: Any, parameters: Any, name: Hashable) -> Quantile:
-    if isinstance(law, Marginal):
-        return law.ppf
     if parameters is not None and not np.iterable(parameters):
         parameters = [parameters]
     if not callable(law) or hasattr(law, "freeze"):

@@ -162,8 +162,8 @@ def sobolrec(
     """Sobol' indices from replicated designs that grow until the estimates settle.
 
     The inputs are independent and uniform on [0, 1]; for other laws, give an `Inputs`, or apply
-    their quantile functions in the model, or to the points of `ask`. The cost is ``2 * x.N`` runs, where ``x.N``
-    is the size of each design when the method stops.
+    their quantile functions in the model, or to the points of `ask`. The cost is ``2 * x.N`` runs,
+    where ``x.N`` is the size of each design when the method stops.
 
     Parameters
     ----------

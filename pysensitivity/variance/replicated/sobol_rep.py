@@ -145,9 +145,9 @@ def sobolrep(
     """First- and second-order Sobol' indices together, from two replicated orthogonal arrays.
 
     The inputs are independent and uniform on [0, 1]; for other laws, give an `Inputs`, or apply
-    their quantile functions in the model, or to ``x.X`` before `tell`. For d inputs the cost is ``2 * N`` runs,
-    or ``(d + 2) * N`` with the total indices. Each input takes only ``sqrt(N)`` values in the two
-    arrays.
+    their quantile functions in the model, or to ``x.X`` before `tell`. For d inputs the cost is ``2
+    * N`` runs, or ``(d + 2) * N`` with the total indices. Each input takes only ``sqrt(N)`` values
+    in the two arrays.
 
     Parameters
     ----------

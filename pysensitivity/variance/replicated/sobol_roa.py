@@ -75,8 +75,8 @@ def sobolroalhs(
     """All first-order, or all closed second-order, Sobol' indices from two replicated designs.
 
     The inputs are independent and uniform on [0, 1]; for other laws, give an `Inputs`, or apply
-    their quantile functions in the model, or to ``x.X`` before `tell`. The cost is ``2 * N`` runs, whatever the
-    number of inputs.
+    their quantile functions in the model, or to ``x.X`` before `tell`. The cost is ``2 * N`` runs,
+    whatever the number of inputs.
 
     Parameters
     ----------
@@ -197,6 +197,9 @@ def sobolroauc(
     """
     _checks.required(factors=factors, N=N, order=order)
     (inputs, space), options = read_factors(factors), dict(p=p, tail=tail, conf=conf, nboot=nboot)
+    if space is not None:  # positions count the fixed inputs too
+        names = space.inputs.names
+        constraints = [[names[j] for j in chain] for chain in read_constraints(constraints, names)]
     d, chains = len(inputs), read_constraints(constraints, inputs.names)
     if space is not None:
         _check_alike(space, chains)

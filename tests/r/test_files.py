@@ -1,0 +1,188 @@
+"""Plain data in R's files. R wrote those in files/, by the script beside them."""
+
+import gzip
+import random
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+from pandas.testing import assert_frame_equal, assert_series_equal
+
+from pysensitivity.io.rds import is_r_file, read_r_table
+from pysensitivity.r.files import load, readRDS, saveRDS
+
+FILES = Path(__file__).parent / "files"
+FORMS = ["", "_bzip2", "_xz", "_plain", "_ascii", "_version2", "_native"]
+TIMES = pd.DatetimeIndex(["2024-07-01 12:00:00.25", None, "2024-01-01 12:00"], tz="Europe/Paris")
+RUNS = pd.DataFrame(
+    {
+        "flow": [1.5, np.nan, -np.inf],
+        "count": [3, 2, 1],
+        "gaps": [1, np.nan, 3],
+        "ok": pd.array([True, None, False]),
+        "site": ["Liège", None, ""],
+        "lining": pd.Categorical(["rock", None, "clay"], ["rock", "clay", "sand"]),
+        "day": pd.DatetimeIndex(["2024-02-29", None, "1960-01-01"]).as_unit("us"),
+        "time": TIMES.as_unit("us"),
+    }
+)
+
+
+@pytest.fixture
+def again(tmp_path):
+    def write_and_read(value):
+        saveRDS(value, tmp_path / "x.rds")
+        return readRDS(tmp_path / "x.rds")
+
+    return write_and_read
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_data_frame_in_every_form(form):
+    path = FILES / f"runs{form}.rds"
+    assert_frame_equal(readRDS(path), RUNS)
+    assert is_r_file(path.read_bytes())
+    assert_frame_equal(read_r_table(path.read_bytes()), RUNS)
+
+
+def test_vectors_and_matrices():
+    things = readRDS(FILES / "things.rds")
+    expected = {
+        "empty": [],
+        "falling": [5, 4, 3, 2, 1],
+        "large": [3e9, 3e9 + 1, 3e9 + 2],
+        "sorted": [1, 2, 3],
+        "digits": ["0.3", "1e+05", None, "123456.5"],
+        "complex": [1j, 2],
+        "matrix": [[1, 3, 5], [2, 4, 6]],
+        "span": [pd.Timedelta(minutes=90), pd.Timedelta(hours=2)],
+    }
+    assert {name: things[name].tolist() for name in expected} == expected
+    assert_array_equal(things["array"], np.arange(1, 13).reshape((2, 3, 2), order="F"))
+    assert things["named"].to_dict() == {"a": 1, "b": 2}
+    assert things["counts"].to_dict() == {"x": 2, "y": 1}
+    assert_frame_equal(things["labelled"], pd.DataFrame({"u": [0.5, 1], "v": [1.5, 2]}))
+    assert things["ordered"].max() == "hi" and things["na_level"].isna().tolist() == [False, True]
+
+
+def test_lists_scalars_and_code():
+    things = readRDS(FILES / "things.rds")
+    expected = {
+        "number": 2.5,
+        "text": "one",
+        "none": None,
+        "latin": "é",
+        "raw": b"\0\xff",
+        "clock": pd.Timestamp("2024-03-01 08:30"),
+        "unnamed": [1, ["a"]],
+        "partly": {"a": 1, 1: 2, 2: 3},
+        "formula": "y ~ a + log(b)",
+        "environment": {"size": 2, "self": None},
+        "s4": {"level": 3, "class": "Gauge"},
+        "functions": [None] * 8,
+        "last": "intact",
+    }
+    assert {name: things[name] for name in expected} == expected
+
+
+def test_row_names_and_nested_columns():
+    things = readRDS(FILES / "things.rds")
+    assert things["filtered"]["count"].to_dict() == {3: 1, 1: 3}
+    assert things["row_names"]["y"].to_dict() == {"low": 1, "high": 2}
+    assert things["no_rows"].shape == (0, 2)
+    nested = {"a": [1, 2], "m.1": [0.5, 1], "m.2": [1.5, 2], "l": [1, "b"]}
+    assert things["nested"].to_dict("list") == nested
+
+
+def test_workspaces():
+    found = load(FILES / "workspace.RData")
+    assert list(found) == ["runs", "y", "model"] and found["model"] is None
+    assert_frame_equal(found["runs"], RUNS)
+    assert load(FILES / "many.RData") == {f"v{k}": k for k in range(1, 1501)}
+    with pytest.raises(ValueError, match=r"ps\.r\.load"):
+        readRDS(FILES / "workspace.RData")
+    with pytest.raises(ValueError, match=r"ps\.r\.readRDS"):
+        load(FILES / "runs.rds")
+
+
+def test_the_table_in_a_workspace_or_list():
+    assert read_r_table((FILES / "outputs.RData").read_bytes()).to_dict("list") == {
+        "V1": [0.5, 1.5]
+    }
+    workspace, things = ((FILES / name).read_bytes() for name in ("workspace.RData", "things.rds"))
+    assert_frame_equal(read_r_table(workspace, "runs"), RUNS)
+    assert list(read_r_table(things, "matrix")) == ["V1", "V2", "V3"]
+    with pytest.raises(ValueError, match=r"\['runs', 'y'\].*sheet="):
+        read_r_table(workspace)
+    with pytest.raises(ValueError, match="a list, not a data frame.*readRDS"):
+        read_r_table(things)
+
+
+@pytest.mark.parametrize("text", [b"", b"X\n1\n2\n", b"A\n3\n262658\n7\n", b"BZh,y\n1,2\n"])
+def test_text_is_not_taken_for_rs(text, tmp_path):
+    assert not is_r_file(text) and not is_r_file(gzip.compress(text))
+    (tmp_path / "x.rds").write_bytes(text)
+    with pytest.raises(ValueError, match=r"x\.rds: It is (not a file from R|damaged)"):
+        readRDS(tmp_path / "x.rds")
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_cut_file_is_refused(form):
+    raw = (FILES / f"runs{form}.rds").read_bytes()
+    for size in [*range(0, len(raw), 23), len(raw) - 1]:
+        with pytest.raises(ValueError, match="damaged"):
+            read_r_table(raw[:size])
+
+
+def test_a_cut_vector_is_not_a_short_one(tmp_path):
+    saveRDS(np.arange(9.0), tmp_path / "y.rds", compress=False)
+    raw = (tmp_path / "y.rds").read_bytes()
+    for damaged, why in ((raw[:-8], "ends too early"), (raw + raw, "more follows")):
+        with pytest.raises(ValueError, match=why):
+            read_r_table(damaged)
+
+
+def test_a_changed_byte_under_a_checksum_is_noticed():
+    raw, pick = (FILES / "runs.rds").read_bytes(), random.Random(1)
+    for at in pick.sample(range(10, len(raw) - 9), 50):
+        with pytest.raises(ValueError, match="damaged"):
+            read_r_table(raw[:at] + bytes([raw[at] ^ 0x55]) + raw[at + 1 :])
+
+
+def test_tables_come_back_as_they_were(again):
+    for table in (RUNS, RUNS.iloc[[2, 1]], RUNS.set_axis(list("abc")), RUNS[:0][["flow", "day"]]):
+        assert_frame_equal(again(table), table, check_index_type=False)
+    series = pd.Series([1.5, 2], ["a", "b"])
+    assert_series_equal(again(series), series)
+
+
+def test_other_values_come_back(again):
+    nested = {"a": [1, "é", None, True, {"b": 2.5}], "t": pd.Timestamp("2024-01-02"), "e": {}}
+    assert again(nested) == nested
+    for array in (np.arange(24).reshape(2, 3, 4), np.array([2**40, -(2**31)]), np.eye(2) > 0):
+        assert_array_equal(again(array), array)
+    assert_array_equal(again(np.ma.array([1.0, 2], mask=[0, 1])), [1, np.nan])
+    assert again(np.float32([0.5, 2])).tolist() == [0.5, 2]
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "message"),
+    [
+        ({"f": len}, TypeError, "R has nothing like"),
+        (pd.DataFrame({"a": [1, 2]}, [0, 0]), ValueError, "reset_index"),
+        (np.array([2**53 + 1]), ValueError, "exactly"),
+        ("a\0", ValueError, "NUL"),
+    ],
+)
+def test_what_r_cannot_hold_leaves_the_old_file(value, error, message, tmp_path):
+    saveRDS(1, tmp_path / "x.rds")
+    with pytest.raises(error, match=message):
+        saveRDS(value, tmp_path / "x.rds")
+    assert readRDS(tmp_path / "x.rds") == 1
+
+
+def test_swapped_arguments():
+    with pytest.raises(TypeError, match="object comes first"):
+        saveRDS("x.rds", RUNS)

@@ -2,61 +2,56 @@
 
 import argparse
 import sys
-from typing import Any
-
-import pandas as pd
 
 from . import bridge, exports, parity, recordings
-from .case import Suite, load_suites
-from .compare import compare
+from .case import load_suites
+from .report import check_destination
+from .running import Run
 
 
-def run_suite(name: str, suite: Suite, live: bool, only: str) -> list[dict[str, Any]]:
-    about = bridge.prepare(suite) if live else {}
-    references, rows = [], []
-    for case in (case for case in suite.cases if only in case.id):
-        gap, failed = float("nan"), False
-        try:
-            reference = bridge.ask_r(suite, case) if live else recordings.read(name, suite, case)
-            references.append(reference)
-            gap = compare(case, reference)
-        except Exception as error:  # report every case, not only the first to fail
-            failed = True
-            print(f"FAILED {name} / {case.id}\n  {type(error).__name__}: {error}")
-        rows.append({"case": case, "function": case.function, "gap": gap, "failed": failed})
-    if live and len(references) == len(suite.cases):
-        recordings.write(name, suite, about, references)
-    return rows
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python -m r_crossval", description="Compare with R.")
+    add = parser.add_argument
+    add("mode", choices=["live", "replay"], help="live calls R, and records if nothing fails")
+    add("suites", nargs="*", help="modules of r_crossval/cases, or .py files")
+    add("-k", default="", help="only the cases whose name contains this")
+    add("-o", metavar="FILE", help="write the report to this HTML file")
+    add("--no-record", action="store_true", help="compare with live R, and leave the recordings")
+    add("--skip-missing", action="store_true", help="skip a suite whose R packages are absent")
+    add("--parity", action="store_true", help="rewrite the parity table even with --no-record")
+    return parser
 
 
 def main(arguments: list[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="python -m r_crossval", description="Compare with R.")
-    parser.add_argument("mode", choices=["live", "replay"], help="live calls R and re-records")
-    parser.add_argument("suites", nargs="*", help="modules of r_crossval/cases, or .py files")
-    parser.add_argument("-k", default="", help="only the cases whose name contains this")
-    options = parser.parse_args(arguments)
+    parser = _parser()
+    options = parser.parse_intermixed_args(arguments)
+    live, whole = options.mode == "live", not (options.suites or options.k)
+    if not live and (options.no_record or options.skip_missing):
+        parser.error("--no-record and --skip-missing are for the live mode")
+    if options.parity and not (live and whole and recordings.IN_CHECKOUT):
+        parser.error("--parity needs a live run of every suite, in a clone")
     try:
-        rows = [
-            row
-            for name, suite in load_suites(options.suites).items()
-            for row in run_suite(name, suite, options.mode == "live", options.k)
-        ]
-    except (bridge.MissingR, ValueError) as error:
+        check_destination(options.o)
+        run = Run(load_suites(options.suites), live, options.k, options.skip_missing)
+        validation = run.compare()
+    except (bridge.MissingR, ValueError, OSError) as error:
         print(error, file=sys.stderr)
         return 2
-    if not rows:
-        print(f"No case has {options.k!r} in its name.", file=sys.stderr)
-        return 2
-    cases = pd.DataFrame(rows).groupby("function")
-    columns = {"cases": cases.size(), "failed": cases.failed.sum()}
-    table = pd.DataFrame(columns | {"largest difference": cases.gap.max()})
-    print(table.to_string(float_format="{:.1e}".format))
-    failed = int(table["failed"].sum())
-    print(f"{options.mode}: {len(rows) - failed} passed, {failed} failed")
-    if options.mode == "live" and not (failed or options.suites or options.k):
+    print(validation)
+    if options.o:
+        validation.write(options.o)
+    record = live and not options.no_record
+    if not validation.passed:
+        if record:
+            print("Nothing was recorded.")
+        return 1
+    if record:
+        run.record()
+    if record and whole and recordings.IN_CHECKOUT:
         exports.record()
-        parity.write([row["case"] for row in rows], {row["case"].id: row["gap"] for row in rows})
-    return int(failed > 0)
+    if (record or options.parity) and whole and recordings.IN_CHECKOUT:
+        parity.write([case for suite in run.suites.values() for case in suite.cases], run.gaps)
+    return 0
 
 
 if __name__ == "__main__":

@@ -31,6 +31,10 @@ list(
   }
 )
 """
+_ATTACH = """
+if ("package:NAME" %in% search()) suppressWarnings(detach("package:NAME", force = TRUE))
+suppressMessages(library(NAME))
+"""
 
 
 class MissingR(RuntimeError):
@@ -43,22 +47,30 @@ def _session() -> tuple[Any, Any, Any]:
         from rpy2.robjects import r
     except Exception as error:  # rpy2 raises several kinds when R is absent
         raise MissingR(
-            f"The live mode needs R and rpy2 ({error}). Install R, then pip install '.[crossval]'."
+            f"This needs R and rpy2 ({error}). Install R, then "
+            "pip install 'pysensitivity[crossval]'."
         ) from None
     return r, *r(_HELPERS)
 
 
-def prepare(suite: Suite) -> dict[str, str]:
-    """Attach the suite's packages, and describe the installation."""
+def describe(packages: list[str]) -> dict[str, str]:
+    """The versions of R and of these packages, all of which must be there."""
     r = _session()[0]
     about = {"R": r("R.version.string")[0], "platform": r("R.version$platform")[0]}
-    for package in suite.packages + suite.uses:
-        if not r(f"isTRUE(requireNamespace('{package}', quietly = TRUE))")[0]:
+    for package in packages:
+        if not r(f"isTRUE(suppressMessages(requireNamespace('{package}', quietly = TRUE)))")[0]:
             raise MissingR(f'R lacks the package {package}. Run install.packages("{package}").')
         about[package] = r(f"as.character(packageVersion('{package}'))")[0]
-    for package in suite.packages:
-        r(f"suppressMessages(library({package}))")
     return about | {"differences from stock": os.environ.get("R_CROSSVAL_NOTE", "none")}
+
+
+def prepare(suite: Suite) -> dict[str, str]:
+    """Attach the suite's packages, and describe the installation."""
+    about = describe(suite.packages + suite.uses)
+    for package in suite.packages:
+        # Attached afresh, since two packages may export one name, as `sobol` is.
+        _session()[0](_ATTACH.replace("NAME", package))
+    return about
 
 
 def ask_text(code: str) -> list[str]:

@@ -4,6 +4,7 @@ import warnings
 from dataclasses import dataclass
 
 import pysensitivity as ps
+from pysensitivity.random import state
 
 from .answer import Answer, difference, digest
 from .case import Case
@@ -21,6 +22,7 @@ class Reference:
 
 def compare(case: Case, reference: Reference) -> float:
     """The largest relative difference; an AssertionError if any is over its tolerance."""
+    callers = state._global
     ps.set_seed(case.seed, sample_kind=case.sample_kind)
     try:
         with warnings.catch_warnings():
@@ -29,7 +31,7 @@ def compare(case: Case, reference: Reference) -> float:
             next_draw = ps.runif(1)[0]
             ours = {name: Answer.from_python(get(x)) for name, (_, get) in case.fields.items()}
     finally:
-        ps.set_seed(case.seed, sample_kind="Rejection")
+        state._global = callers
     largest = 0.0
     for name, answer in ours.items():
         try:

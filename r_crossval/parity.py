@@ -34,7 +34,7 @@ def write(cases: Iterable[Case], gaps: Mapping[str, float]) -> None:
     """``gaps`` has the largest difference of each case, by id."""
     rows = []
     for name, its in by_export(cases).items():
-        largest = max((gaps[case.id] for case in its), default=float("nan"))
+        largest = max((gaps[case.id] for case in its if case.id in gaps), default=float("nan"))
         cells = [*describe(name, its), f"{largest:.0e}" if largest else "0"]
         rows.append(f"| {' | '.join(cells)} |\n")
     text = PAGE.read_text(encoding="utf-8")

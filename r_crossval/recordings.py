@@ -5,16 +5,26 @@ import json
 from pathlib import Path
 from typing import Any
 
+from pysensitivity.io.atomic import replacing
+
 from .answer import Answer
 from .case import Case, Suite
 from .compare import Reference
 
 FOLDER = Path(__file__).parent / "recorded"
+IN_CHECKOUT = (FOLDER.parents[1] / "setup.cfg").is_file() and (
+    FOLDER.parents[1] / "docs" / "parity.md"
+).is_file()
 
 
 def _path(name: str) -> Path:
     """A suite in a file of its own is recorded beside that file."""
     return Path(name).with_suffix(".jsonl") if name.endswith(".py") else FOLDER / f"{name}.jsonl"
+
+
+def writable(name: str) -> bool:
+    """The recordings that an installed copy came with are never replaced."""
+    return IN_CHECKOUT or name.endswith(".py")
 
 
 def write(name: str, suite: Suite, about: dict[str, str], references: list[Reference]) -> None:
@@ -29,21 +39,32 @@ def write(name: str, suite: Suite, about: dict[str, str], references: list[Refer
             }
         )
     text = "".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines)
-    _path(name).write_text(text, encoding="utf-8")
-    _records.cache_clear()
+    with replacing(_path(name)) as file:
+        file.write(text.encode())
 
 
-@functools.cache
-def _records(name: str) -> dict[str, Any]:
+def _lines(name: str) -> list[dict[str, Any]]:
     path = _path(name)
-    lines = path.read_text(encoding="utf-8").splitlines()[1:] if path.exists() else []
-    return {record["case"]: record for record in map(json.loads, lines)}
+    try:
+        return _parsed(path.read_bytes()) if path.exists() else []
+    except ValueError:
+        raise ValueError(f"The recording {path} is damaged. Restore it, or reinstall.") from None
+
+
+@functools.lru_cache(maxsize=4)
+def _parsed(raw: bytes) -> list[dict[str, Any]]:
+    return [json.loads(line) for line in raw.splitlines() if line.strip()]
+
+
+def about(name: str) -> dict[str, str]:
+    """The R that gave the answers."""
+    return next(iter(_lines(name)), {})
 
 
 def read(name: str, suite: Suite, case: Case) -> Reference:
-    record = _records(name).get(case.id)
+    record = next((line for line in _lines(name)[1:] if line["case"] == case.id), None)
     if record is None or record["fingerprint"] != suite.fingerprint(case):
-        raise AssertionError(f"No recording of this R code. Run: make crossval SUITES={name}")
+        raise AssertionError(f"No recording of this R code. Run: python -m r_crossval live {name}")
     fields, given = (
         {key: Answer.from_record(answer) for key, answer in record[part].items()}
         for part in ("fields", "given")

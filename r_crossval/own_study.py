@@ -1,0 +1,6 @@
+def check(x):
+    raise NotImplementedError
+
+
+def validate_study(x):
+    raise NotImplementedError

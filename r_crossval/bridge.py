@@ -93,3 +93,12 @@ def ask_r(suite: Suite, case: Case) -> Reference:
     fields = {NEXT_DRAW: value("runif(1)")} if case.same_stream else {}
     fields |= {name: value(expression) for name, (expression, _) in case.fields.items()}
     return Reference(fields, {name: value(code) for name, code in case.given.items()})
+
+
+def call(function: str, *arguments: str | bool) -> None:
+    """Call an R function, given as code. R's error becomes a ValueError."""
+    guarded = (
+        f"function(...) tryCatch({{ ({function})(...); character() }}, error = conditionMessage)"
+    )
+    for message in _session()[0](guarded)(*arguments):
+        raise ValueError(f"R stopped with: {message}")

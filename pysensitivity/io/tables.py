@@ -9,6 +9,7 @@ import pandas as pd
 from .. import _checks
 from .._typing import FilePath
 from .._warn import warn
+from .rds import is_r_file, read_r_table
 from .reading.careful import read_carefully
 from .reading.fast import read_quickly
 from .reading.options import Options, name_key
@@ -31,7 +32,7 @@ def read_table(
     fill: bool | None = None,
     sheet: str | int | None = None,
 ) -> pd.DataFrame:
-    """Read a table that R, a spreadsheet, a simulator or a logger saved, as text or xlsx.
+    """Read a table that R, a spreadsheet, a simulator or a logger saved, as text, xlsx or RDS.
 
     The file's form is detected. Where it is ambiguous, a ``ValueError`` names the line and the
     keyword that settles it. The outputs of EnergyPlus and of NetLogo's BehaviorSpace, EPW weather
@@ -68,7 +69,8 @@ def read_table(
     fill : bool, optional
         Whether a row may leave out its last fields; by default, if several rows do so alike.
     sheet : str or int, optional
-        Which sheet of a workbook with several. Reading xlsx needs ``openpyxl``.
+        Which sheet of a workbook, or which object of an .RData file or an R list. Reading xlsx
+        needs ``openpyxl``.
 
     Examples
     --------
@@ -133,7 +135,7 @@ def _read(path: FilePath, options: Options) -> pd.DataFrame:
     file = Path(path).expanduser()
     doubts: list[str] = []
     try:
-        table = read_quickly(file, options)
+        table = read_r_table(file, options) if is_r_file(file) else read_quickly(file, options)
         if table is None:
             table = read_carefully(file, options, doubts)
     except ValueError as error:

@@ -3,6 +3,7 @@
 from ..random import rmvnorm, rnorm, runif, sample, set_seed
 from . import distributions, variates
 from .distributions import *  # noqa: F403
+from .files import load, readRDS, saveRDS
 from .hypercubes import Latinhyper, lhs, lhsDesign, randomLHS
 from .multivariate import mvrnorm
 from .sequences import halton, sobol
@@ -15,14 +16,17 @@ __all__ = [
     "improvedLHS",
     "lhs",
     "lhsDesign",
+    "load",
     "maximinLHS",
     "mvrnorm",
     "optimumLHS",
     "randomLHS",
+    "readRDS",
     "rmvnorm",
     "rnorm",
     "runif",
     "sample",
+    "saveRDS",
     "set_seed",
     "sobol",
 ]

@@ -10,6 +10,8 @@ from ..io.rds.from_python import from_python
 from ..io.rds.reading import read_r_file
 from ..io.rds.to_python import to_python
 from ..io.rds.values import RValue
+from .results_from_r import as_result
+from .results_to_r import for_saving
 
 
 def readRDS(file: FilePath) -> Any:
@@ -34,12 +36,13 @@ def readRDS(file: FilePath) -> Any:
     >>> x.tell(x.X["X2"]).summary().round(1)["first order"].tolist()
     [0.0, 1.0, 0.0]
     """
-    return to_python(_read(file, workspace=False))
+    return to_python(_read(file, workspace=False), as_result)
 
 
 def load(file: FilePath) -> dict[str, Any]:
     """Read an .RData file from R's ``save``, as a dict by name. Each object is as in `readRDS`."""
-    return {name: to_python(item) for name, item in _read(file, workspace=True).fields().items()}
+    objects = _read(file, workspace=True).fields()
+    return {name: to_python(item, as_result) for name, item in objects.items()}
 
 
 def saveRDS(object: object, file: FilePath, *, compress: bool = True) -> None:
@@ -59,7 +62,7 @@ def saveRDS(object: object, file: FilePath, *, compress: bool = True) -> None:
     from ..io.rds.writing import serialize
 
     _check_path(file, "The object comes first: saveRDS(x, file).")
-    content = serialize(from_python(object), _checks.flag(compress, "compress"))
+    content = serialize(from_python(object, for_saving), _checks.flag(compress, "compress"))
     with replacing(file) as target:
         target.write(content)
 

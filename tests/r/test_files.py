@@ -10,8 +10,10 @@ import pytest
 from numpy.testing import assert_array_equal
 from pandas.testing import assert_frame_equal, assert_series_equal
 
-from pysensitivity.io.rds import is_r_file, read_r_table
-from pysensitivity.r.files import load, readRDS, saveRDS
+import pysensitivity as ps
+from pysensitivity.io.rds import is_r_file
+from pysensitivity.io.rds.reading import read_r_file
+from pysensitivity.r import load, readRDS, saveRDS
 
 FILES = Path(__file__).parent / "files"
 FORMS = ["", "_bzip2", "_xz", "_plain", "_ascii", "_version2", "_native"]
@@ -43,8 +45,7 @@ def again(tmp_path):
 def test_a_data_frame_in_every_form(form):
     path = FILES / f"runs{form}.rds"
     assert_frame_equal(readRDS(path), RUNS)
-    assert is_r_file(path.read_bytes())
-    assert_frame_equal(read_r_table(path.read_bytes()), RUNS)
+    assert_frame_equal(ps.read_table(path), RUNS)
 
 
 def test_vectors_and_matrices():
@@ -108,21 +109,32 @@ def test_workspaces():
 
 
 def test_the_table_in_a_workspace_or_list():
-    assert read_r_table((FILES / "outputs.RData").read_bytes()).to_dict("list") == {
-        "V1": [0.5, 1.5]
-    }
-    workspace, things = ((FILES / name).read_bytes() for name in ("workspace.RData", "things.rds"))
-    assert_frame_equal(read_r_table(workspace, "runs"), RUNS)
-    assert list(read_r_table(things, "matrix")) == ["V1", "V2", "V3"]
+    assert ps.read_table(FILES / "outputs.RData").to_dict("list") == {"V1": [0.5, 1.5]}
+    workspace, things = FILES / "workspace.RData", FILES / "things.rds"
+    assert_frame_equal(ps.read_table(workspace, sheet="runs"), RUNS)
+    assert list(ps.read_table(things, sheet="matrix")) == ["V1", "V2", "V3"]
     with pytest.raises(ValueError, match=r"\['runs', 'y'\].*sheet="):
-        read_r_table(workspace)
+        ps.read_table(workspace)
     with pytest.raises(ValueError, match="a list, not a data frame.*readRDS"):
-        read_r_table(things)
+        ps.read_table(things)
+    with pytest.raises(ValueError, match="Leave skip out"):
+        ps.read_table(FILES / "runs.rds", skip=1)
+
+
+def test_tell_takes_the_outputs_from_a_file(tmp_path):
+    x = ps.morris(None, ["a", "b"], 4, {"type": "oat", "levels": 9, "grid.jump": 2}, rng=1)
+    y = x.X @ [3, -1]
+    shuffled = x.X.assign(level=y).sample(frac=1, random_state=1).reset_index(drop=True)
+    for outputs in (y.to_numpy(), y.to_numpy()[:, None], y.to_frame("level"), shuffled):
+        saveRDS(outputs, tmp_path / "y.rds")
+        assert np.allclose(x.copy().tell(tmp_path / "y.rds").ee, [3, -1])
 
 
 @pytest.mark.parametrize("text", [b"", b"X\n1\n2\n", b"A\n3\n262658\n7\n", b"BZh,y\n1,2\n"])
 def test_text_is_not_taken_for_rs(text, tmp_path):
-    assert not is_r_file(text) and not is_r_file(gzip.compress(text))
+    for content in (text, gzip.compress(text)):
+        (tmp_path / "x").write_bytes(content)
+        assert not is_r_file(tmp_path / "x")
     (tmp_path / "x.rds").write_bytes(text)
     with pytest.raises(ValueError, match=r"x\.rds: It is (not a file from R|damaged)"):
         readRDS(tmp_path / "x.rds")
@@ -133,7 +145,7 @@ def test_a_cut_file_is_refused(form):
     raw = (FILES / f"runs{form}.rds").read_bytes()
     for size in [*range(0, len(raw), 23), len(raw) - 1]:
         with pytest.raises(ValueError, match="damaged"):
-            read_r_table(raw[:size])
+            read_r_file(raw[:size])
 
 
 def test_a_cut_vector_is_not_a_short_one(tmp_path):
@@ -141,14 +153,14 @@ def test_a_cut_vector_is_not_a_short_one(tmp_path):
     raw = (tmp_path / "y.rds").read_bytes()
     for damaged, why in ((raw[:-8], "ends too early"), (raw + raw, "more follows")):
         with pytest.raises(ValueError, match=why):
-            read_r_table(damaged)
+            read_r_file(damaged)
 
 
 def test_a_changed_byte_under_a_checksum_is_noticed():
     raw, pick = (FILES / "runs.rds").read_bytes(), random.Random(1)
     for at in pick.sample(range(10, len(raw) - 9), 50):
         with pytest.raises(ValueError, match="damaged"):
-            read_r_table(raw[:at] + bytes([raw[at] ^ 0x55]) + raw[at + 1 :])
+            read_r_file(raw[:at] + bytes([raw[at] ^ 0x55]) + raw[at + 1 :])
 
 
 def test_tables_come_back_as_they_were(again):

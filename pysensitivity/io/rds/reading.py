@@ -3,12 +3,10 @@
 import importlib
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from io import BytesIO
-from typing import Any
-
-import numpy as np
-import pandas as pd
+from pathlib import Path
+from typing import BinaryIO
 
 from .to_python import to_python
 from .values import RValue
@@ -22,12 +20,14 @@ _HEADER = re.compile(
 )
 
 
-def _expanded(raw: bytes, size: int = -1) -> bytes:
+def _expanded(file: BinaryIO, size: int = -1) -> bytes:
+    start = file.read(8)
+    file.seek(0)
     for magic, module in _COMPRESSED.items():
-        if raw.startswith(magic):
-            with importlib.import_module(module).open(BytesIO(raw)) as file:
-                return file.read(size)
-    return raw
+        if start.startswith(magic):
+            with importlib.import_module(module).open(file) as expanded:
+                return expanded.read(size)
+    return file.read(size)
 
 
 @contextmanager
@@ -44,13 +44,18 @@ def _explaining_damage() -> Iterator[None]:
         ) from None
 
 
-def is_r_file(raw: bytes) -> bool:
-    """Whether these bytes start as an .rds or .RData file does."""
-    try:
-        with _explaining_damage():
-            return bool(_HEADER.match(_expanded(raw, 64)))
-    except ValueError:
+def is_r_file(path: Path) -> bool:
+    """Whether it starts as an .rds or .RData file does, or else is damaged but named as one."""
+    if not path.is_file():  # a pipe can be read only once
         return False
+    with path.open("rb") as file:
+        start = file.read(64)
+        file.seek(0)
+        with suppress(ValueError), _explaining_damage():
+            if _HEADER.match(_expanded(file, 64)):
+                return True
+    binary = start.startswith((*_COMPRESSED, _ZSTD))
+    return binary and path.suffix.lower() in (".rds", ".rdata", ".rda")
 
 
 def read_r_file(raw: bytes) -> tuple[RValue, bool]:
@@ -58,7 +63,7 @@ def read_r_file(raw: bytes) -> tuple[RValue, bool]:
     if raw.startswith(_ZSTD):
         raise ValueError('It is compressed with zstd. Save it in R with compress = "gzip".')
     with _explaining_damage():
-        stream = _expanded(raw)
+        stream = _expanded(BytesIO(raw))
     header = _HEADER.match(stream)
     if not header:
         raise ValueError(
@@ -73,44 +78,3 @@ def read_r_file(raw: bytes) -> tuple[RValue, bool]:
     if header[1] and value.kind == "NULL":
         value = RValue("list", [])
     return value, bool(header[1])
-
-
-def read_r_table(raw: bytes, name: str | int | None = None) -> pd.DataFrame:
-    """The data frame, matrix or vector in a file. ``name`` picks one out of a workspace or list.
-
-    Columns without a name are ``V1``, ``V2``, ...
-    """
-    value, workspace = read_r_file(raw)
-    if workspace or name is not None:
-        value = _pick(value, name)
-    if not _is_table(value):
-        what = f"an object of class {value.classes[0]}" if value.classes else f"a {value.kind}"
-        what = "an array" if len(value.attribute("dim")) > 2 else what
-        raise ValueError(
-            f"It holds {what}, not a data frame, matrix or vector. Open it with "
-            f"ps.r.{'load' if workspace else 'readRDS'}."
-        )
-    found: Any = to_python(value)
-    table = pd.DataFrame(found if np.ndim(found) else [found])
-    if isinstance(table.columns, pd.RangeIndex) or list(table.columns) == [0]:
-        table.columns = [f"V{k + 1}" for k in range(table.shape[1])]
-    return table
-
-
-def _is_table(value: RValue) -> bool:
-    atomic = value.kind in ("logical", "integer", "double", "character")
-    return "data.frame" in value.classes or (atomic and len(value.attribute("dim")) <= 2)
-
-
-def _pick(value: RValue, name: str | int | None) -> RValue:
-    if value.kind != "list" or "data.frame" in value.classes:
-        raise ValueError("It holds one object, so there is none to choose. Leave sheet out.")
-    items = value.fields()
-    tables = [key for key, item in items.items() if _is_table(item) and key != ".Random.seed"]
-    if name is None and len(tables) == 1:
-        name = tables[0]
-    if name not in items:
-        if not tables:
-            raise ValueError("It holds no data frame, matrix or vector. Open it with ps.r.load.")
-        raise ValueError(f"It holds {tables}. Choose one by name, as in sheet={tables[0]!r}.")
-    return items[str(name)]

@@ -31,7 +31,7 @@ def readRDS(file: FilePath) -> Any:
     Examples
     --------
     >>> path = getfixture("tmp_path") / "design.rds"
-    >>> ps.r.saveRDS(ps.fast99(None, 3, 100), path)
+    >>> ps.r.saveRDS(ps.fast99(None, 3, 200), path)
     >>> x = ps.r.readRDS(path)
     >>> x.tell(x.X["X2"]).summary().round(1)["first order"].tolist()
     [0.0, 1.0, 0.0]

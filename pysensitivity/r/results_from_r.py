@@ -16,6 +16,7 @@ from ..io.rds.to_python import deparse, dimnames, to_python
 from ..io.rds.values import RValue
 from ..shapley.perm_ex import ShapleyPermEx
 from ..shapley.perm_rand import ShapleyPermRand
+from ..variance import fitted, replicated
 from ..variance.replicated.design import CodedDesign
 from .result_forms import FORMS, estimates_of, like_ours
 
@@ -117,9 +118,7 @@ def _morris(name: str, fields: _Fields) -> Any:
 
 def _fast99(name: str, fields: _Fields) -> Any:
     factors, omega = _factors(_points(fields["X"])), np.ravel(fields["omega"])
-    return _with_points(
-        variance.fast99(None, factors, len(fields["s"]), fields["M"], omega), fields
-    )
+    return _with_points(fitted.fast99(None, factors, len(fields["s"]), fields["M"], omega), fields)
 
 
 def _positions(value: Any) -> Array:
@@ -128,7 +127,7 @@ def _positions(value: Any) -> Array:
 
 def _mara(name: str, fields: _Fields) -> Any:
     sample = _points(fields["X1"])
-    x = variance.sobolmara(None, sample, rng=1)
+    x = replicated.sobolmara(None, sample, rng=1)
     rows = _positions(fields["RP"])
     codes = np.vstack([np.indices(rows.shape)[0], rows])
     inputs, (table,) = read_samples({"X1": sample})
@@ -139,7 +138,7 @@ def _mara(name: str, fields: _Fields) -> Any:
 def _replicated(name: str, fields: _Fields) -> Any:
     """The design is rebuilt from R's pairing of the rows, which an edit of X does not disturb."""
     points, pairing = _points(fields["X"]), _positions(fields["RP"])
-    x = variance.sobolroalhs(None, _factors(points), **_options(name, fields), rng=1)
+    x = replicated.sobolroalhs(None, _factors(points), **_options(name, fields), rng=1)
     d = points.shape[1]
     first = np.indices((x.N, d))[0] if x.order == 1 else _positions(fields["OA"])
     second, table = np.empty_like(first), np.empty((first.max() + 1, d))

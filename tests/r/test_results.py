@@ -4,7 +4,6 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -99,7 +98,7 @@ def test_estimates_that_do_not_follow_are_not_kept(objects):
 def test_what_cannot_be_a_result_is_a_dict(name):
     with pytest.warns(ps.SensitivityWarning, match="returned as a dict"):
         x = ps.r.readRDS(FILES / f"{name}.rds")
-    assert not isinstance(x, Result) and isinstance(x["X"], pd.DataFrame)
+    assert not isinstance(x, Result) and np.shape(x["X"])[1] == 3
 
 
 def test_what_r_would_misread_is_refused(tmp_path):

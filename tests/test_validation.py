@@ -1,0 +1,77 @@
+"""``validate`` and the harness's command, with no R."""
+
+import datetime
+
+import pytest
+
+import pysensitivity as ps
+import r_crossval
+from r_crossval import bridge, recordings
+from r_crossval.__main__ import main
+
+OWN = """
+import pysensitivity as ps
+from r_crossval import Suite
+
+suite = Suite(packages=(), uses=())
+suite.add("runif", "<right>", "runif(2000)", lambda: ps.runif(2000))
+"""
+WRONG = 'suite.add("runif", "wrong", "runif(2000)", lambda: 2 * ps.runif(2000))\n'
+
+
+@pytest.fixture
+def recorded_r(monkeypatch):
+    """In place of live R, its recorded answer to ``runif(2000)``."""
+    suite = r_crossval.load_suites(["stream"])["stream"]
+    answer = recordings.read("stream", suite, suite.cases[0])
+    monkeypatch.setattr(bridge, "describe", lambda packages: {"R": "recorded"})
+    monkeypatch.setattr(bridge, "ask_r", lambda suite, case: answer)
+
+
+def test_the_report_has_the_date_the_counts_and_the_versions(tmp_path):
+    ps.set_seed(5)
+    found = r_crossval.validate(tmp_path / "v.html", suites=["stream"])
+    assert ps.runif(1) == ps.runif(1, rng=5)
+    page = (tmp_path / "v.html").read_text()
+    assert found.passed and found.table["cases"].sum() == len(found.cases) > 50
+    assert abs(datetime.datetime.now(datetime.UTC) - found.date) < datetime.timedelta(hours=1)
+    for text in (f"{found.date:%Y-%m-%d}", "PASSED", "R version 4.", ps.__version__, "rmvnorm"):
+        assert text in page
+
+
+def test_a_live_run_that_fails_leaves_the_recordings(recorded_r, tmp_path, capsys):
+    file, recording = tmp_path / "own.py", tmp_path / "own.jsonl"
+    file.write_text(OWN)
+    assert main(["live", str(file)]) == main(["replay", str(file)]) == 0
+    before = recording.read_bytes()
+    file.write_text(OWN + WRONG)
+    assert main(["live", str(file), "-o", str(tmp_path / "v.html")]) == 1
+    assert recording.read_bytes() == before and "Nothing was recorded" in capsys.readouterr().out
+    page = (tmp_path / "v.html").read_text()
+    assert "FAILED" in page and "&lt;right&gt;" in page
+
+
+def test_validate_records_nothing_and_fails_without_a_recording(recorded_r, tmp_path):
+    (tmp_path / "own.py").write_text(OWN)
+    assert r_crossval.validate(live=True, suites=str(tmp_path / "own.py")).passed
+    assert not r_crossval.validate(suites=str(tmp_path / "own.py")).passed
+
+
+def test_a_run_of_nothing_but_skips_does_not_pass(recorded_r, monkeypatch):
+    def prepare(suite):
+        raise r_crossval.MissingR("R lacks the package mvtnorm.")
+
+    monkeypatch.setattr(bridge, "prepare", prepare)
+    found = r_crossval.validate(live=True, suites="stream")
+    assert not found.passed and "SKIPPED" in repr(found)
+
+
+def test_bad_arguments_are_refused_before_any_case(tmp_path):
+    with pytest.raises(FileNotFoundError, match="Create it first"):
+        r_crossval.validate(tmp_path / "absent" / "v.html")
+    with pytest.raises(ValueError, match="no name for the report"):
+        r_crossval.validate(tmp_path / "study.zip")
+    with pytest.raises(ValueError, match="no estimates"):
+        r_crossval.check(ps.fast99(None, 2, 200))
+    with pytest.raises(ValueError, match="R cannot check"):
+        r_crossval.check(ps.sb(3))

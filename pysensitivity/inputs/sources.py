@@ -4,13 +4,12 @@ import difflib
 import os
 import re
 import unicodedata
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Hashable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from .. import _checks
 from .._intake import as_pandas
@@ -23,6 +22,7 @@ from ..io.reading.workbook import sheet_grid
 from ..io.tables import read_table
 from .laws import LAWS, law_key
 from .marginals import Marginal, as_marginal
+from .salib_laws import SALIB, salib_law
 
 _COLUMNS = {
     "name": ("names", "input", "factor", "variable", "parameter"),
@@ -37,22 +37,6 @@ _OPTIONAL = ("distribution", "parameters", "group")
 _FORMS = "name, min, max; or name, distribution, parameters; and perhaps group"
 _BLANK = ("", "NA", "NaN", "nan", "N/A", "n/a", "#N/A", "None", "NULL", "null", "-")
 _FLAGS = {"true": True, "false": False}
-# How many bounds each of SALib's laws takes, and the law that they stand for.
-_SALIB: dict[str, dict[int, Callable[..., Any]]] = {
-    "unif": {2: lambda low, high: ("unif", low, high)},
-    "logunif": {2: lambda low, high: ("logunif", low, high)},
-    "norm": {2: lambda mean, sd: ("norm", mean, sd)},
-    "lognorm": {2: lambda meanlog, sdlog: ("lnorm", meanlog, sdlog)},
-    "truncnorm": {4: lambda low, high, mean, sd: ("truncnorm", low, high, mean, sd)},
-    "triang": {
-        2: lambda high, share: ("triangle", 0, high, share * high),
-        3: lambda low, high, share: ("triangle", low, high, low * (1 - share) + high * share),
-    },
-    "weibull": {
-        2: lambda shape, scale: ("weibull", shape, scale),
-        3: lambda shape, scale, start: scipy.stats.weibull_min(shape, start, scale),
-    },
-}
 
 
 class Row(NamedTuple):
@@ -115,25 +99,9 @@ def _from_problem(problem: Mapping[str, Any]) -> list[Row]:
             raise ValueError(f"{key} must be a list with an item for each of the {count} bounds.")
         lists.append(pd.Series(given).tolist())
     return [
-        Row(name, _salib_law(law, bounds, f"The law of {name!r}"), group)
+        Row(name, salib_law(law, bounds, f"The law of {name!r}"), group)
         for bounds, name, law, group in zip(problem["bounds"], *lists)
     ]
-
-
-def _salib_law(law: str, bounds: Any, label: str) -> Marginal:
-    if law not in _SALIB:
-        raise ValueError(
-            f"{label} is {law!r}, which is not one of SALib's: {', '.join(_SALIB)}."
-            f"{_checks.suggestion(law, _SALIB)}"
-        )
-    if np.ndim(bounds) != 1 or len(bounds) not in _SALIB[law]:
-        counts = " or ".join(map(str, _SALIB[law]))
-        raise ValueError(f"{label} is {law!r}, which takes {counts} bounds, not {bounds!r}.")
-    if not all(map(_checks.is_number, bounds)):
-        raise ValueError(f"{label} needs numbers for its bounds, not {bounds!r}.")
-    if law == "triang" and not 0 <= list(bounds)[-1] <= 1:
-        raise ValueError(f"{label} has its peak at {bounds[-1]}. Give it as a share, from 0 to 1.")
-    return as_marginal(_SALIB[law][len(bounds)](*bounds), name=label)
 
 
 def _role(title: Any) -> str | None:
@@ -274,7 +242,7 @@ def _from_parameter_file(rows: dict[int, list[str]], sep: str, decimal: Any) -> 
             not (name and numeric)
             or any(rest)
             or notation.fits(law)
-            or (group in _SALIB and not law)
+            or (group in SALIB and not law)
         ):
             raise ValueError(
                 f"Line {line} is {[*filter(None, cells)]}. A table needs a header with the columns "
@@ -282,7 +250,7 @@ def _from_parameter_file(rows: dict[int, list[str]], sep: str, decimal: Any) -> 
                 "and perhaps group (or NA) and distribution."
             )
         bounds = [_value(low, notation), _value(high, notation)]
-        marginal = _salib_law(law or "unif", bounds, f"Line {line}: the law of {name!r}")
+        marginal = salib_law(law or "unif", bounds, f"Line {line}: the law of {name!r}")
         found.append(Row(name, marginal, None if _is_blank(group) else group))
     return found
 

@@ -3,7 +3,6 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
-from SALib.util import read_param_file, scale_samples
 
 import pysensitivity as ps
 
@@ -83,14 +82,17 @@ def test_a_problem_means_what_it_does_in_salib():
     inputs = ps.Inputs.read(problem | {"groups": list("ggcdhh")})
     assert inputs.groups == {"g": ["a", "b"], "h": ["e", "f"]}
     np.testing.assert_allclose(
-        inputs.sample(9, rng=1), scale_samples(ps.runif((9, 6), rng=1), problem)
+        inputs.sample(9, rng=1),
+        pytest.importorskip("SALib.util").scale_samples(ps.runif((9, 6), rng=1), problem),
     )
 
 
 @pytest.mark.parametrize("sep", [",", " ", "\t"])
 def test_a_parameter_file_means_what_it_does_in_salib(read, tmp_path, sep):
     inputs = read("a,0,1.5,g,unif\nb,5,2,g,norm\nc,-1,1,NA,unif\n".replace(",", sep))
-    assert repr(inputs) == repr(ps.Inputs.read(read_param_file(tmp_path / "inputs.csv")))
+    assert repr(inputs) == repr(
+        ps.Inputs.read(pytest.importorskip("SALib.util").read_param_file(tmp_path / "inputs.csv"))
+    )
     assert inputs.groups == {"g": ["a", "b"]}
 
 

@@ -67,6 +67,7 @@ CASES = {
     "toy": (lambda rng, n: simulated(rng, TOY, n), 720, {}, None),
     "toy, short": (lambda rng, n: simulated(rng, TOY, n), 240, {}, None),
     "toy, daily cycle": (lambda rng, n: simulated(rng, TOY, n, True), 720, DAILY, None),
+    "toy, ten days": (lambda rng, n: simulated(rng, TOY, n, True), 240, DAILY, None),
     "building, daily cycle": (lambda rng, n: simulated(rng, BUILDING, n, True), 720, DAILY, None),
     "long memory": (lambda rng, n: driven(rng, n, 0.9), 720, {}, None),
     "noisy output": (lambda rng, n: driven(rng, n, noise=2), 720, {}, None),

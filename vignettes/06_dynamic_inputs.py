@@ -8,8 +8,8 @@
 #
 # - **Exactly**: the paper's input processes and toy models, and the curves that its Figures 1 to 4
 #   estimate, which have closed forms.
-# - **In kind**: Figures 1 to 4 themselves, which are random draws from an unpublished seed, and
-#   Figure 5, whose data and coefficients are not published.
+# - **In kind**: Figures 1 to 4 and Table 2, which are draws from an unpublished seed, and Figure 5,
+#   whose data and coefficients are not published. The paper prints no value of an index.
 # - **Not as printed**: Table 1, which does not match its labels, and Algorithm 1, which is biased.
 
 # %%
@@ -90,9 +90,16 @@ for row, (name, model) in enumerate({"linear": linear, "nonlinear": nonlinear}.i
         assert largest_error(x, exact[name]) < 4.5
 
 # %% [markdown]
-# The index of X settles within three steps, as the paper says. That of Z takes longer, even in the
-# nonlinear model, which has no memory: the past of Z keeps telling more of the present X.
-#
+# The paper says that the index of X settles after three steps in the linear model, and at once in
+# the other. Ours are the first times within 0.01 of the limit. Z takes longer, even with no memory
+# in the model: its past keeps telling more of the present X.
+
+# %%
+steps = pd.DataFrame({k: ((c - c.iloc[-1]).abs() < 0.01).idxmax() for k, c in exact.items()}).T
+print(steps.assign(**{"X in the paper": [3, 0]}))
+assert steps["X"].tolist() == [2, 0]
+
+# %% [markdown]
 # ## Table 1
 #
 # The table is labelled as the regression of `Z[4]` on `X[4], X[3], ...`. Its printed values are
@@ -139,7 +146,8 @@ assert np.allclose(limits.loc[20], [0.4970, 0.3355], atol=5e-5)
 # ## Figure 5, with illustrative coefficients
 #
 # Five temperatures around a classroom follow the paper's printed VAR(2). The room's own
-# coefficients are **illustrative**: they are made up, so the numbers are not the paper's.
+# coefficients are **illustrative**: they are made up, so the numbers are not the paper's. It too
+# finds `ext` and `above` first, and `below` of no effect.
 
 # %%
 room, temperatures = ps.building_model(), ps.building_process()

@@ -2,7 +2,7 @@
 # # A building from measurements
 #
 # Which neighbouring temperature tells most about a room's? This goes from a table of measurements
-# to Sobol' indices over time, by Appendix B of Grandjacques, Janon, Delinchant and Adrot.
+# to indices over time, by Appendix B of Grandjacques, Janon, Delinchant and Adrot.
 #
 # It uses the UCI *Appliances energy prediction* data (Candanedo, Feldheim and Deramaix, Energy and
 # Buildings 140 (2017) 81-97, doi 10.24432/C5VC8G) if the path of `energydata_complete.csv` is the
@@ -11,8 +11,8 @@
 #
 # - **Exactly**: the indices of the fitted model, which need no sampling. For the house they are
 #   checked to four digits.
-# - **In kind**: the paper's study. Its classroom's data are not published, so this is another
-#   building, or a simulated one.
+# - **In kind**: the paper's study. Its classroom's data are not published, so there is no value of
+#   the paper's to set beside ours.
 
 # %%
 import os
@@ -63,64 +63,72 @@ ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
 # ## The paper's recipe
 #
 # Average by the hour, remove the daily mean and scale, fit a VAR(2) to the inputs, and regress the
-# room on two lags. The fit warns, and the warning matters.
+# room on two lags. The fit warns: the season moves all the series together, so any one of them
+# gives away most of the room's variance.
 
 # %%
 recipe = {"output": output, "inputs": inputs, "period": 24, "lags": 2, "resample": "1h"}
 with warnings.catch_warnings(record=True) as caught:
     warnings.simplefilter("always")
-    fit = ps.fitDynamic(table, **recipe)
-print(fit)
+    seasonal = ps.fitDynamic(table, **recipe)
+print(seasonal.diagnostics.drop(columns=["series", "message"]).round(3))
+seasonal.plot(check="shared cycle")
 assert any("near a unit root" in str(warning.message) for warning in caught)
 
 
-def indices(model, process):
-    # The inputs act from lag 1, so the output is constant at time 0.
-    return ps.sobolDynamic(model, process, times=range(1, 49), method="exact")
+def after_two_days(fit):
+    return fit.indices(times=[48], nboot=0).loc[48, "original"]
 
 
-seasonal = indices(fit.model, fit.process)
-seasonal.plot().set_title("With the season left in")
 if path:
     known = [0.9080, 0.9933, 0.9488, 0.8100, 0.7113]
-    assert np.allclose(seasonal.S.loc[48, "original"], known, atol=5e-5)
+    assert np.allclose(after_two_days(seasonal), known, atol=5e-5)
 
 # %% [markdown]
-# Every index is high. The season moves all the series together, so any one of them gives away the
-# season, and with it most of the room's variance.
-#
 # ## Without the season
 #
-# `detrend=` removes it: a seven-day moving mean for the house, a line for the simulation.
+# `detrend=` removes it: a seven-day moving mean for the house, a line for the simulation. The bands
+# include the error of the fit.
 
 # %%
 fit = ps.fitDynamic(table, detrend=detrend, **recipe)
-detrended = indices(fit.model, fit.process)
-detrended.plot().set_title("With the season removed")
-
-results = {"with the season": seasonal, "without": detrended}
-if not path:
-    results["truth"] = indices(ps.building_model(), ps.building_process())
-both = pd.DataFrame({name: x.S.loc[48, "original"] for name, x in results.items()})
-print(f"Indices after 48 hours\n{both.round(4)}")
-assert both["without"].mean() < both["with the season"].mean()
-if not path:
-    assert np.allclose(both["without"], both["truth"], atol=0.05)
+print(fit.diagnostics.drop(columns=["series", "message"]).round(3))
+hours = [1, 2, 3, 6, 12, 24, 48]
+fit.plot(indices=fit.indices(times=hours, rng=1))
+fit.plot(check="unexplained")
+assert after_two_days(fit).mean() < after_two_days(seasonal).mean()
 
 # %% [markdown]
-# ## Is the fit good enough?
+# ## Ranking the rooms
 #
-# The residuals should be white and Gaussian. A small `Ljung-Box p` asks for more lags, and leaving
-# `lags` out lets AIC choose. A small `Jarque-Bera p` means heavy tails or skewness, which are usual
-# in an occupied house: the indices are then those of the best linear prediction. Working days can
-# be fitted alone, and no regression crosses a weekend.
+# Each index includes what its room tells of the others, so the indices overlap. Shapley shares
+# divide up the same variance, and sum to 1.
+
+# %%
+shares = ps.shapleyDynamic(fit.model, fit.process, times=range(1, 49), method="exact")
+shares.plot()
+ranking = fit.indices(times=[12], nboot=100, field="Shapley", rng=1).loc[12]
+assert np.isclose(ranking["original"].sum(), 1)
+if not path:
+    study = ps.building_model(), ps.building_process()
+    known = ps.shapleyDynamic(*study, times=[12], method="exact")
+    ranking["truth"] = known.Shapley.loc[12, "original"]
+    assert np.allclose(ranking["original"], ranking["truth"], atol=0.02)
+print(ranking.round(3))
+
+# %% [markdown]
+# ## Does the ranking depend on our choices?
+#
+# In `summary()`, a small `Ljung-Box p` asks for more lags, and a small `Jarque-Bera p` for
+# `marginals="empirical"`. Working days can be fitted alone.
 
 # %%
 print(fit.summary().round(3).to_string())
-fit.plot()
-
-for name, change in {"order by AIC": {"lags": None}, "weekdays": {"mask": "weekdays"}}.items():
-    other = ps.fitDynamic(table, detrend=detrend, **recipe | change)
-    both[f"{name} ({other.lags} lags)"] = indices(other.model, other.process).S.loc[48, "original"]
-print(both.round(3).to_string())
-assert both.idxmax().nunique() == 1  # the leading input does not depend on these choices
+changes = {"AIC's order": {"lags": None}, "weekdays": {"mask": "weekdays"}}
+changes["empirical"] = {"marginals": "empirical"}
+others = {name: ps.fitDynamic(table, detrend=detrend, **recipe | c) for name, c in changes.items()}
+compared = pd.DataFrame(
+    {name: x.indices(times=12, nboot=0, field="Shapley")["original"] for name, x in others.items()}
+).loc[12]
+print(compared.round(3))
+assert (compared.idxmax() == ranking["original"].idxmax()).all()

@@ -39,7 +39,7 @@ def shapley_studies(repeats):
 
 
 def fit_studies(repeats):
-    """Each repeat is 200 refits, so there are a fifth as many."""
+    """Each repeat is hundreds of refits, so there are a tenth as many."""
     for name, known, period, field in [
         ("toy", dynamic_fits.TOY, None, "S"),
         ("toy, daily cycle", dynamic_fits.TOY, 24, "Shapley"),
@@ -48,7 +48,7 @@ def fit_studies(repeats):
     ]:
         times, held = [2, 12], []
         truth = ps.shapleyDynamic(known[1], known[0], times=times, method="exact")[field]
-        for seed in range(max(repeats // 5, 1)):
+        for seed in range(max(repeats // 10, 1)):
             rng = np.random.default_rng(seed)
             table = dynamic_fits.simulated(rng, known, 720, period is not None)
             fit = ps.fitDynamic(table, "y", period=period, lags=2)

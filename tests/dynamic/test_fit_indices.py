@@ -4,9 +4,11 @@ import pickle
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
+from scipy.signal import lfilter
 from sklearn.linear_model import LinearRegression
 
 import pysensitivity as ps
@@ -47,6 +49,28 @@ def test_errors_are_those_of_fits_to_new_data():
     table, truth = FIT.indices(times=[6], nboot=100, rng=1), indices(MODEL, TOY, [6])
     assert_allclose(table["std. error"], np.std(estimates, axis=0), rtol=0.35)
     assert ((table["min. c.i."] < truth) & (truth < table["max. c.i."])).all()
+
+
+def test_the_error_of_a_periodic_scale_is_in_the_intervals():
+    # Over 30 such tables this index has a bias of -0.012 and a standard deviation of 0.015.
+    rng, process, model = np.random.default_rng(0), ps.building_process(), ps.building_model()
+    paths = process.simulate(1, 819, rng=rng)
+    y = model(paths)[0] + lfilter([0.05], np.r_[1, -model.ar], rng.normal(size=820))
+    table = pd.DataFrame(paths[0], columns=process.names).assign(y=y)[100:]
+    scaled, plain = (
+        ps.fitDynamic(table, "y", period=24, lags=2, periodic_scale=each)
+        .indices(times=[2], inputs="above", nboot=80, rng=1)
+        .iloc[0]
+        for each in (True, False)
+    )
+    assert scaled["std. error"] > 1.3 * plain["std. error"] and scaled["bias"] < plain["bias"]
+    assert scaled["min. c.i."] < 0.9792 < scaled["max. c.i."]
+
+
+def test_three_cycles_are_enough_for_intervals():
+    with pytest.warns(ps.SensitivityWarning, match="periodic_scale=False"):
+        x = fit(TABLE[:72], period=24, lags=1)
+    assert x.indices(times=[2], nboot=40, rng=1).notna().all(axis=None)
 
 
 def test_resamples_past_a_unit_root_are_kept():

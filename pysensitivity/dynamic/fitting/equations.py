@@ -29,12 +29,17 @@ class Equations:
         empirical: bool,
         scored: Array | None = None,
     ) -> None:
-        values = series.to_numpy()
+        values, self._columns = series.to_numpy(), series.columns
         self.names, self.rows, self.order, self.lag0 = list(series.columns[:-1]), rows, order, lag0
         self.inputs, self.output, self.empirical = values[:, :-1], values[:, -1], empirical
         self.gaussian = normal_scores(self.inputs) if empirical else self.inputs
         self.past, self.acting = range(1, order + 1), range(0 if lag0 else 1, order + 1)
         self.scored = self._choose_scored() if scored is None else scored
+
+    def of(self, values: Array) -> "Equations":
+        """The same equations for other values of the series."""
+        series = pd.DataFrame(values, columns=self._columns)
+        return Equations(series, self.rows, self.order, self.lag0, self.empirical, self.scored)
 
     def _choose_scored(self) -> Array:
         """Each input acts through its value or its score, whichever fits the output better."""

@@ -9,7 +9,6 @@ import pandas as pd
 from ... import _checks
 from ..._state import stored
 from ..._typing import Array, Axes, Positions, Rng
-from ...core.bootstrap import Replicates
 from ...core.display import Section
 from ...core.intervals import Uncertainty
 from ...core.result import Result
@@ -25,7 +24,7 @@ from .clock import Clock
 from .diagnostics import CHECKS, Examination, as_table
 from .equations import Equations
 from .learned import LearnedModel, held_out_errors
-from .refits import Percentiles, refitted
+from .refits import Percentiles, Refits, Refitter
 
 _LONGEST_WAIT = 100  # steps, for the horizon that confint chooses
 
@@ -114,13 +113,18 @@ class DynamicFit(Result, saved="DynamicFit"):
         scored = np.array([empirical and q is None for q in quantiles or self.process.names])
         return Equations(self.standardized, self._rows(), self.lags, lag0, empirical, scored)
 
+    def _periods(self) -> list[float]:
+        return self.period if isinstance(self.period, list) else [self.period or 1]
+
+    def _phases(self) -> Array:
+        first, (clock, steps) = self._periods()[0], self._clock()
+        cycle = first if isinstance(first, int) else 1  # a smooth one is a float
+        return clock.phases(self.standardized.index, steps, cycle)
+
     def _examination(self, equations: Equations) -> Examination:
-        periods = self.period if isinstance(self.period, list) else [self.period or 1]
-        cycle = periods[0] if isinstance(periods[0], int) else 1  # a smooth one is a float
-        clock, steps = self._clock()
-        scales = self.scale.loc[clock.phases(self.standardized.index, steps, cycle)]
-        errors = self.residuals.iloc[:, -1].to_numpy()
-        return Examination(equations, errors, scales, clock, steps, [n for n in periods if n > 1])
+        errors, scales = self.residuals.iloc[:, -1].to_numpy(), self.scale.loc[self._phases()]
+        periods = [length for length in self._periods() if length > 1]
+        return Examination(equations, errors, scales, *self._clock(), periods)
 
     @property
     def spectral_radius(self) -> float:
@@ -167,8 +171,9 @@ class DynamicFit(Result, saved="DynamicFit"):
         """The table ``S`` of `sobolDynamic`, with intervals that include the error of the fit.
 
         The rows of the regressions are resampled, and both are fitted again to each resample. The
-        intervals are the percentiles of these indices. They take the order, the cycle and the trend
-        as known, and the residuals as uncorrelated in time.
+        intervals are the percentiles of these indices, widened by the error of a periodic scale,
+        which comes from resampling whole cycles. They take the order and the trend as known, and
+        the residuals as uncorrelated in time.
 
         Parameters
         ----------
@@ -199,22 +204,19 @@ class DynamicFit(Result, saved="DynamicFit"):
             )
         at = read_times(times, horizon)
         found = self._refitted(request, field, at, nboot, N, rng)
-        table = found.table(time_index(at, request.labels), conf, "percentile")
+        table = found.labelled(time_index(at, request.labels), conf)
         table["unexplained"] = self.unexplained
         table.attrs["field"] = field
         return table
 
     def _refitted(
         self, request: Request, field: str, times: Array, nboot: int, N: int | None, rng: Rng
-    ) -> Replicates:
+    ) -> Refits:
         pairs = _checks.count(5000 if N is None else N, "N", 3)
         self.process._steps(int(times[-1]))
-        fitted = self._equations(), self.model, self.process
-        found = refitted(*fitted, request, times, nboot, pairs, as_stream(rng))
-        shape = len(times), -1
-        found = found.map(lambda flat: request.values(field, flat.reshape(len(flat), *shape)))
-        exact = not isinstance(self.model, LearnedModel)
-        return found.map(lambda values: values.clip(0, 1)) if exact else found
+        phases = self._phases() if (self.scale.nunique() > 1).any() else None
+        refitter = Refitter(self._equations(), self.model, self.process, phases, as_stream(rng))
+        return refitter.run(request, field, times, nboot, pairs)
 
     def _uncertainty(self) -> dict[str, Uncertainty]:
         """The first-order `indices` at the time by which the model has forgotten its start."""

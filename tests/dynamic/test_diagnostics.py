@@ -157,6 +157,14 @@ def test_sensor_noise_at_night():
     assert first_order(cured)[0] == pytest.approx(truth, abs=0.04)
 
 
+def test_scales_that_differ_by_chance_are_not_taken_for_noise():
+    swing = 2 + np.sin(2 * np.pi * np.arange(240) / 24)
+    for seed in range(10, 30):
+        a, b = wandering(seed, 0.8, 240), wandering(seed + 20, 0.3, 240)
+        x = fit(driven(a, b, a + b).mul(swing, axis=0), period=24)
+        assert not x.diagnostics.at["amplified noise", "warns"]
+
+
 @pytest.mark.parametrize("acts", ["value", "score"])
 def test_empirical_marginals(acts):
     # With white scores of correlation r, E[b | a] = r z and E[a | b] = exp(r b + (1 - r^2) / 2).

@@ -221,7 +221,9 @@ class Examination:
         """Whether an input acts in its own units, so that its quiet steps hold only noise."""
         equations, scales = self.equations, self.scales.to_numpy()
         depth = scales.min(axis=0)[:-1] / scales.max(axis=0)[:-1]
-        quiet = np.flatnonzero(depth < _QUIET)
+        # Scales from few cycles differ by chance: allow three standard errors of their logarithm.
+        cycles = len(scales) / self.scales.index.nunique()
+        quiet = np.flatnonzero(depth < _QUIET * np.exp(-3 / np.sqrt(2 * (cycles - 1))))
         if not len(quiet):
             return Finding()
         raw = lagged(

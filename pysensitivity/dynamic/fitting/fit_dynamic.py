@@ -24,9 +24,9 @@ from .learned import check_regressor
 from .measurements import Measurements, open_table, read_measurements
 from .result import DynamicFit
 
-# A short table underestimates a unit root: n (1 - radius) is below this four times in five. A
+# A short table underestimates a unit root: n (1 - radius) is below this three times in four. A
 # longer reach would warn of a month of hours from a stationary building, whose radius is 0.97.
-_UNIT_ROOT_REACH = 9
+_UNIT_ROOT_REACH = 7.5
 _NEAR_UNIT = (0.9, 0.99)  # the radius that warns, in the shortest and the longest tables
 
 

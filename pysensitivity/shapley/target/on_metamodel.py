@@ -188,6 +188,8 @@ def _failing(fit: Surrogate, laws: list[ScoreLaw], scores: list[Array]) -> Array
 def _with_fit_error(found: Column, members: list[Column], misjudged: float) -> Column:
     spread = metamodels.jackknife_error(np.array([member.value for member in members]))
     # What all members get wrong alike shows only in the runs that they misjudge.
-    share = np.clip(found.value, 0.01, 0.99)
+    # A poor fit may leave an input out altogether, so its effect of 0 is no surer than another.
+    least = 0.01 + 0.4 * min(misjudged, 1) ** 2
+    share = np.clip(found.value, least, 1 - least)
     misfit = 2 * _MISFIT * misjudged * np.sqrt(share * (1 - share))
     return Column(found.value, np.sqrt(found.error**2 + spread**2 + misfit**2), None)

@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 
 from .._typing import Array
+from ..core.influence import kurtosis_of
 from .measure import Evidence, Measure
 from .partition import Column
 from .wasserstein import standardised
@@ -18,6 +19,7 @@ class Harmonics(Measure):
 
     def __init__(self, y: Array, M: int) -> None:
         self.y, self.M = standardised(y), M
+        self.kurtosis = kurtosis_of(self.y[:, None])
         # Tied rows in the user's order would credit the input with any trend in that order.
         self.shuffle = np.random.RandomState(0).permutation(len(y))
 

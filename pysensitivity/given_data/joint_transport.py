@@ -7,6 +7,7 @@ import numpy as np
 
 from .._typing import Array
 from ..core.errors import NoIntervalError
+from ..core.influence import kurtosis_of
 from .measure import Evidence
 from .partition import Classes, Column
 from .wasserstein import Transport, standardised
@@ -20,6 +21,7 @@ class BuresTransport(Transport):
     def __init__(self, y: Array, classes: int) -> None:
         scores, sizes, _ = np.linalg.svd(standardised(y), full_matrices=False)
         self.count, self.y = classes, (scores * sizes)[:, sizes > 1e-6 * sizes[0]]
+        self.kurtosis = kurtosis_of(self.y)
 
     def _costs(self, classes: Classes, orders: Array) -> Array:
         moves = self._moves(orders, np.tile(classes.sizes, (len(orders), 1)))

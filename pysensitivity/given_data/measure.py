@@ -26,6 +26,7 @@ class Probe:
     norm: inversion.Norm
     shape: Callable[[Array, Array], Array] | None = None
     doubt: float = 1.0  # widens the noise, where the norm's bias depends much on the shape
+    width: float = 0.0  # see `Evidence`
 
 
 @dataclass
@@ -39,11 +40,13 @@ class Evidence:
     curve: Array
     df: float
     gain: float = 0.0
+    width: float = 0.0  # the probability of a class, if the index is a limit of finer ones
 
     def limits(self, conf: float) -> Array:
         """Of the norm, with the part that classes of finite width cannot show."""
-        # Richardson's extrapolation, for a loss that falls as 1 / classes to a power from 2 to 1.
-        unseen = self.gain * np.array([1 / 3, 1])
+        # Richardson's extrapolation: the loss falls as 1 / classes to a power from 2 to 1.
+        # The gain is noisy, so the upper limit also allows for what a step in each class would hide.
+        unseen = np.array([self.gain / 3, self.gain + self.observed * self.width])
         return np.asarray((1 + unseen) * inversion.limits(self.observed, self.curve, conf, self.df))
 
     def error(self, power: int) -> float:
@@ -57,6 +60,7 @@ class Measure(ABC):
 
     power: ClassVar[int] = 1  # the index is the norm to this power
     shuffles: ClassVar[int] = 199
+    kurtosis = 0.0  # of the output, if the index rests on its variance
 
     @abstractmethod
     def index(self, x: Column) -> float:
@@ -105,7 +109,9 @@ class FieldMeasure(Measure):
         for start in range(0, len(inputs), _INPUTS):
             groups = [self.probes(x) for x in inputs[start : start + _INPUTS]]
             results = iter(_resample(sum(groups, []), len(inputs[0]), nboot, seed))
-            found += [_combined([next(results) for _ in group], nboot) for group in groups]
+            found += [
+                _combined([next(results) for _ in group], nboot, group[0].width) for group in groups
+            ]
         return found
 
 
@@ -132,9 +138,10 @@ def _resample(probes: list[Probe], n: int, nboot: int, seed: int) -> list[tuple[
     return results
 
 
-def _combined(results: list[tuple[float, Array]], nboot: int) -> Evidence:
+def _combined(results: list[tuple[float, Array]], nboot: int, width: float) -> Evidence:
     found = Evidence(*results[0], df=nboot - 1)
     if len(results) > 1:
+        found.width = width
         fine, coarse = (inversion.centre(o, c) for o, c in results)
         if fine > 0:
             found.gain = min(max(1 - coarse / fine, 0), 0.25)

@@ -16,6 +16,7 @@ from .._warn import warn
 from ..core.data import check_varying, read_data
 from ..core.display import Section
 from ..core.indices import Indices
+from ..core.influence import warn_if_too_few
 from ..core.inputs import Columns
 from ..core.intervals import Uncertainty
 from ..core.outputs import Outputs, is_constant
@@ -173,6 +174,9 @@ class Measured(GivenData):
                 f"{len(self._values):,} rows are too few for these intervals to hold their level. "
                 f"About {float(f'{1.05 * needed:.2g}'):,.0f} would do."
             )
+        else:
+            n = len(self._values)
+            warn_if_too_few(max((m.kurtosis for m in measures), default=0), n, "rows", n)
         power = measures[0].power if measures else 1
         error = np.array([each.error(power) if each else np.nan for each in evidence])
         estimate = table[ORIGINAL].to_numpy()

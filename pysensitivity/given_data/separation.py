@@ -76,7 +76,8 @@ class Separation(FieldMeasure):
             classes = x.classes(count)
             kernel = self.kernels[narrowest - step].astype(np.float32)
             table = CrossTable(classes, self.cells, moving_parts(x, classes))
-            probes.append(Probe(partial(_field, table, kernel), _excess, partial(_shape, kernel)))
+            field, shape = partial(_field, table, kernel), partial(_shape, kernel)
+            probes.append(Probe(field, _excess, shape, width=1 / len(classes)))
         return probes
 
 

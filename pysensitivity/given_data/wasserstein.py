@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from .._typing import Array
+from ..core.influence import kurtosis_of
 from .measure import FieldMeasure, Probe
 from .partition import Classes, Column
 from .tables import Resamples, has_atoms
@@ -66,6 +67,7 @@ class LineTransport(Transport):
 
     def __init__(self, y: Array, classes: int) -> None:
         self.count, self.y = classes, standardised(y)
+        self.kurtosis = kurtosis_of(self.y[:, None])
         self.rank = np.argsort(np.argsort(self.y))
         self.sorted = np.sort(self.y)
 

@@ -23,6 +23,7 @@ nav:
       - methods/shapley.md
       - methods/target-shapley.md
       - methods/regression.md
+      - methods/given-data.md
       - methods/dependence.md
       - methods/derivative.md
       - methods/reliability.md

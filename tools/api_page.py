@@ -16,6 +16,8 @@ SECTIONS = {
     "variance": "Sobol' indices",
     "shapley": "Shapley effects",
     "regression": "Regression importance",
+    "given_data": "Measures from given data",
+    "comparison": "Comparing analyses",
     "dependence": "Dependence measures",
     "derivative": "Derivative-based measures",
     "reliability": "Reliability",

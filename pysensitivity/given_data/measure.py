@@ -45,7 +45,7 @@ class Evidence:
     def limits(self, conf: float) -> Array:
         """Of the norm, with the part that classes of finite width cannot show."""
         # Richardson's extrapolation: the loss falls as 1 / classes to a power from 2 to 1.
-        # The gain is noisy, so the upper limit also allows for what a step in each class would hide.
+        # The gain is noisy, so the upper limit also allows for a step hidden in each class.
         unseen = np.array([self.gain / 3, self.gain + self.observed * self.width])
         return np.asarray((1 + unseen) * inversion.limits(self.observed, self.curve, conf, self.df))
 

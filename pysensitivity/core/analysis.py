@@ -19,7 +19,7 @@ from . import edits
 from .design import BlockDesign, Design, TableDesign
 from .display import Section
 from .errors import FailedRunsError, NotToldError, OutputError
-from .evaluation import check_model, evaluate
+from .evaluation import batched, check_model, evaluate
 from .matching import filled_in, match_runs
 from .outputs import Outputs, Unshared, read_outputs
 from .record import digest
@@ -129,7 +129,7 @@ class Analysis(Result):
             with drawing_from(self._rng):
                 y = evaluate(self.model, design, self._kwargs, stage, log)
         except (Exception, KeyboardInterrupt) as error:
-            if isinstance(self.model, Model) and "y" in vars(error):
+            if isinstance(batched(self.model), Model) and "y" in vars(error):
                 vars(error)["analysis"] = self
                 with contextlib.suppress(OutputError):  # they are still in the error's .y
                     self._received = self._merged(vars(error)["y"], runs)

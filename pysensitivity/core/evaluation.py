@@ -6,6 +6,7 @@ from typing import Any
 
 from .. import _checks
 from .design import Design
+from .running.command import Command
 from .running.failures import RunLog
 from .running.model import Model
 
@@ -45,9 +46,14 @@ def evaluate(
 
     A method that runs several designs in turn gives each its own ``stage`` name.
     """
-    if isinstance(model, Model):
+    if isinstance(model := batched(model), Model):
         return model._run(design, kwargs, stage, log).as_returned()
     return _function(model)(design.for_model(0, len(design)), **kwargs)
+
+
+def batched(model: Any) -> Any:
+    """A `Command` cannot take a whole design in one call."""
+    return Model(model) if isinstance(model, Command) else model
 
 
 def _function(model: Any) -> Callable[..., Any]:

@@ -51,8 +51,13 @@ def note_data(points: Array, outputs: Array) -> None:
         record.update(data_record(points, outputs))
 
 
+def without_folders(text: str) -> str:
+    """A folder's name may be a user's."""
+    return _FOLDERS.sub("", text)
+
+
 def completed(call: str, record: dict[str, Any]) -> dict[str, Any]:
     """Every key, in order, and no folder's name."""
     blank = dict.fromkeys(("call", "time", "versions", "seed", "stream", "digests", "runs"))
-    warnings = [_FOLDERS.sub("", text) for text in record.get("warnings", ())]
-    return blank | record | {"call": _FOLDERS.sub("", call), "warnings": warnings}
+    warnings = [without_folders(text) for text in record.get("warnings", ())]
+    return blank | record | {"call": without_folders(call), "warnings": warnings}

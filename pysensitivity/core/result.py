@@ -114,6 +114,12 @@ class Result(Saved, ABC):
         self._record = self.record
         save(self, path)
 
+    def report(self, path: FilePath) -> None:
+        """Write one self-contained HTML file: inputs, method, indices, plots and `record`."""
+        from ..report.page import write_report
+
+        write_report(self, path)
+
     def copy(self) -> Self:
         """An independent copy, which shares only the model."""
         return copy.deepcopy(self)

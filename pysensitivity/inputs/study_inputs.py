@@ -218,6 +218,15 @@ class Inputs(JointLaw, Saved, saved="Inputs"):
             lines += ["Correlations of the normal scores:", str(self.corr)]
         return "\n".join([self._title(), *lines])
 
+    def _tables(self) -> list[tuple[str, pd.DataFrame]]:
+        """For a report."""
+        laws = pd.DataFrame({"law": list(map(str, self._marginals))}, self._inputs.index)
+        if self._groups:
+            owners = {j: str(label) for label, members in self._groups.items() for j in members}
+            laws["group"] = [owners.get(j, "") for j in range(len(laws))]
+        tied = [("Correlations of the normal scores", self.corr)] * bool(self._tied.any())
+        return [("Laws", laws), *tied]
+
     def _title(self) -> str:
         return "Inputs"
 

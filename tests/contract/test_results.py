@@ -44,6 +44,11 @@ def test_plots_on_the_given_axes(entry):
     assert entry.result(NAMES).plot(ax=ax) is ax
     figure.canvas.draw()
     assert ax.has_data() and ax.get_xlabel() and ax.get_ylabel()
+    styled = {"main": "A", "xlab": "B", "ylab": "C", "col": ["grey50", 2], "pch": 17, "cex": 1.5}
+    ax.clear()
+    assert entry.result(NAMES).plot(ax, xlim=(1, 9), ylim=(1, 2), **styled) is ax
+    assert (ax.get_title(), ax.get_xlabel(), ax.get_ylabel()) == ("A", "B", "C")
+    assert (ax.get_xlim(), ax.get_ylim()) == ((1, 9), (1, 2))
 
 
 def test_leaves_numpys_global_state_alone(entry):
@@ -55,3 +60,13 @@ def test_leaves_numpys_global_state_alone(entry):
 def test_unknown_field_is_an_error(entry):
     with pytest.raises(KeyError, match="no.such.field"):
         entry.result()["no.such.field"]
+
+
+def test_reports(entry, tmp_path, monkeypatch):
+    # The plots are still made; writing them out is tested once, in tests/report.
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *args, **options: None)
+    x = entry.result(NAMES)
+    x.report(tmp_path / "x.html")
+    page = (tmp_path / "x.html").read_text("utf-8")
+    assert "<img" in page and "<b>&" not in page and entry.name.split()[0] in page
+    assert ("&lt;b&gt;&amp;" in page) >= ("<b>&" in repr(x)) and not plt.get_fignums()

@@ -119,6 +119,8 @@ def _contents(value: Any, name: str) -> tuple[Any, list[tuple[str, Any]]]:
         return value.__qualname__, [(f"{name}.{key}", members[key]) for key in sorted(kept)]
     if isinstance(value, types.BuiltinFunctionType | np.ufunc):
         return value.__name__, []
+    if hasattr(type(value), "_identity") and type(value).__module__.startswith("pysensitivity."):
+        return None, [(f"the command's {key}", item) for key, item in value._identity().items()]
     package = type(value).__module__.partition(".")[0]
     state = getattr(value, "__dict__", None)
     if package in _MACHINERY or (package in sys.stdlib_module_names - {"types", "argparse"}):

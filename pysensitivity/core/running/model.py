@@ -42,7 +42,7 @@ class Model:
         unless there are ``retries``.
     vectorized : bool
         If False, ``f`` gets one row: a Series if the inputs are named, otherwise a 1-D array. It
-        returns a number, an array, or a dict of named outputs.
+        returns a number, an array, or a dict of named outputs. A `Command` always gets one row.
     batch_size : int, optional
         Runs a batch. By default, enough batches to share among the workers and to checkpoint.
     executor : concurrent.futures.Executor or dask.distributed.Client, optional
@@ -105,7 +105,8 @@ class Model:
             )
         if executor is not None and n_jobs is not None:
             raise ValueError("executor and n_jobs both say where the model runs. Give only one.")
-        self._vectorized = _checks.flag(vectorized, "vectorized")
+        is_command = getattr(f, "_keeps_time", False) is True
+        self._vectorized = _checks.flag(vectorized, "vectorized") and not is_command
         self._batch_size = None if batch_size is None else _checks.count(batch_size, "batch_size")
         workers = worker_count(n_jobs, "n_jobs")
         self._timeout = (
@@ -117,7 +118,7 @@ class Model:
         ):
             raise ValueError(f"version must be a name or a number, not {version!r}.")
         self._version = None if version is None else str(version)
-        apart = timeout is not None and getattr(self._function, "_keeps_time", False) is not True
+        apart = timeout is not None and not is_command
         self._pool = Processes(workers) if workers > 1 or apart else Serial()
         if executor is not None:
             self._pool = Futures(executor, apart)

@@ -1,0 +1,121 @@
+"""Arguments in, a few lines out."""
+
+import argparse
+import contextlib
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+from . import commands
+
+_RUN = """Run a program on each row that has no output yet, and update the study. {name} in its
+arguments becomes an input's value; no shell is used. After a kill, the same command resumes."""
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="pysensitivity",
+        description="A sensitivity study from the shell: design, then run or tell, then report.",
+    )
+    parser.add_argument("--version", action="version", version=f"pysensitivity {__version__}")
+    parts = parser.add_subparsers(dest="command", metavar="command", required=True)
+
+    def command(name: str, about: str, **options: Any) -> Any:
+        part = parts.add_parser(name, help=about, **{"description": about.capitalize()} | options)
+        return part.add_argument
+
+    study: dict[str, Any] = {"type": Path, "help": "the saved study (.zip)"}
+    saved: dict[str, Any] = {"type": Path, "default": "study.zip", "dest": "study"}
+    saved |= {"help": "where to save the study (study.zip)"}
+    force: dict[str, Any] = {"action": "store_true", "help": "overwrite a study that has outputs"}
+    drop: dict[str, Any] = {"action": "store_true", "help": "estimate without the runs that failed"}
+
+    add = command("design", "draw the runs of a study; its rows go to a .csv of the same name")
+    add("inputs", type=Path, help="a table of name,min,max or name,distribution,parameters")
+    add("--runs", type=int, default=1000, help="the most model runs (1000)")
+    add("--method", choices=("auto", "pick-freeze", "morris"), default="auto", help="(auto)")
+    add("--levels", type=int, help="of the Morris grid, whose jump is half of them (4)")
+    add("--seed", type=int, help="for a design that can be drawn again")
+    add("-o", **saved)
+    add("--force", **force)
+
+    usage = "%(prog)s study [options] -- program [argument ...]"
+    add = command("run", "run a simulator on the study's rows", description=_RUN, usage=usage)
+    add("study", **study)
+    add("--jobs", type=int, help="runs at a time; -1 for one a core (1)")
+    add("--timeout", type=float, metavar="SECONDS", help="stop a run that takes longer")
+    add("--retries", type=int, default=0, help="more attempts for a run that fails (0)")
+    about = "write the file NAME for each run, from a template with $(name) for the inputs"
+    add("--template", action="append", default=[], metavar="NAME=TEMPLATE", help=about)
+    add("--read", metavar="FILE", help="the output file; by default, the last line printed")
+    add("--model-version", metavar="NAME", help="resume although the program's file has changed")
+    add("--drop-failed", **drop)
+
+    add = command("tell", "give the study outputs that were computed elsewhere")
+    add("study", **study)
+    add("outputs", type=Path, help="a table with the run column or the inputs, and the outputs")
+    add("--drop-failed", **drop)
+    add("--replace", action="store_true", help="replace a complete set of outputs")
+
+    add = command("extend", "add rows to the study, and write them to its .csv")
+    add("study", **study)
+    add("--runs", type=int, required=True, help="how many more model runs")
+
+    add = command("analyse", "estimate from runs that exist", aliases=["analyze"])
+    add("runs", type=Path, help="a table with one row a run")
+    add("--output", action="append", required=True, metavar="COLUMN", help="may be repeated")
+    add("--ignore", action="append", default=[], metavar="COLUMN", help="not an input")
+    add("--inputs", type=Path, help="the inputs' laws, as for design; by default the sample's")
+    add("--drop-failed", **drop)
+    add("-o", **saved)
+    add("--force", **force)
+
+    add = command("report", "write the study as one HTML file")
+    add("study", **study)
+    add("-o", dest="page", type=Path, help="by default, the study's name with .html")
+
+    add = command("validate", "compare this installation with R's recorded answers")
+    add("study", nargs="?", type=Path, help="a saved study, to hand to your own R")
+    add("--live", action="store_true", help="compare with your own R, through rpy2")
+    add("--suite", action="append", default=[], help="only these cases; may be repeated")
+    add("-o", dest="page", type=Path, default="validation.html", help="(validation.html)")
+    return parser
+
+
+def _say(kind: str, message: Any) -> None:
+    print(f"pysensitivity: {kind}: {message}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """The exit status: 0, 1 for a failure, 2 for wrong usage, 130 if interrupted."""
+    words, parser = list(sys.argv[1:] if argv is None else argv), _parser()
+    cut = words.index("--") if words[:1] == ["run"] and "--" in words else len(words)
+    options = vars(parser.parse_args(words[:cut]))
+    name = options.pop("command").replace("analyze", "analyse")
+    if name == "run" and not options.setdefault("program", words[cut + 1 :]):
+        parser.error("run needs a program, as in: run study.zip -- ./simulator {flow} {width}")
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings(), contextlib.ExitStack() as stack:
+        warnings.simplefilter("default", UserWarning)
+        warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+        with contextlib.suppress(ValueError):  # only the main thread has signals
+            # A scheduler's polite kill saves what Ctrl-C would.
+            earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+            stack.callback(signal.signal, signal.SIGTERM, earlier)
+        try:
+            return int(getattr(commands, name)(**options) or 0)
+        except KeyboardInterrupt:
+            _say("interrupted", "the same command goes on from here.")
+            return 130
+        except OSError as error:
+            _say("error", f"{error.filename}: {error.strerror}." if error.filename else error)
+        except (ValueError, TypeError, RuntimeError, AttributeError, ImportError) as error:
+            _say("error", error)
+        except MemoryError:
+            _say("error", "out of memory. Use fewer runs.")
+    return 1

@@ -1,0 +1,1 @@
+"""``x.report``: a study as one HTML file."""

@@ -1,0 +1,67 @@
+"""What a report says of a result, as plain text and tables."""
+
+import inspect
+import re
+import sys
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.result import Result
+
+_DESCRIBED = 100_000  # rows of a design that are enough to describe its columns
+
+
+def method(x: Result) -> dict[str, Any]:
+    """The name of the function that made ``x``, and the opening and references of its help."""
+    name = x.call.partition("(")[0]
+    function = getattr(sys.modules["pysensitivity"], name, None)
+    text = (inspect.getdoc(function or type(x)) or "").replace("`", "")
+    opening, *rest = re.split(r"\n(\w[\w ]*)\n-{3,}\n", text)
+    references = dict(zip(rest[::2], rest[1::2])).get("References", "")
+    return {
+        "name": name or type(x).__name__,
+        "about": [part for part in opening.split("\n\n") if part.strip()],
+        "references": [part for part in references.split("\n\n") if part.strip()],
+    }
+
+
+def laws(x: Result) -> list[tuple[str, pd.DataFrame]]:
+    """The inputs as the user described them, if ``x`` keeps that."""
+    owners = [x, vars(x).get("_design")]
+    values = (value for owner in owners for value in getattr(owner, "__dict__", {}).values())
+    return next((value._tables() for value in values if _has_laws(value)), [])
+
+
+def _has_laws(value: Any) -> bool:
+    return hasattr(type(value), "marginals") and hasattr(type(value), "_tables")
+
+
+def sampled(x: Result) -> pd.DataFrame | None:
+    """Each input's range in the design or the data."""
+    if hasattr(x, "_rows_of_design"):
+        runs = len(vars(x)["_design"])
+        wide = vars(x)["_design"].rows_per_chunk * 8
+        points = x._rows_of_design(np.arange(min(runs, _DESCRIBED, wide)))
+    elif not isinstance(points := getattr(x, "X", None), pd.DataFrame):
+        return None
+    rows = []
+    for _, column in points.items():
+        if column.dtype.kind in "fiu":
+            rows.append({"min": column.min(), "mean": column.mean(), "max": column.max()})
+        else:
+            levels = [str(level) for level in column.unique()]
+            rows.append({"values": ", ".join(levels[:8] + ["..."] * (len(levels) > 8))})
+    return pd.DataFrame(rows, points.columns).rename_axis(f"In {len(points):,} rows")
+
+
+def record(x: Result) -> list[tuple[str, str]]:
+    lines = []
+    for key, value in x.record.items():
+        if isinstance(value, dict) and key != "stream":
+            parts = [(f"{key}: {name}", item) for name, item in value.items()]
+            lines += [(name, str(item)) for name, item in parts if item is not None]
+        elif key not in ("warnings", "stream"):
+            lines.append((key, "not recorded" if value is None else str(value)))
+    return lines

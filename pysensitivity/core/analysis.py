@@ -439,9 +439,9 @@ class Analysis(Result):
         def __getattr__(self, name: str) -> Any:
             if isinstance(getattr(type(self), name, None), property):
                 return getattr(type(self), name).fget(self)  # let its own error through
-            if name in self._declared and name[0] != "_":
+            if name in self._declared and name != "_design":
                 if self._used is None:
-                    raise self._not_told(name)
+                    raise self._not_told("The result" if name[0] == "_" else name)
                 raise AttributeError(f"{name} is not computed with the options of this call.")
             raise AttributeError(f"{type(self).__name__} has no field {name!r}.")
 

@@ -6,8 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.special import ndtr, ndtri
+import scipy
 
 from .._typing import Array
 from .._warn import warn
@@ -75,7 +74,7 @@ def _all_equal(values: Array) -> bool:
 
 def _basic(original: float, values: Array, conf: float) -> Array:
     # Order statistics interpolated on the normal scale (Davison and Hinkley 1997, eq. 5.8).
-    grid = ndtri(np.arange(1, len(values) + 1) / (len(values) + 1))
+    grid = scipy.special.ndtri(np.arange(1, len(values) + 1) / (len(values) + 1))
     z = normal_quantile(conf)
     return 2 * original - np.interp([z, -z], grid, np.sort(values))
 
@@ -86,8 +85,8 @@ def _normal(original: float, values: Array, conf: float) -> Array:
 
 
 def _bias_corrected(original: float, values: Array, conf: float) -> Array:
-    shift, z = 2 * ndtri(np.mean(values <= original)), normal_quantile(conf)
-    return np.quantile(values, ndtr([shift - z, shift + z]))
+    shift, z = 2 * scipy.special.ndtri(np.mean(values <= original)), normal_quantile(conf)
+    return np.quantile(values, scipy.special.ndtr([shift - z, shift + z]))
 
 
 def _percentile(original: float, values: Array, conf: float) -> Array:
@@ -162,7 +161,7 @@ def bootstrap_means(features: Array, nboot: int, stream: Stream) -> Replicates:
         for drawn in _slices_of_resamples(n, nboot, stream):
             ends = drawn.shape[1] * np.arange(nboot + 1)
             ones = np.ones(drawn.size)
-            sums += sparse.csr_array((ones, drawn.ravel(), ends), (nboot, n)) @ features
+            sums += scipy.sparse.csr_array((ones, drawn.ravel(), ends), (nboot, n)) @ features
     return Replicates(features.mean(axis=0), sums / n)
 
 

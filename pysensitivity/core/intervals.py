@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
+import scipy
 
 from .._typing import Array
 from .tables import COLUMNS, normal_quantile
@@ -29,7 +29,7 @@ class Uncertainty:
     bounds: tuple[float, float] = (-np.inf, np.inf)
 
     def limits(self, conf: float) -> Array:
-        student = stdtrit(np.minimum(self.freedom, 1e9), (1 + conf) / 2)
+        student = scipy.special.stdtrit(np.minimum(self.freedom, 1e9), (1 + conf) / 2)
         t = np.where(self.freedom < 1e9, student, normal_quantile(conf))
         reach = np.array([skewed_quantile(z, self.skewness) * self.error for z in (t, -t)])
         centre = self.estimate if self.bias is None else self.estimate - self.bias

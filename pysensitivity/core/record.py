@@ -15,7 +15,7 @@ from .._warn import RECORDS
 from ..random.state import describe_stream
 
 _LIBRARIES = ("pysensitivity", "numpy", "scipy", "pandas", "statsmodels", "sklearn")
-_FOLDERS = re.compile(r"""(?<![^\s'"(\[=])(?:~|[A-Za-z]:|\.\.?)?(?:[/\\]+[^/\\\n'"]+)+[/\\]+""")
+_FOLDERS = re.compile(r"""(?<![^\s'"(\[=>])(?:~|[A-Za-z]:|\.\.?)?(?:[/\\]+[^/\\\n'"]+)+[/\\]+""")
 
 
 def begin(rng: Any) -> dict[str, Any]:

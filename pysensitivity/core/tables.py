@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+import scipy
 
 from .. import _checks
 from .._typing import Array
@@ -16,7 +16,7 @@ COLUMNS = [ORIGINAL, BIAS, ERROR, LOW, HIGH]
 
 def normal_quantile(conf: float) -> float:
     """The half-width, in standard errors, of a two-sided interval."""
-    return float(ndtri((1 + conf) / 2))
+    return float(scipy.special.ndtri((1 + conf) / 2))
 
 
 def normal_table(estimate: Array, error: Array, index: Any, quantile: float) -> pd.DataFrame:

@@ -1,8 +1,7 @@
 """Gaussian kernel density estimates at the points of the sample, as R's package ks gives them."""
 
 import numpy as np
-from scipy import fft
-from scipy.spatial.distance import cdist
+import scipy
 
 from .._typing import Array
 from ..smoothing import bandwidths
@@ -22,7 +21,7 @@ def joint_density(x: Array, y: Array) -> Array:
     whiten, area = np.linalg.inv(root).T, 2 * np.pi * abs(np.linalg.det(root))
     if len(points) <= bandwidths.EXACT_ROWS:
         z = points @ whiten
-        return np.exp(-0.5 * cdist(z, z, "sqeuclidean")).mean(axis=1) / area
+        return np.exp(-0.5 * scipy.spatial.distance.cdist(z, z, "sqeuclidean")).mean(axis=1) / area
     spreads = np.linalg.norm(root, axis=1)
     grid = Grid(points, spreads)
     down, across = grid.lags(4 * spreads.max())
@@ -32,7 +31,7 @@ def joint_density(x: Array, y: Array) -> Array:
 
 def _smoothed(grid: Grid, kernel: Array) -> Array:
     """The masses convolved with ``kernel``, at the points of the sample."""
-    shape = [fft.next_fast_len(grid.size + side // 2, real=True) for side in kernel.shape]
-    spectrum = fft.rfftn(grid.masses, shape) * fft.rfftn(kernel, shape)
+    shape = [scipy.fft.next_fast_len(grid.size + side // 2, real=True) for side in kernel.shape]
+    spectrum = scipy.fft.rfftn(grid.masses, shape) * scipy.fft.rfftn(kernel, shape)
     middle = tuple(slice(side // 2, side // 2 + grid.size) for side in kernel.shape)
-    return grid.at_points(fft.irfftn(spectrum, shape)[middle])
+    return grid.at_points(scipy.fft.irfftn(spectrum, shape)[middle])

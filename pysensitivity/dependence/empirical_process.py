@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import chi2
+import scipy
 
 from .. import _checks
 from .._typing import Array, Axes, Rng
@@ -47,10 +47,10 @@ class EPTest(Result, saved="EPTest"):
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the p-value of every possible statistic, and mark the observed one."""
         ax = axes(ax)
-        end = np.fmax(chi2.isf(1e-3, max(1, self.ddl)), 1.1 * self.statistics)
+        end = np.fmax(scipy.stats.chi2.isf(1e-3, max(1, self.ddl)), 1.1 * self.statistics)
         at = end * np.linspace(0, 1, 400) ** 2
         law = f"Chi-squared law, {self.ddl} d.f."
-        ax.plot(at, chi2.sf(at, self.ddl), color=COLOURS[0], label=law)
+        ax.plot(at, scipy.stats.chi2.sf(at, self.ddl), color=COLOURS[0], label=law)
         seen = f"Observed (p = {self.p_value:.3g})"
         ax.plot(self.statistics, self.p_value, "o", color=COLOURS[1], label=seen)
         ax.set(xlabel="Test statistic", ylabel="p-value")
@@ -167,4 +167,4 @@ def EPtest(
     kept = variances > cutoff * variances[-1]
     statistic = float(n * np.sum((process @ directions[:, kept]) ** 2 / variances[kept]))
     ddl = int(kept.sum())
-    return result(statistics=statistic, ddl=ddl, p_value=float(chi2.sf(statistic, ddl)))
+    return result(statistics=statistic, ddl=ddl, p_value=float(scipy.stats.chi2.sf(statistic, ddl)))

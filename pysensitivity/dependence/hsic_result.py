@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from scipy.stats import rankdata
+import scipy
 
 from .. import _checks
 from .._state import checked, stored
@@ -134,7 +134,7 @@ class SensiHSIC(Indices, SampleAnalysis, saved="SensiHSIC"):
             return points, parameters
         for j in (j for j, k in enumerate(kernels) if KERNELS[k].anova == "uniform"):
             if not self.anova["is_uniform"]:
-                points[:, j] = rankdata(points[:, j]) / len(points)
+                points[:, j] = scipy.stats.rankdata(points[:, j]) / len(points)
             elif points[:, j].min() < 0 or points[:, j].max() > 1:
                 raise ValueError(
                     f"Column {inputs.names[j]!r} of X leaves [0, 1], but its ANOVA kernel is for "

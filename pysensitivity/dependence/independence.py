@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import gamma
+import scipy
 
 from .. import _checks
 from .._typing import Array, Axes, Limits, Rng
@@ -117,7 +117,9 @@ def _fit_gamma(x: Fields, moments: Array, observed: pd.Series, unbiased: bool) -
         columns["position"] = -mean
     x["family"] = "Pearson3" if unbiased else "Gamma"
     x["param"] = pd.DataFrame(columns, observed.index)
-    return gamma.sf(observed, columns["shape"], columns.get("position", 0), columns["scale"])
+    return scipy.stats.gamma.sf(
+        observed, columns["shape"], columns.get("position", 0), columns["scale"]
+    )
 
 
 def _permute(

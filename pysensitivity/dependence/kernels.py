@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, Literal
 
 import numpy as np
-from scipy.special import erf, gammainc
+import scipy
 
 from .._typing import Array
 from .._warn import warn
@@ -59,15 +59,15 @@ def _unit_integrals(name: str, x: Array, bandwidth: float) -> tuple[Array, float
     if name == "rbf":
         scale = bandwidth * math.sqrt(2)
         half = scale * math.sqrt(math.pi) / 2
-        twice = 2 * half * erf(1 / scale) + scale**2 * math.expm1(-(scale**-2))
-        return half * erf(ends / scale).sum(axis=0), twice
+        twice = 2 * half * scipy.special.erf(1 / scale) + scale**2 * math.expm1(-(scale**-2))
+        return half * scipy.special.erf(ends / scale).sum(axis=0), twice
     rate, coefficients = _MATERN[name]
     scale = bandwidth / rate
 
     def moment(t: Array | float, power: int) -> Any:
         """The integral of u**power times the kernel, from 0 to t."""
         return scale ** (power + 1) * sum(
-            a * math.factorial(m + power) * gammainc(m + power + 1, t / scale)
+            a * math.factorial(m + power) * scipy.special.gammainc(m + power + 1, t / scale)
             for m, a in enumerate(coefficients)
         )
 

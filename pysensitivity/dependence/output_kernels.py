@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.spatial.distance import pdist
+import scipy
 
 from .._typing import Array
 from ..core.outputs import is_constant
@@ -86,7 +86,7 @@ def _aligned(options: dict[str, Any], parameters: Array, y: Array) -> OutputKern
     q = y.shape[1]
     sigma, window = parameters
     if np.isnan(sigma):
-        sigma = np.median(pdist(y)) * np.sqrt(q)
+        sigma = np.median(scipy.spatial.distance.pdist(y)) * np.sqrt(q)
         if sigma == 0:
             raise ValueError(
                 "Most pairs of curves are equal, so the default bandwidth of GAK is 0. "

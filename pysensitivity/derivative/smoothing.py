@@ -1,8 +1,7 @@
 """Regression splines with the default knots and smoothing of R's ``smooth.spline``."""
 
 import numpy as np
-from scipy.interpolate import BSpline
-from scipy.optimize import fminbound
+import scipy
 
 from .._typing import Array
 from ..smoothing.splines import PenalisedSpline, distinct_sites
@@ -45,8 +44,8 @@ class SplineRegression:
             return float(within + residuals @ (self.counts * residuals)) / (n - freedom) ** 2
 
         # R keeps the fit of the search's last trial, which is within its tolerance of the best.
-        fminbound(score, -1.5, 1.5, xtol=1e-4)
-        spline = BSpline.construct_fast(self.spline.knots, coefficients, 3)
+        scipy.optimize.fminbound(score, -1.5, 1.5, xtol=1e-4)
+        spline = scipy.interpolate.BSpline.construct_fast(self.spline.knots, coefficients, 3)
         unit = (at - self.start) / self.width
         inside, slopes = np.clip(unit, 0, 1), spline([0, 1], 1)
         fitted = spline(inside) + (unit - inside) * np.where(unit < 0, *slopes)

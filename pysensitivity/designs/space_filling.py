@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
+import scipy
 
 from .. import _checks
 from .._typing import Array
@@ -140,7 +140,7 @@ def maximin_cplus(design: Any) -> float:
     0.5
     """
     points = _in_unit_cube(design, 2)
-    tree = KDTree(points)
+    tree = scipy.spatial.KDTree(points)
     # A few points give a bound that prunes the search for all the others.
     bound = tree.query(points[:32], k=[2])[0].min()
     return float(min(bound, tree.query(points, k=[2], distance_upper_bound=bound)[0].min()))

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solve
+import scipy
 
 from .. import _checks
 from .._state import Saved, stored
@@ -137,7 +137,9 @@ def exact_indices(
                 block, c = cov[np.ix_(entries, entries)], cross[i, entries]
                 unit = np.sqrt(np.diag(block))
                 c = c / unit
-                explained[i, k] = c @ solve(block / np.outer(unit, unit), c, assume_a="pos")
+                explained[i, k] = c @ scipy.linalg.solve(
+                    block / np.outer(unit, unit), c, assume_a="pos"
+                )
             continue
         # The innovations up to t span the past up to t, so one factorisation serves all times.
         entries = rule.entries(members, times[-1])

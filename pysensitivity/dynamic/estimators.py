@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Literal, TypeAlias
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from .._typing import Array
 from ..core.bootstrap import Replicates
@@ -79,7 +79,7 @@ def settling_times(times: Array, indices: Array, changes: Array, tol: float) -> 
         if not defined.any():
             continue
         at, values, errors = times[defined], values[defined], errors[defined]
-        allowed = tol - ndtri(_FALSE_ALARM / 2 / len(at)) * errors
+        allowed = tol - scipy.special.ndtri(_FALSE_ALARM / 2 / len(at)) * errors
         outside = np.flatnonzero(~(np.abs(values - values[-1]) <= allowed)[:-1])
         first = at[outside[-1] + 1 if len(outside) else 0]
         if at[-1] - first >= max(first, _LEAST_WAIT):

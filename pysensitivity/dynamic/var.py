@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy.linalg import solve_discrete_lyapunov
+import scipy
 
 from .. import _checks
 from .._typing import Array
@@ -120,7 +120,7 @@ class VARProcess(Process, saved="VARProcess"):
         step = companion(self.coefs * unit / unit[:, None])
         noise = np.zeros_like(step)
         noise[:p, :p] = self.sigma / np.outer(unit, unit)
-        state = solve_discrete_lyapunov(step, noise)
+        state = scipy.linalg.solve_discrete_lyapunov(step, noise)
         column, result = (state + state.T)[:, :p] / 2, np.empty((steps, p, p))
         for k in range(steps):
             result[k], column = column[:p], step @ column

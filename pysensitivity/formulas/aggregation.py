@@ -1,7 +1,7 @@
 """From the values of coalitions to Shapley values. A subset is a bit mask: input j is bit j."""
 
 import numpy as np
-from scipy.special import comb
+import scipy
 
 from .._typing import Array
 
@@ -22,7 +22,7 @@ def subset_sizes(d: int) -> Array:
 def shapley_from_subsets(values: Array) -> Array:
     """Shapley values (..., d) from the values (..., 2**d) of all subsets."""
     d = values.shape[-1].bit_length() - 1
-    weights = (1 / (d * comb(d - 1, np.arange(d))))[subset_sizes(d - 1)]
+    weights = (1 / (d * scipy.special.comb(d - 1, np.arange(d))))[subset_sizes(d - 1)]
     result = np.empty((*values.shape[:-1], d))
     for j in range(d):
         halves = values.reshape(*values.shape[:-1], -1, 2, 1 << j)

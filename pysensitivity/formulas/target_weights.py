@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
+import scipy
 
 from .. import _checks
 from .._typing import Array
@@ -73,7 +73,7 @@ def weightTSA(
     y = y.ravel()
     excess = y - c if upper else c - y
     if type == "logistic":
-        weights = expit(param * excess / abs(c))
+        weights = scipy.special.expit(param * excess / abs(c))
     elif type == "exp1side":
         if not len(y) or is_constant(y):
             raise ValueError(

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
-from scipy.special import ndtr, ndtri
+import scipy
 
 from .. import _checks
 from .._typing import Array, Numbers
@@ -78,7 +77,10 @@ def gaussian_sum_case(threshold: float = 4) -> FailureCase:
     if abs(t) > 50:
         raise ValueError(f"threshold={t:g} makes the probability underflow. Keep within 50 of 0.")
     variances = linear_failure_variances(np.ones(3), cov, t)
-    law, p = MultivariateNormal(np.zeros(3), cov), float(ndtr(-t / np.sqrt(cov.sum())))
+    law, p = (
+        MultivariateNormal(np.zeros(3), cov),
+        float(scipy.special.ndtr(-t / np.sqrt(cov.sum()))),
+    )
     return _case(gaussian_sum, law, t, p, shapley_from_subsets(variances / variances[-1]))
 
 
@@ -107,46 +109,20 @@ def cantilever_beam_case() -> FailureCase:
     """
 
     def lognormal(mean: float, variation: float) -> Any:
-        return stats.lognorm(np.sqrt(np.log1p(variation**2)), scale=mean / np.hypot(1, variation))
+        return scipy.stats.lognorm(
+            np.sqrt(np.log1p(variation**2)), scale=mean / np.hypot(1, variation)
+        )
 
     marginals = {
         "F_X": lognormal(556.8, 0.08),
         "F_Y": lognormal(453.6, 0.08),
         "E": lognormal(2e11, 0.06),
-        "w": stats.norm(0.062, 0.0062),
-        "h": stats.norm(0.0987, 0.00987),
-        "L": stats.norm(4.29, 0.429),
+        "w": scipy.stats.norm(0.062, 0.0062),
+        "h": scipy.stats.norm(0.0987, 0.00987),
+        "L": scipy.stats.norm(4.29, 0.429),
     }
     law = GaussianCopula(marginals, {("w", "h"): -0.55, ("w", "L"): 0.45, ("h", "L"): 0.45})
     return _case(beam_displacement, law, 0.066, 1.505e-2, [0.146, 0, 0.103, 0.282, 0.254, 0.214])
-
-
-class _TruncatedLognormal(stats.rv_continuous):
-    """exp of a normal that is kept between ``low`` and ``high`` deviations from its mean."""
-
-    def _argcheck(self, s: Array, low: Array, high: Array) -> Array:
-        return (s > 0) & (low < high)
-
-    def _get_support(self, s: Array, low: Array, high: Array) -> tuple[Array, Array]:
-        return np.exp(s * low), np.exp(s * high)
-
-    def _logpdf(self, x: Array, s: Array, low: Array, high: Array) -> Array:
-        return stats.lognorm.logpdf(x, s) - np.log(ndtr(high) - ndtr(low))
-
-    def _pdf(self, x: Array, s: Array, low: Array, high: Array) -> Array:
-        return np.exp(self._logpdf(x, s, low, high))
-
-    def _cdf(self, x: Array, s: Array, low: Array, high: Array) -> Array:
-        return (ndtr(np.log(x) / s) - ndtr(low)) / (ndtr(high) - ndtr(low))
-
-    def _sf(self, x: Array, s: Array, low: Array, high: Array) -> Array:
-        return self._cdf(1 / x, s, -high, -low)
-
-    def _ppf(self, p: Array, s: Array, low: Array, high: Array) -> Array:
-        return np.exp(s * ndtri(ndtr(low) + p * (ndtr(high) - ndtr(low))))
-
-    def _isf(self, p: Array, s: Array, low: Array, high: Array) -> Array:
-        return 1 / self._ppf(p, s, -high, -low)
 
 
 def fire_spread_case() -> FailureCase:
@@ -175,13 +151,15 @@ def fire_spread_case() -> FailureCase:
     >>> fire.Shapley.idxmax()
     'sigma'
     """
-    truncated = _TruncatedLognormal(name="truncated lognormal")
+    from .truncated_lognormal import TruncatedLognormal  # it loads scipy.stats
+
+    truncated = TruncatedLognormal(name="truncated lognormal")
 
     def lognormal(mean: float, sd: float) -> Any:
-        return stats.lognorm(sd, scale=np.exp(mean))
+        return scipy.stats.lognorm(sd, scale=np.exp(mean))
 
     def positive(mean: float, sd: float) -> Any:
-        return stats.truncnorm(-mean / sd, np.inf, mean, sd)
+        return scipy.stats.truncnorm(-mean / sd, np.inf, mean, sd)
 
     marginals = {
         "delta": lognormal(2.19, 0.517),
@@ -189,7 +167,7 @@ def fire_spread_case() -> FailureCase:
         "h": lognormal(8.48, 0.063),
         "rho_p": lognormal(-0.592, 0.219),
         "m_l": positive(1.18, 0.377),
-        "m_d": stats.norm(0.19, 0.047),
+        "m_d": scipy.stats.norm(0.19, 0.047),
         "S_T": positive(0.049, 0.011),
         "U": lognormal(1.0174 + np.log(6.9), 0.5569),
         "tan_phi": positive(0.38, 0.186),

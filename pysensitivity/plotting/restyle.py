@@ -15,10 +15,12 @@ Choices = list[Any] | None
 
 def restyle(ax: Axes, before: set[Any], col: Choices, pch: Choices, cex: Choices) -> None:
     """Each entry is for one series, or for one point if the plot is a single set of points."""
-    drawn = [a for a in (*ax.lines, *ax.patches, *ax.collections, *ax.images) if a not in before]
+    everything: list[Any] = [*ax.lines, *ax.patches, *ax.collections, *ax.images]
+    drawn = [artist for artist in everything if artist not in before]
     maps = [a for a in drawn if getattr(a, "get_array", lambda: None)() is not None]
-    for artist in maps if col else ():
-        artist.set_cmap(LinearSegmentedColormap.from_list("col", ["white"] * (len(col) < 2) + col))  # type: ignore[union-attr, arg-type, operator]
+    if col:
+        for artist in maps:
+            artist.set_cmap(LinearSegmentedColormap.from_list("", ["white"] * (len(col) < 2) + col))
     series: dict[str, list[Any]] = {}
     for artist in drawn:
         if artist not in maps and (key := _colour(artist)):

@@ -3,7 +3,7 @@
 from typing import Literal
 
 import numpy as np
-from scipy.linalg.lapack import dpstrf
+import scipy
 
 from .. import _checks
 from .._typing import Array, Numbers, Rng
@@ -81,6 +81,6 @@ def _eigen_root(cov: Array) -> Array:
 
 
 def _pivoted_root(cov: Array) -> Array:
-    factor, pivots, rank, _ = dpstrf(cov, tol=0)
+    factor, pivots, rank, _ = scipy.linalg.lapack.dpstrf(cov, tol=0)
     factor[rank:] = 0
     return np.triu(factor)[:, np.argsort(pivots)]

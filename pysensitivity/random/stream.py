@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+import scipy
 
 from .._state import Saved
 from .._typing import Array
@@ -92,7 +92,7 @@ class RStream(Stream, saved="RStream"):
         result = np.empty(size)
         for start in range(0, size, _CHUNK):
             part = result[start : start + _CHUNK]
-            ndtri(self._fine_uniform(len(part), 2.0**27), out=part)
+            scipy.special.ndtri(self._fine_uniform(len(part), 2.0**27), out=part)
         return result
 
     def _fine_uniform(self, size: int, cells: float) -> Array:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import comb
+import scipy
 
 from .._typing import Array, Rng
 from ..core.result import records_call
@@ -88,5 +88,5 @@ def lmg(
     [0.68, 0.32]
     """
     sample = RegressionSample(X, y, rank, logistic, max_iter, parl, categories=True, rank_y=False)
-    weights = 1 / comb(len(sample.inputs) - 1, np.arange(len(sample.inputs)))
+    weights = 1 / scipy.special.comb(len(sample.inputs) - 1, np.arange(len(sample.inputs)))
     return LmgShares(sample, nboot, conf, parl=parl, w=weights)._share(sample, lmg_shares, rng)

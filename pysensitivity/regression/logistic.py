@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import entr, expit, logit
+import scipy
 
 from .._typing import Array
 from .._warn import warn
@@ -37,7 +37,7 @@ class LogisticFitter:
         if y.min() == y.max():
             return LogisticFit(np.nan, np.full(X.shape[1], np.nan), y * np.nan, np.nan, y * np.nan)
         design, saturated = np.column_stack([np.ones(len(y)), X]), _entropy(y).sum()
-        start = logit((y + 0.5) / 2)
+        start = scipy.special.logit((y + 0.5) / 2)
 
         def deviance_at(log_odds: Array) -> float:
             return 2 * (np.logaddexp(0, log_odds).sum() - y @ log_odds - saturated)
@@ -56,7 +56,13 @@ class LogisticFitter:
         left = deviance / (2 * (len(y) * _entropy(y.mean()) - saturated))
         # Steps that overshoot can stall at a fit worse than the intercept's alone.
         self._outcomes.append("stopped" if left > 1 + 1e-6 else outcome)
-        return LogisticFit(params[0], params[1:], log_odds, left, expit(before) * expit(-before))
+        return LogisticFit(
+            params[0],
+            params[1:],
+            log_odds,
+            left,
+            scipy.special.expit(before) * scipy.special.expit(-before),
+        )
 
     @contextlib.contextmanager
     def reporting(self) -> Iterator[None]:
@@ -84,7 +90,7 @@ def _newton_steps(design: Array, y: Array, start: Array) -> Iterator[Array]:
     """
     from statsmodels.discrete.discrete_model import Logit
 
-    model, p = Logit(y, design, check_rank=False, hasconst=True), expit(start)
+    model, p = Logit(y, design, check_rank=False, hasconst=True), scipy.special.expit(start)
     weighted = design.T * (p * (1 - p))
     params = _solve(weighted @ design, weighted @ start + (y - p) @ design)
     while True:
@@ -98,4 +104,4 @@ def _solve(matrix: Array, vector: Array) -> Array:
 
 
 def _entropy(p: Array) -> Array:
-    return entr(p) + entr(1 - p)
+    return scipy.special.entr(p) + scipy.special.entr(1 - p)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
+import scipy
 
 from .. import _checks
 from .._state import checked
@@ -69,7 +69,9 @@ def _logistic(sample: RegressionSample, rows: Array, root: Array) -> Array:
     # Column j is in proportion to the residuals of input j on the others.
     own = (X - X.mean(axis=0)) / np.where(spread > 0, spread, 1) @ inverse @ inverse.T
     fits = [sample.fit(rows, np.arange(d) != j) for j in range(d)]
-    left = np.column_stack([y - expit(fit.log_odds) if fit.left else y * np.nan for fit in fits])
+    left = np.column_stack(
+        [y - scipy.special.expit(fit.log_odds) if fit.left else y * np.nan for fit in fits]
+    )
     return (own * left).mean(axis=0) / (own.std(axis=0) * left.std(axis=0))
 
 

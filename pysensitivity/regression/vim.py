@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
+import scipy
 
 from .._typing import Array, Rng
 from .._warn import warn
@@ -101,7 +101,7 @@ def _left_out_error(sample: RegressionSample, row: int) -> float:
     if not np.ptp(rest):  # the row is alone in its class
         return y - rest[0]
     fit = sample.fit(others)
-    return y - expit(fit.intercept + x @ fit.slopes)
+    return y - scipy.special.expit(fit.intercept + x @ fit.slopes)
 
 
 def _inflation(sample: RegressionSample) -> Array:

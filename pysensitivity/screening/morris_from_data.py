@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
+import scipy
 
 from .. import _checks
 from .._state import stored
@@ -51,7 +51,7 @@ class MorrisFromData(Effects, saved="MorrisFromData"):
 def local_simplexes(points: Array) -> Array:
     """For each of n points, the rows (n, p) of neighbours that span a simplex with it."""
     n, p = points.shape
-    tree, chosen = KDTree(points), np.empty((n, p), dtype=np.intp)
+    tree, chosen = scipy.spatial.KDTree(points), np.empty((n, p), dtype=np.intp)
     waiting, count = np.arange(n), 3 * p + 1
     # Where the nearest all lie in one plane, as on an uneven grid, look further.
     while len(waiting):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
+import scipy
 
 from .. import _checks
 from .._typing import Array
@@ -171,7 +171,7 @@ def _partitions(corr: Array, largest: int) -> Iterator[Array]:
     from scipy.sparse.csgraph import minimum_spanning_tree
 
     # Only the links of the strongest spanning tree ever join two groups.
-    tree = -minimum_spanning_tree(sparse.csr_matrix(-np.abs(np.triu(corr, 1))))
+    tree = -minimum_spanning_tree(scipy.sparse.csr_matrix(-np.abs(np.triu(corr, 1))))
     for threshold in (np.inf, *np.unique(tree.data)[::-1]):
         groups = linked_groups(tree >= threshold)
         if np.bincount(groups).max() > largest:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
-from scipy.stats import rankdata
+import scipy
 
 from .._typing import Array
 from .._warn import warn
@@ -74,7 +74,7 @@ class Space:
             variances, axes = np.linalg.eigh(scores.T @ scores)
             # Unlike a matrix product, this rounds equal rows alike, so that they stay tied.
             white = sum(map(np.outer, scores.T, (axes / np.sqrt(variances)) @ axes.T))
-            values[:, columns] = rankdata(white, axis=0) / len(values)
+            values[:, columns] = scipy.stats.rankdata(white, axis=0) / len(values)
         return Space(values, self.names, self.categories)
 
     def warn_if_uneven(self, remedy: str) -> None:

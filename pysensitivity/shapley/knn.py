@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import comb
+import scipy
 
 from .. import _checks
 from .._typing import Array, OnFailed, Rng
@@ -49,7 +49,7 @@ class ShapleyKnn(SubsampledAnalysis, saved="ShapleyKnn"):
         inputs = self._design.inputs
         d = len(inputs)
         if self.n_perm is None:
-            subsets, weights = all_by_size(d), 1 / comb(d - 1, np.arange(d))
+            subsets, weights = all_by_size(d), 1 / scipy.special.comb(d - 1, np.arange(d))
             masks = masks_of(subsets)
         else:
             perms, weights = stream.permutations(self.n_perm, d), np.ones(d)

@@ -1,7 +1,7 @@
 """The nearest rows of a sample, by Euclidean distance."""
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from .._typing import Array
 
@@ -9,9 +9,9 @@ _CLOSE = 1e-12  # distances this near each other may be equal but for the tree's
 _BATCH = 1 << 20  # candidate neighbours held at once
 
 
-def _tree(points: Array) -> KDTree:
+def _tree(points: Array) -> "scipy.spatial.KDTree":
     # Sliding-midpoint splits build several times faster than medians, and search as fast.
-    return KDTree(points, leafsize=16, balanced_tree=False, compact_nodes=False)
+    return scipy.spatial.KDTree(points, leafsize=16, balanced_tree=False, compact_nodes=False)
 
 
 def nearest(points: Array, k: int, anchors: Array | None = None) -> Array:

@@ -7,8 +7,7 @@ of all distances.
 import itertools
 
 import numpy as np
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
+import scipy
 
 from .._typing import Array
 
@@ -27,7 +26,9 @@ def _insert(points: Array) -> Array:
     # Edge i joins stops[i] to stops[i + 1]; the last stop is the first again.
     stops, edges = np.zeros(n + 1, dtype=np.intp), np.zeros(n)
     for new in range(1, n):
-        reach = cdist(points[new : new + 1], points[:new])[0][stops[: new + 1]]
+        reach = scipy.spatial.distance.cdist(points[new : new + 1], points[:new])[0][
+            stops[: new + 1]
+        ]
         at = (reach[:-1] + reach[1:] - edges[:new]).argmin()
         stops[at + 2 : new + 2] = stops[at + 1 : new + 1]
         edges[at + 2 : new + 1] = edges[at + 1 : new]
@@ -41,7 +42,7 @@ def _untangle(points: Array, tour: Array) -> Array:
     A gain needs a new edge shorter than an old edge that it touches, so only points within that
     distance of each other are tried.
     """
-    n, tree = len(tour), KDTree(points)
+    n, tree = len(tour), scipy.spatial.KDTree(points)
     searched, place = np.zeros(n), np.empty(n, dtype=np.intp)
     a: Array = np.empty(0, dtype=np.intp)
     b: Array = np.empty(0, dtype=np.intp)

@@ -7,7 +7,7 @@ section 3.5). Each stage estimates it with a pilot bandwidth suited to the stage
 import math
 
 import numpy as np
-from scipy.linalg import toeplitz
+import scipy
 
 from .._typing import Array
 from .binning import NODES, Grid
@@ -128,6 +128,8 @@ def _psi(points: Array, order: int, pilot: float) -> Array:
     for lags in grid.lags((4 + order) * pilot):
         values = np.zeros((order + 1, grid.size))
         values[:, : len(lags) // 2 + 1] = _derivatives(lags[len(lags) // 2 :], pilot, order)
-        smoothers.append([toeplitz(row, (-1) ** r * row) for r, row in enumerate(values)])
+        smoothers.append(
+            [scipy.linalg.toeplitz(row, (-1) ** r * row) for r, row in enumerate(values)]
+        )
     down, across = smoothers
     return np.array([np.vdot(A @ grid.masses, grid.masses @ B) for A, B in zip(down[::-1], across)])

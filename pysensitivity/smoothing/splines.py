@@ -1,9 +1,7 @@
 """Cubic smoothing splines, with the smoothing scale of R's ``smooth.spline``."""
 
 import numpy as np
-from scipy import sparse
-from scipy.interpolate import BSpline
-from scipy.linalg import lapack
+import scipy
 
 from .._typing import Array
 
@@ -11,7 +9,7 @@ _THIRD = 0.333  # as R's penalty has it
 _STEP = 1e-30
 
 
-def _bands(matrix: sparse.sparray) -> Array:
+def _bands(matrix: "scipy.sparse.sparray") -> Array:
     """A symmetric matrix of three off-diagonals, stored for LAPACK's banded LU."""
     n = matrix.shape[0]
     bands = np.zeros((10, n), order="F")
@@ -20,14 +18,14 @@ def _bands(matrix: sparse.sparray) -> Array:
     return bands
 
 
-def _roughness(knots: Array) -> sparse.sparray:
+def _roughness(knots: Array) -> "scipy.sparse.sparray":
     """Integrals of products of the B-splines' second derivatives, which are piecewise linear."""
     size = len(knots) - 4
-    bend = sparse.identity(size, format="csr")
+    bend = scipy.sparse.identity(size, format="csr")
     for degree in (3, 2):
         span = knots[4 : size + degree] - knots[4 - degree : size]
-        bend = sparse.diags(degree / span) @ (bend[1:] - bend[:-1])
-    width = sparse.diags(np.diff(knots[3:-3]))
+        bend = scipy.sparse.diags(degree / span) @ (bend[1:] - bend[:-1])
+    width = scipy.sparse.diags(np.diff(knots[3:-3]))
     left, rise = bend[:-1], bend[1:] - bend[:-1]
     cross = left.T @ width @ rise
     return left.T @ width @ left + (cross + cross.T) / 2 + _THIRD * rise.T @ width @ rise
@@ -49,7 +47,7 @@ class PenalisedSpline:
 
     def __init__(self, unit: Array, counts: Array, chosen: Array) -> None:
         self.knots = np.pad(unit[chosen], 3, mode="edge")
-        self.basis = BSpline.design_matrix(unit, self.knots, 3)
+        self.basis = scipy.interpolate.BSpline.design_matrix(unit, self.knots, 3)
         weighted = self.basis.copy()
         weighted.data *= np.repeat(counts, np.diff(weighted.indptr))
         gram, self._penalty = _bands(self.basis.T @ weighted), _bands(_roughness(self.knots))
@@ -61,7 +59,9 @@ class PenalisedSpline:
         # The degrees of freedom are the derivative of log det(t gram + penalty) at t = 1, which a
         # tiny imaginary step gives exactly from the one factorisation.
         system = self._gram + 256 ** (3 * spar - 1) * self._penalty
-        factors, _, solution, failed = lapack.zgbsv(3, 3, system, target, overwrite_ab=True)
+        factors, _, solution, failed = scipy.linalg.lapack.zgbsv(
+            3, 3, system, target, overwrite_ab=True
+        )
         if failed:
             return np.full(len(target), np.nan), np.nan
         return solution.real, float((factors[6].imag / factors[6].real).sum() / _STEP)

@@ -66,7 +66,7 @@ def test_analyse(inputs):
 @pytest.mark.skipif(not shutil.which("sh"), reason="its simulator is an sh script")
 def test_run_keeps_what_succeeded_and_goes_on(capsys):
     shell("design inputs.csv --runs 30 --method morris --seed 1")
-    Path("a.sh").write_text('case $1 in 0.0) echo "no flow" >&2; exit 2;; esac; echo $2')
+    Path("a.sh").write_text('case $1 in 0.1*) echo "no flow" >&2; exit 2;; esac; echo $2')
     Path("b.sh").write_text("echo $2")
     assert shell("run study.zip -- sh a.sh {flow} {width}") == 1
     assert "exited with code 2: no flow" in capsys.readouterr().err

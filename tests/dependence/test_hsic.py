@@ -57,7 +57,9 @@ def test_gaussian_kernels_on_a_gaussian_pair():
 def test_the_u_statistic_averages_zero_over_all_pairings():
     X, y = ps.runif((5, 1)), ps.runif(5)
     x = ps.sensiHSIC(None, X, estimator_type="U-stat")
-    values = [original(x.tell(np.array(order)))[0] for order in itertools.permutations(y)]
+    values = [
+        original(x.tell(np.array(order), replace=True))[0] for order in itertools.permutations(y)
+    ]
     assert abs(np.mean(values)) < 1e-12 * np.std(values)
 
 

@@ -116,7 +116,7 @@ def test_a_single_input_has_all_the_anova_index():
 
 def test_tell_updates_in_place_with_the_bandwidth_of_the_new_outputs():
     x = ps.sensiHSIC(model, X)
-    ps.tell(x, 100 * X[:, 2])
+    ps.tell(x, 100 * X[:, 2], replace=True)
     assert_allclose(x.S, ps.sensiHSIC(lambda X: X[:, 2], X).S)
 
 

@@ -32,7 +32,7 @@ def pvalues(*args, **kwargs):
 def test_inputs_without_effect_are_selected_at_the_nominal_rate(method, estimator):
     n = 100 if method == "Asymptotic" else 25
     x = ps.sensiHSIC(None, ps.runif((n, 20)), estimator_type=estimator)
-    p = np.concatenate([pvalues(x.tell(ps.rnorm(n)), method, 30) for _ in range(20)])
+    p = np.concatenate([pvalues(x.tell(ps.rnorm(n), replace=True), method, 30) for _ in range(20)])
     assert 0.06 < np.mean(p < 0.1) < 0.15  # 400 tests: a standard error of 0.015
     assert 0.45 < p.mean() < 0.55
 
@@ -56,7 +56,9 @@ def test_a_permuted_statistic_is_the_index_of_the_permuted_sample(kernel, route,
     x = ps.sensiHSIC(None, X, kernelX=kernel, estimator_type=estimator).tell(y)
     (statistic,) = first_order(x._input_grams(), x._output_gram(), unbiased)
     assert isinstance(statistic, route)
-    assert_allclose(statistic.values(order[None]), x.tell(y[order]).HSICXY["original"], rtol=1e-9)
+    assert_allclose(
+        statistic.values(order[None]), x.tell(y[order], replace=True).HSICXY["original"], rtol=1e-9
+    )
 
 
 @pytest.mark.parametrize("method", ["Gamma", "Permutation", "Seq_Permutation"])

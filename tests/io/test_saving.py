@@ -51,7 +51,8 @@ def test_any_columns_and_labels_come_back(tmp_path):
             }
         )
 
-    x = ps.sobolEff(X1=sample(1), X2=sample(2), nboot=50, rng=np.random.default_rng(0))
+    with pytest.warns(ps.SensitivityWarning, match="correlated"):
+        x = ps.sobolEff(X1=sample(1), X2=sample(2), nboot=50, rng=np.random.default_rng(0))
     y = x.X.iloc[:, 0].to_numpy()
     x.notes = {"hours": pd.Series(np.inf, hours), "set": {1}, "none": [pd.NA, pd.NaT, hours[0]]}
     x.save(tmp_path / "x.zip")

@@ -41,7 +41,7 @@ def test_simplexes_are_regular():
 def test_effects_ignore_shifts_and_follow_scale(design, shift, gain, seed):
     x = ps.morris(ps.ishigami_fun, 3, 3, design, rng=seed)
     expected = gain * x.ee
-    np.testing.assert_allclose(x.tell(gain * x.y + shift).ee, expected, atol=1e-9)
+    np.testing.assert_allclose(x.tell(gain * x.y + shift, replace=True).ee, expected, atol=1e-9)
 
 
 def test_several_outputs_and_one_constant():

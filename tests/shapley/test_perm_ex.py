@@ -64,7 +64,9 @@ def test_bulk_draws_equal_the_callbacks(method, law, monkeypatch):
 def test_shift_and_scale_change_nothing(shift, gain):
     x = ps.shapleyPermEx(total, LAW.Xall, LAW.Xset, 3, 50, 9)
     expected = x.summary()
-    np.testing.assert_allclose(x.tell(gain * (x.y + shift)).summary(), expected, atol=1e-7)
+    np.testing.assert_allclose(
+        x.tell(gain * (x.y + shift), replace=True).summary(), expected, atol=1e-7
+    )
 
 
 def test_one_input_has_all_the_variance():

@@ -66,7 +66,9 @@ def test_a_huge_mean_and_any_units_change_nothing(method):
     x = method(ps.ishigami_fun, *samples(200))
     y, expected, intervals = x.y, x.summary(), x.confint()
     for gain in (-3, 1e-100, 1e100):
-        assert_allclose(x.tell(gain * (y + 1e9 * y.std())).summary(), expected, atol=1e-5)
+        assert_allclose(
+            x.tell(gain * (y + 1e9 * y.std()), replace=True).summary(), expected, atol=1e-5
+        )
     assert_allclose(x.confint(), intervals, atol=1e-5)
 
 

@@ -107,7 +107,7 @@ def test_the_graph_has_an_edge_for_each_interaction():
     assert_allclose(np.array(edges.get_segments())[:, [0, -1]], points[[[0, 1], [0, 3]]])
     widths, tii = np.array(edges.get_linewidths()), x.tii_scaled["original"].iloc[[0, 2]]
     assert_allclose(widths / widths.max(), tii / tii.max())
-    assert not ps.plotFG(x.tell(x.X.sum(axis=1))).collections
+    assert not ps.plotFG(x.tell(x.X.sum(axis=1), replace=True)).collections
     with pytest.raises(TypeError, match="sobolTIIlo"):
         ps.plotFG(ps.sobol(polynomial, *samples(9)))
 

@@ -34,13 +34,15 @@ def test_closed_indices_of_pairs():
 def test_shift_and_scale_change_nothing(shift, gain, nboot):
     x = ps.sobolEff(ps.ishigami_fun, *samples(200), nboot=nboot, rng=1)
     expected = x.S
-    np.testing.assert_allclose(x.tell(gain * (x.y + shift), rng=1).S, expected, atol=1e-6)
+    np.testing.assert_allclose(
+        x.tell(gain * (x.y + shift), rng=1, replace=True).S, expected, atol=1e-6
+    )
 
 
 def test_mean_a_billion_times_the_spread():
     x = ps.sobolEff(ps.ishigami_fun, *samples(500))
     expected = x.S
-    np.testing.assert_allclose(x.tell(x.y + 1e9 * x.y.std()).S, expected, atol=1e-6)
+    np.testing.assert_allclose(x.tell(x.y + 1e9 * x.y.std(), replace=True).S, expected, atol=1e-6)
 
 
 @given(st.permutations(["a", "b", "c"]), st.permutations(["a", "b", "c"]))

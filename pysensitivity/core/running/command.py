@@ -138,7 +138,7 @@ class Command:
         used = [(key, True) for text in self._templates.values() for key in _KEY.findall(text)]
         for arg in self._args[1:]:
             for found in _FIELD.finditer(arg):
-                alone = re.fullmatch(r"([-\w]+=?)?\{\w+(:.*)?\}", arg) is not None
+                alone = re.fullmatch(r"([-\w]+=?)?\{\w+(:\S*)?\}", arg) is not None
                 used += [(found[2], alone)] * (found[2] is not None)
         for key, certain in used:
             close = difflib.get_close_matches(key, names, 1, 0.75)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
+import scipy
 
 from ..._typing import Array
 from ...core.data import check_full_rank
@@ -110,7 +110,9 @@ def residual_tests(
     columns = {
         "R2": 1 - (errors**2).sum(axis=0) / (targets**2).sum(axis=0),
         "residual sd": errors.std(axis=0, ddof=1),
-        "Ljung-Box p": chdtrc(len(pairs) - order, statistic) if len(pairs) > order else np.nan,
+        "Ljung-Box p": scipy.special.chdtrc(len(pairs) - order, statistic)
+        if len(pairs) > order
+        else np.nan,
         "skewness": skewness,
         "kurtosis": kurtosis,
         "Jarque-Bera p": normal,

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import comb
+import scipy
 
 from ..._typing import Array
 from ...formulas.aggregation import (
@@ -30,7 +30,7 @@ def pair_means(log_weights: Array, log_held: Array) -> Array:
     # Where f_v is 0, so is every W.
     scaled = np.exp(log_weights - np.where(log_held == -np.inf, 0, log_held)[:, None] / 2)
     products = scaled[:, 1:] * np.cumsum(scaled[:, :-1], axis=1)
-    return products.sum(axis=1) / comb(scaled.shape[1], 2)
+    return products.sum(axis=1) / scipy.special.comb(scaled.shape[1], 2)
 
 
 @dataclass
@@ -111,7 +111,7 @@ def from_subsets(T: Linear) -> Linear:
     """`subset_gains` of independent estimates."""
     d = len(T.value).bit_length() - 1
     members, k = subset_members(d)[1:-1], subset_sizes(d)[1:-1, None]
-    weights = 1 / (comb(d, k) * np.where(members, k, d - k))
+    weights = 1 / (scipy.special.comb(d, k) * np.where(members, k, d - k))
     return Linear(subset_gains(T.value), T.variance[1:-1] @ weights**2, subset_gains(T.with_p))
 
 

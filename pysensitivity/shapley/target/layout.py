@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import comb
+import scipy
 
 from ... import _checks
 from ..._state import Saved
@@ -108,7 +108,7 @@ def plan(
 def _allocate(units: int, d: int) -> Array:
     """Neyman's allocation: each subset in proportion to its weight in the Shapley formula."""
     k = np.arange(1, d)
-    groups = np.rint(comb(d, k)).astype(np.int64)
+    groups = np.rint(scipy.special.comb(d, k)).astype(np.int64)
     weights = 1 / (groups * np.sqrt(k * (d - k)))
     ideal = units * weights / (groups @ weights)
     spare = np.maximum(ideal - 2, 0)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtri
+import scipy
 
 from ..._typing import Array
 
@@ -33,5 +33,5 @@ class Repeats:
         if not self.freedom:
             return 0.0, np.inf
         tails = np.array([1 - conf, 1 + conf]) / 2
-        low, high = self.variance * self.freedom / chdtri(self.freedom, tails)
+        low, high = self.variance * self.freedom / scipy.special.chdtri(self.freedom, tails)
         return float(low), float(high)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy
-from scipy.special import stdtrit
 
 from ..._state import Saved
 from ..._typing import Array
@@ -61,7 +60,7 @@ class Lopsided(Uncertainty):
     above: Array | float = 0.0
 
     def limits(self, conf: float) -> Array:
-        radius = stdtrit(min(self.freedom, 1e9), (1 + conf) / 2) * self.error
+        radius = scipy.special.stdtrit(min(self.freedom, 1e9), (1 + conf) / 2) * self.error
         level = normal_quantile(conf) / normal_quantile(0.95)
         down, up = (np.hypot(radius, level * reach) for reach in (self.below, self.above))
         return np.array([self.estimate - down, self.estimate + up])

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+import scipy
 
 from ..._state import Saved
 from ..._typing import Array
@@ -61,24 +61,24 @@ class Kriging:
         self.kernel, self.runs, self.universal = kernel, runs, universal
         self.y, self.offset = (runs.y - runs.mean) / runs.scale, runs.mean / runs.scale
         try:
-            self.factor = cho_factor(kernel(runs.X, runs.X) + np.diag(runs.noise))
+            self.factor = scipy.linalg.cho_factor(kernel(runs.X, runs.X) + np.diag(runs.noise))
         except np.linalg.LinAlgError:
             raise ValueError(
                 "The runs' covariance is singular: some are too close together. Fit the process "
                 "with a larger alpha."
             ) from None
-        self.level_weights = cho_solve(self.factor, np.ones(len(runs.y)))
+        self.level_weights = scipy.linalg.cho_solve(self.factor, np.ones(len(runs.y)))
 
     def predict(self, points: Array, values: Array) -> Array:
         """Kriging at ``points`` of each row of ``values``, taken as the runs' outputs."""
         level = values @ self.level_weights / self.level_weights.sum() * self.universal
-        weights = cho_solve(self.factor, (values - level[:, None]).T)
+        weights = scipy.linalg.cho_solve(self.factor, (values - level[:, None]).T)
         return level[:, None] + weights.T @ self.kernel(self.runs.X, points)
 
     def covariance(self, a: Array, b: Array) -> Array:
         """The covariance of the errors of prediction."""
         to_a, to_b = self.kernel(a, self.runs.X), self.kernel(b, self.runs.X)
-        result = self.kernel(a, b) - to_a @ cho_solve(self.factor, to_b.T)
+        result = self.kernel(a, b) - to_a @ scipy.linalg.cho_solve(self.factor, to_b.T)
         if self.universal:
             gaps = 1 - to_a @ self.level_weights, 1 - to_b @ self.level_weights
             result += np.outer(*gaps) / self.level_weights.sum()

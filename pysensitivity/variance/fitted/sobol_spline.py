@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize_scalar
-from scipy.special import ndtri
+import scipy
 
 from ... import _checks
 from ..._typing import Array, Axes, Limits
@@ -48,7 +47,7 @@ def _best_spar(smoothers: list[Smoother]) -> float:
         with np.errstate(all="ignore"):
             return float(np.nan_to_num(sum(s.score(spar) for s in smoothers), nan=1e300))
 
-    return float(minimize_scalar(score, bounds=(-2, 2), options={"xatol": 1.5e-8}).x)
+    return float(scipy.optimize.minimize_scalar(score, bounds=(-2, 2), options={"xatol": 1.5e-8}).x)
 
 
 def _index_and_error(y: Array, fitted: Array) -> tuple[float, float]:
@@ -110,6 +109,6 @@ def sobolSmthSpl(Y: Any, X: Any, *, spar: float | None = None) -> SobolSmthSpl:
         smoothers = [Smoother(column, y) for column in points.T]
         chosen = _best_spar(smoothers) if spar is None else float(spar)
         index, error = np.array([_index_and_error(y, s.fitted(chosen)[0]) for s in smoothers]).T
-    columns = {"Si": index, "se": error, "q0.05": index + ndtri(0.05) * error}
+    columns = {"Si": index, "se": error, "q0.05": index + scipy.special.ndtri(0.05) * error}
     S = pd.DataFrame(columns, index=inputs.index)
     return SobolSmthSpl(X=inputs.frame(points), Y=outputs.to_pandas(), S=S, spar=chosen)

@@ -31,7 +31,7 @@ def test_warns_when_the_top_frequency_is_lost():
 def test_a_huge_mean_changes_nothing():
     x = ishigami(1000)
     expected = x.summary()
-    assert_allclose(x.tell(x.y + 4e9).summary(), expected, atol=1e-6)
+    assert_allclose(x.tell(x.y + 4e9, replace=True).summary(), expected, atol=1e-6)
 
 
 def test_laws_in_every_form():
@@ -60,7 +60,7 @@ def test_doubtful_frequencies_are_pointed_out():
 def test_one_flat_curve():
     x = ishigami(130)
     with pytest.warns(ps.SensitivityWarning, match="X1"):
-        found = x.tell(x.y.where(x.y.index >= 130, 2.0)).summary()
+        found = x.tell(x.y.where(x.y.index >= 130, 2.0), replace=True).summary()
     assert found.isna().all(axis=1).tolist() == [True, False, False]
 
 

@@ -47,7 +47,7 @@ def test_mean_a_billion_times_the_spread():
 
 @given(st.permutations(["a", "b", "c"]), st.permutations(["a", "b", "c"]))
 def test_columns_are_aligned_by_name(first, second):
-    X1, X2 = (pd.DataFrame(X, columns=["a", "b", "c"]) for X in samples(50))
+    X1, X2 = (pd.DataFrame(ps.runif((50, 3), rng=k), columns=["a", "b", "c"]) for k in (1, 2))
 
     def model(X):
         return ps.ishigami_fun(X[["a", "b", "c"]])

@@ -19,7 +19,7 @@ lint: $(VENV)/.has-lint
 # SUITES="stream bootstrap" runs only those suites.
 crossval: $(VENV)/.has-crossval $(VENV)/.has-test
 	$(BIN)/python -m r_crossval live $(SUITES)
-	$(if $(SUITES),,$(BIN)/python -m pytest -q tests/r/live_results.py)
+	$(if $(filter-out --%,$(SUITES)),,$(BIN)/python -m pytest -q tests/r/live_results.py)
 
 # ONLY=morris runs the workloads whose name contains that.
 bench: $(VENV)/.has-bench

@@ -41,8 +41,9 @@ def studentised(
     shape: tuple[Array, Array],
     n: int,
     bias: Array | None = None,
+    exact: bool = False,
 ) -> Uncertainty:
-    """From n units whose influences have that `shape_of`. The ``bias`` is shown, not removed.
+    """From n units whose influences have that `shape_of`. Only an ``exact`` bias is removed.
 
     The degrees of freedom are Satterthwaite's, so they are few when a few units make the error.
     Those same units set the sample's skewness and bias, and to correct for them in full lowers the
@@ -50,7 +51,8 @@ def studentised(
     """
     skewness, kurtosis = shape
     freedom = np.minimum(n - 1, 2 * n / np.maximum(kurtosis - 1, 1))
-    return _Uncorrected(index, estimate, error, bias, skewness / math.sqrt(n) / 2, freedom)
+    kind = Uncertainty if exact else _Uncorrected
+    return kind(index, estimate, error, bias, skewness / math.sqrt(n) / 2, freedom)
 
 
 def kurtosis_of(values: Array) -> float:
@@ -60,13 +62,14 @@ def kurtosis_of(values: Array) -> float:
     return float(square @ square * len(square) / square.sum() ** 2) if square.any() else 0.0
 
 
-def warn_if_too_few(kurtosis: float, n: int, unit: str, runs: int) -> None:
-    """Warn if n units, which cost ``runs``, are too few for an output with that kurtosis."""
-    if n < (needed := max(_LEAST, _PER_KURTOSIS * (kurtosis - _LIGHT))):
+def warn_if_too_few(kurtosis: float, n: int, unit: str, runs: int, power: int = 1) -> None:
+    """Warn if n units are too few for an output's kurtosis. Their ``runs`` grow as ``n**power``."""
+    if kurtosis > 0 and n < (needed := max(_LEAST, _PER_KURTOSIS * (kurtosis - _LIGHT))):
         step = 10 ** (int(math.log10(needed)) - 1)
         needed = math.ceil(needed / step) * step
+        cost = -(-(needed**power) * runs // n**power)
         cause = f"A few runs carry much of the variance (kurtosis {kurtosis:.3g}), so with"
         warn(
             f"{cause if needed > _LEAST else 'With'} only {n:,} {unit} the intervals may be too "
-            f"narrow. Use at least {needed:,}, which takes {-(-needed * runs // n):,} runs in all."
+            f"narrow. Use at least {needed:,}, which takes {cost:,} runs in all."
         )

@@ -33,7 +33,7 @@ class Grouping(Saved, saved="Grouping"):
 
     @property
     def factors(self) -> Columns:
-        return Columns(self.labels)
+        return Columns(self.labels, self.labels)
 
     @property
     def leaders(self) -> Array:

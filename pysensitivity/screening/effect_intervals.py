@@ -12,7 +12,9 @@ from ..core.tables import normal_quantile
 
 @np.errstate(over="ignore", invalid="ignore")
 def effect_uncertainty(effects: Array, signed: Array, index: pd.Index) -> dict[str, Uncertainty]:
-    """From effects (r, input), with r at least 2."""
+    """From effects (r, input)."""
+    if len(effects) < 2:
+        raise ValueError("Intervals need at least 2 trajectories. Use a larger r.")
     directed = np.where(signed, effects, np.nan)
     mu_star = _mean(np.abs(effects), index, bounds=(0, np.inf))
     return {"mu": _mean(directed, index), "mu.star": mu_star, "sigma": _deviation(directed, index)}

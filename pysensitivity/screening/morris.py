@@ -117,8 +117,6 @@ class Morris(Effects, Converging, Analysis, saved="Morris"):
         return len(self.ee)
 
     def _uncertainty(self, n: int | None = None) -> dict[str, Uncertainty]:
-        if len(self.ee) < 2:
-            raise ValueError("Intervals need at least 2 trajectories. Use a larger r.")
         if self._selected and n is None:
             warn(
                 "Trajectories chosen for their spread are not a random sample, so the intervals "

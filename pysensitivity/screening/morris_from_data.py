@@ -13,6 +13,8 @@ from .._typing import Array, Numbers
 from .._warn import warn
 from ..core.data import check_full_rank, read_data, row_labels
 from ..core.display import Section
+from ..core.errors import NoIntervalError
+from ..core.intervals import Uncertainty
 from ..core.outputs import Outputs
 from ..core.progress import progress
 from ..core.result import records_call
@@ -42,6 +44,12 @@ class MorrisFromData(Effects, saved="MorrisFromData"):
 
     def _select(self, y_col: Any, y_dim3: Any) -> tuple[int, pd.Index]:
         return self._outputs.select(y_col, y_dim3), self.binf.index
+
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        raise NoIntervalError(
+            "These effects have a bias of unknown size, which no interval would cover. For "
+            "intervals, use morris, or give these runs to sobolFromData."
+        )
 
     def _sections(self) -> list[Section]:
         caution = "These effects are biased: they come from a design that was not made for them."
@@ -124,7 +132,7 @@ def morrisFromData(
     -------
     result
         ``ee``, with one row a run, ``summary()`` and ``plot()``, as for `morris`; ``simplexes``,
-        the row positions of each run's neighbours. Simplexes share runs, so there are no intervals.
+        the row positions of each run's neighbours. There are no intervals.
 
     Notes
     -----

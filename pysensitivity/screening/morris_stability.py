@@ -12,12 +12,14 @@ from .._typing import Array, Axes, Factors, Numbers, OnFailed, Positions, Rng
 from ..core.analysis import Analysis
 from ..core.display import Section
 from ..core.errors import OutputError
+from ..core.intervals import Uncertainty
 from ..core.outputs import Outputs
 from ..core.result import records_call
 from ..core.running.model import Model
 from ..inputs.study_inputs import Inputs
 from ..random.stream import Stream
 from .domain import Domain, quantile_grids, read_domain
+from .effect_intervals import effect_uncertainty
 from .elementary_effects import effect_statistics, elementary_effects
 from .morris import Groups
 from .morris_design import check_room, draw_trajectories, read_design
@@ -43,28 +45,50 @@ class MorrisStability(Analysis, saved="MorrisStability"):
     def _units(self) -> Array:
         return np.arange(len(self._design)) // (len(self._domain.labels) + 1)
 
-    def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
+    def _effects(self, outputs: Outputs) -> dict[tuple[int, int, int], Array]:
+        """For each setting, the effects (trajectory, input)."""
         domain, size = self._domain, len(self._domain.labels) + 1
         shape = (len(self.grids), self.r[-1], size)
         every = as_paths(self._design, size, self._frame)
         kept = np.full(len(self._design), True) if outputs.kept is None else outputs.kept
         y = np.full(len(kept), np.nan)
         y[kept] = outputs.varying()[:, 0]
-        tables = {}
+        found = {}
         blocks = y.reshape(*shape, 1), kept.reshape(shape)[..., 0]
         for k, (grid, values, whole) in enumerate(zip(self.grids, *blocks)):
-            paths = every[k * self.r[-1] : (k + 1) * self.r[-1]]
             if not whole[: self.r[0]].any():
                 raise OutputError(
                     f"All of the first {self.r[0]} trajectories with levels={grid[0]} and "
                     f"grid.jump={grid[1]} have failed runs. Rerun them and call tell again."
                 )
+            paths = every[k * self.r[-1] : (k + 1) * self.r[-1]]
             effects = elementary_effects(paths, values, _oat(*grid, domain), domain)[..., 0]
-            for r in self.r:
-                statistics = effect_statistics(effects[:r][whole[:r]], domain.sizes == 1)
-                statistics["rank"] = _ranks(statistics["mu.star"])
-                tables[*grid, r] = pd.DataFrame(statistics, domain.index)
+            found |= {(*grid, r): effects[:r][whole[:r]] for r in self.r}
+        return found
+
+    def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
+        tables = {}
+        for setting, effects in self._effects(outputs).items():
+            statistics = effect_statistics(effects, self._domain.sizes == 1)
+            statistics["rank"] = _ranks(statistics["mu.star"])
+            tables[setting] = pd.DataFrame(statistics, self._domain.index)
         return {"table": pd.concat(tables, names=[*_SETTING, "input"])}
+
+    def confint(self, conf: float = 0.95) -> pd.DataFrame:
+        """Those of `morris` for each setting, with rows (levels, grid.jump, r, field, input)."""
+        conf, settings = _checks.fraction(conf), self._effects(self._outputs)
+        tables = {
+            setting: self._intervals(self._errors(effects), conf)
+            for setting, effects in settings.items()
+        }
+        return pd.concat(tables, names=_SETTING)
+
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        """Of the finest grid, with all its trajectories."""
+        return self._errors(self._effects(self._outputs)[*self.grids[-1], self.r[-1]])
+
+    def _errors(self, effects: Array) -> dict[str, Uncertainty]:
+        return effect_uncertainty(effects, self._domain.sizes == 1, self._domain.index)
 
     def summary(self) -> pd.DataFrame:
         """``mu``, ``mu.star``, ``sigma`` and ``rank``, with rows (levels, grid.jump, r, input)."""

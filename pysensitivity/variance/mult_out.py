@@ -13,8 +13,9 @@ from ..core.design import BlockDesign
 from ..core.errors import NoIntervalError, OutputError
 from ..core.inputs import read_samples
 from ..core.intervals import Uncertainty
-from ..core.outputs import Outputs
+from ..core.outputs import Outputs, is_constant
 from ..core.result import records_call
+from ..core.tables import ORIGINAL
 from ..formulas.labels import subsets_of_size
 from ..formulas.moments import Formula, Moments
 from ..formulas.pick_freeze import Aggregated, Anova, Jansen, Mauntz, PartialVariances, Saltelli
@@ -23,6 +24,7 @@ from .docstrings import with_shared_entries
 from .pick_freeze import PickFreeze, single_blocks
 from .plots import draw_curves
 from .radial import radial_design
+from .replicated.errors import shuffle_uncertainty
 
 _RADIAL: dict[str, PartialVariances] = {
     "sobol2002": Saltelli(),
@@ -101,10 +103,18 @@ class SobolMultOut(PickFreeze, saved="SobolMultOut"):
 
     def _uncertainty(self, n: int | None = None) -> dict[str, Uncertainty]:
         if self._permutations is not None:
-            raise NoIntervalError(
-                'The rows of MCmethod="sobolmara" are not independent, so it has no intervals and '
-                'no prefixes. Use another method, such as "soboljansen".'
-            )
+            if n is not None:
+                raise NoIntervalError(
+                    'The first rows of MCmethod="sobolmara" are not a smaller study of its kind. '
+                    'Use confint(), or another method, such as "soboljansen".'
+                )
+            y, sample = self._outputs.values, self._design.samples[0]
+            y = np.where(is_constant(y), 0, y)
+            return {
+                "S": shuffle_uncertainty(
+                    self.S[ORIGINAL], sample, self._permutations.T, y, self.center
+                )
+            }
         return super()._uncertainty(n)
 
     def _shuffled(self, sample: Array) -> Array:
@@ -192,14 +202,14 @@ def sobolMultOut(
     return x._start(BlockDesign(inputs, samples, np.vstack([np.zeros(len(inputs)), mixed])))
 
 
-def plotMultOut(x: SobolMultOut, ylim: Limits | None = (0, 1), *, ax: Axes | None = None) -> Axes:
+def plotMultOut(x: SobolMultOut, ylim: Limits | None = None, *, ax: Axes | None = None) -> Axes:
     """Draw each input's indices along the outputs.
 
     Parameters
     ----------
     x : result of `sobolMultOut` with ``ubiquitous=True``
     ylim : (float, float), optional
-        None covers every estimate.
+        By default the axis covers [0, 1] and every estimate, where R clips.
     ax : Axes, optional
         Draw everything there, the total indices in thick pale lines. By default they have a second
         panel, ``ax.figure.axes[1]`` of the Axes returned.

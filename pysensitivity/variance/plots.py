@@ -93,6 +93,8 @@ def draw_curves(
     both = total is not None and not split
     titles = ["First order (thin) and total (thick) indices" if both else "First order indices"]
     for panel, title in zip(panels, [*titles, "Total indices"]):
+        panel.update_datalim([(at[0], 0), (at[0], 1)])
+        panel.autoscale_view()
         panel.set(title=title, ylabel="Sobol' index", ylim=ylim)
     panels[-1].set_xlabel("Output" if numbered or few else "Output (position)")
     if few:

@@ -1,34 +1,33 @@
 """``fast99``."""
 
-import functools
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ... import _checks
-from ..._typing import Array, Axes, Limits, OnFailed, Rng
+from ..._typing import Array, Axes, Factors, Limits, OnFailed, Rng
 from ..._warn import warn
-from ...core.analysis import Analysis
 from ...core.design import BlockDesign
 from ...core.display import Section
+from ...core.errors import NoIntervalError, OutputError
 from ...core.inputs import Columns
+from ...core.intervals import Uncertainty
 from ...core.limits import check_size
 from ...core.outputs import Outputs, is_constant
 from ...core.result import records_call
-from ...inputs.grouping import read_factors
 from ...inputs.marginals import Marginal
-from ...inputs.normal_scores import from_unit
-from ...inputs.space import Space
+from ...inputs.study_inputs import Inputs
 from ...plotting.style import COLOURS, axes, label_categories, plain
 from ...random.stream import Stream
+from ..grouped import Grouped
 from .quantiles import Quantile, read_quantiles
 
 _FIRST, _TOTAL = "first order", "total order"
 _LOST_SHARE = 0.05  # of the variance, above which leaving out the top frequency is worth a warning
 
 
-class Fast99(Analysis, saved="Fast99"):
+class Fast99(Grouped, saved="Fast99"):
     """The result of `fast99`."""
 
     M: int
@@ -45,13 +44,12 @@ class Fast99(Analysis, saved="Fast99"):
         return _positions(self._design.n)
 
     def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
-        n, high = self._design.n, self.omega[0]
-        rows = self._design.inputs.index[(self._design.layout == 0).any(axis=0)]
+        n, inputs, high = self._design.n, self._factors, self.omega[0]
         curves = outputs.varying().reshape(-1, n)
         flat = is_constant(curves.T)
         if flat.any():
             warn(
-                f"The output is constant along the curves of {list(rows[flat])}, so their "
+                f"The output is constant along the curves of {list(inputs.index[flat])}, so their "
                 "indices are NaN. Use a larger n."
             )
         centred = np.where(flat[:, None], np.nan, curves - curves.mean(axis=1, keepdims=True))
@@ -70,7 +68,25 @@ class Fast99(Analysis, saved="Fast99"):
             "D1": power[:, high * np.arange(1, self.M + 1)].sum(axis=1),
             "Dt": power[:, 1 : high // 2 + 1].sum(axis=1),
         }
-        return {name: pd.Series(values, rows, name=name) for name, values in parts.items()}
+        return {name: pd.Series(values, inputs.index, name=name) for name, values in parts.items()}
+
+    def _without_failures(self, outputs: Outputs, on_failed: OnFailed) -> Outputs:
+        if len(failed := np.flatnonzero(outputs.failed())):
+            infinite = np.isinf(self._design.rows_at(failed))
+            for j in np.flatnonzero(infinite.any(axis=0)):
+                raise OutputError(
+                    f"With n={self._design.n} a curve reaches probability 0 or 1, where "
+                    f"{self._design.inputs.names[j]!r} is infinite, and {infinite.any(axis=1).sum()} "
+                    "such runs gave NaN or inf. Use an n that is not a multiple of 4, such as "
+                    f"{self._design.n + 1}, or a bounded law, or give the laws as an Inputs."
+                )
+        return super()._without_failures(outputs, on_failed)
+
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        raise NoIntervalError(
+            "fast99 has no sampling error: its design is not random. To judge its bias, compare "
+            "with a larger n and M; for intervals, use sobolIndices or rbdFast."
+        )
 
     def summary(self) -> pd.DataFrame:
         """The first-order indices ``D1 / V`` and the total indices ``1 - Dt / V``."""
@@ -156,35 +172,23 @@ def _curves(inputs: Columns, laws: list[Quantile], omega: Array, n: int) -> Bloc
                 f"The quantile function of {name!r} must return a number for each probability of "
                 "an array. Check q and q_arg."
             )
-        if np.isinf(values).any():
-            raise ValueError(
-                f"With n={n} a curve reaches probability 0 or 1, where {name!r} is infinite. Use "
-                f"an n that is not a multiple of 4, such as {n + 1}, or a bounded law."
-            )
+        if np.isinf(values[np.abs(levels - 0.5) < 0.5]).any():
+            raise ValueError(f"The law of {name!r} has infinite quantiles. Check q and q_arg.")
         samples[:, k] = values.reshape(3, n)
     layout = (j < j[:, None]) + 2 * (j > j[:, None])
     return BlockDesign(inputs, [sample.T for sample in samples], layout)
 
 
-def _finite_quantiles(law: Marginal, levels: Array) -> Array:
-    """Where a curve touches an infinite end, the middle of the slice that the point stands for."""
-    curves = levels.reshape(3, -1)
-    gaps = np.minimum(curves, 1 - curves)
-    edge = np.where(gaps > 1e-7, gaps, 0.5).min(axis=1, keepdims=True) / 4
-    low, high = edge * np.isinf(law.support()[0]), 1 - edge * np.isinf(law.support()[1])
-    return from_unit(law, np.clip(curves, low, high).ravel())
-
-
-def _with_fixed(design: BlockDesign, space: Space) -> BlockDesign:
-    layout = np.ones((space.d, len(space.columns)))  # a fixed input has no curve of its own
-    layout[:, space.positions] = design.layout
-    return BlockDesign(space.columns, [*map(space.with_fixed, design.samples)], layout)
+def _finite(law: Marginal, n: int) -> Quantile:
+    """An infinite end gives way to the nearest probability that a curve of odd n would reach."""
+    low, high = np.where(np.isinf(law.support()), [0.5 / n, 1 - 0.5 / n], [0, 1])
+    return lambda p: law.ppf(np.clip(p, low, high))
 
 
 @records_call
 def fast99(
     model: Any = None,
-    factors: Any = None,
+    factors: Factors | Inputs | None = None,
     n: int | None = None,
     M: int = 4,
     omega: Any = None,
@@ -206,11 +210,11 @@ def fast99(
     model : callable or object with ``predict``, optional
         Returns one value a run. Without it, run ``x.X`` and call `tell`.
     factors : int, list of str, or Inputs
-        The number of inputs, or their names.
-        An `Inputs` also gives their laws; each that varies has an index, whatever its group.
+        The number of inputs, their names, or their laws (but not their groups).
     n : int
         Points on each search curve: at least ``4 * M**2 + 1``, and ``4 * M**2 * (p - 1) + 1`` for
-        each input to have a frequency of its own. With an unbounded law, avoid multiples of 4.
+        each input to have a frequency of its own. With a multiple of 4, an unbounded law in
+        ``q`` gives infinite inputs, as in R, at which the model must stay finite.
     M : int
         The number of harmonics in a first-order index.
     omega : list of int, optional
@@ -250,16 +254,18 @@ def fast99(
     [0.3, 0.4, 0.0]
     """
     _checks.required(factors=factors, n=n)
-    (inputs, space), size = read_factors(factors), _checks.count(n, "n")
+    x, size = Fast99(model, kwargs, rng, on_failed), _checks.count(n, "n")
+    inputs, space = x._read_factors(factors, False)
     p, M = len(inputs), _checks.count(M, "M")
     check_size(3 * size, p, "Use a smaller n.")
     omega = (
         _default_frequencies(p, size, M) if omega is None else _given_frequencies(omega, p, size, M)
     )
-    x = Fast99(model, kwargs, rng, on_failed, M=M, omega=omega)
+    x._take(M=M, omega=omega)
     if space is None:
         return x._start(_curves(inputs, read_quantiles(q, q_arg, inputs.names), omega, size))
-    if not (q is None and q_arg is None):
-        raise ValueError("factors is an Inputs, which has the laws. Leave out q and q_arg.")
-    laws: list[Quantile] = [functools.partial(_finite_quantiles, law) for law in space.laws]
-    return x._start(_with_fixed(_curves(inputs, laws, omega, size), space))
+    if q is not None or q_arg is not None:
+        raise ValueError("factors is an Inputs, which gives the laws. Leave out q and q_arg.")
+    curves = _curves(inputs, [_finite(law, size) for law in space.laws], omega, size)
+    samples = [space.with_fixed(sample) for sample in curves.samples]
+    return x._start(BlockDesign(space.columns, samples, x._by_column(curves.layout)))

@@ -9,6 +9,7 @@ import pandas as pd
 from ..._state import Saved
 from ..._typing import Array, Axes
 from ...core.display import as_text
+from ...core.intervals import Uncertainty
 from ...core.tables import ERROR, HIGH, LOW
 from ...plotting.style import COLOURS, axes, label_categories, plain
 
@@ -58,8 +59,20 @@ class IndexDraws(Saved, saved="IndexDraws"):
     def table(self) -> pd.DataFrame:
         return pd.DataFrame({ESTIMATE: self.mean, ERROR: np.sqrt(self.var), **self.ci.T})
 
+    def _uncertainty(self) -> Uncertainty:
+        flat = self.draws.reshape(len(self.draws), -1)
+        return _Quantiles(self.mean.index, self.mean.to_numpy(), flat.std(1, ddof=1), draws=flat)
+
     def __repr__(self) -> str:
         return as_text([("", self.table())])
+
+
+@dataclass
+class _Quantiles(Uncertainty):
+    draws: Any = None
+
+    def limits(self, conf: float) -> Array:
+        return np.quantile(self.draws, [(1 - conf) / 2, (1 + conf) / 2], axis=1)
 
 
 def plot_variances(kinds: dict[str, IndexDraws], ax: Axes | None) -> Axes:

@@ -13,6 +13,7 @@ from ..._warn import warn
 from ...core.display import Section
 from ...core.indices import Indices
 from ...core.inputs import Columns
+from ...core.intervals import Uncertainty
 from ...core.limits import check_size
 from ...core.outputs import Outputs, read_outputs
 from ...core.progress import progress
@@ -28,6 +29,7 @@ from .kriging import Kriging, Observations, read_process
 from .path_indices import moved_indices, resampled_indices
 
 _TITLES = {"S": "Main effect", "T": "Total effect"}
+_RESAMPLES = 20
 _BATCH = 1 << 22  # covariances between points and candidates held at once
 
 
@@ -209,6 +211,15 @@ class SobolGP(Indices, saved="SobolGP"):
     def summary(self) -> pd.DataFrame:
         """The mean, standard deviation and interval of each index, with rows (field, input)."""
         return stack_fields({kind: found.table() for kind, found in self._kinds().items()})
+
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        """The quantiles of the indices over the paths and the resamples."""
+        if self.nboot < _RESAMPLES:
+            warn(
+                f"With nboot={self.nboot}, the intervals leave out some or all of the error from X1 "
+                f"and X2, and are too narrow. Call sobolGP with nboot={_RESAMPLES} or more."
+            )
+        return {kind: found._uncertainty() for kind, found in self._kinds().items()}
 
     def _sections(self) -> list[Section]:
         return [

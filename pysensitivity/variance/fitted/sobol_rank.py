@@ -13,27 +13,62 @@ from ..._warn import warn
 from ...core.bootstrap import Replicates, resamples
 from ...core.given_sample import SampleAnalysis
 from ...core.indices import Indices
+from ...core.influence import kurtosis_of, shape_of, studentised, warn_if_too_few
 from ...core.inputs import read_samples
+from ...core.intervals import Uncertainty
 from ...core.outputs import Outputs
 from ...core.result import records_call
+from ...core.tables import ORIGINAL
 from ...random.stream import Stream
 
 _BATCH = 1 << 20  # subsampled rows worked on at once
 
 
-def _indices(keys: Array, y: Array, rows: Array) -> Array:
-    """The indices (b, d) of the subsamples ``rows`` (b, m), from sort keys (d, n).
+class _Ranked:
+    """Each output is paired with that of the next larger value of an input, around a circle."""
 
-    Each output is paired with that of the next larger value of the input, around a circle.
-    """
-    outputs = y[rows]
-    centred = outputs - outputs.mean(axis=1, keepdims=True)
-    products = np.empty((len(rows), len(keys)))
-    for j, key in enumerate(keys):
-        ranked = np.take_along_axis(centred, np.argsort(key[rows], axis=1, kind="stable"), axis=1)
-        products[:, j] = (ranked * np.roll(ranked, 1, axis=1)).mean(axis=1)
-    variance = np.where(np.ptp(outputs, axis=1) > 0, centred.var(axis=1, ddof=1), np.nan)
-    return products / variance[:, None]
+    def __init__(self, points: Array, y: Array) -> None:
+        self.y, self.order = y - y.mean(), np.argsort(points.T, axis=1)
+        rising = np.take_along_axis(points.T, self.order, axis=1)
+        repeats = np.pad(rising[:, 1:] == rising[:, :-1], [(0, 0), (1, 0)]).ravel()
+        # Equal values come in the order of the rows drawn, so their places are set anew each time.
+        self._tied = np.flatnonzero(repeats | np.roll(repeats, -1))
+        self._runs = np.cumsum(~repeats[self._tied]) * len(y)
+        self.order, self.outputs = self.order.copy("C"), self.y[self.order].copy("C")
+        self._order_ties(np.arange(len(y)))
+
+    def _order_ties(self, rows: Array) -> None:
+        place, tied = np.zeros(len(self.y), np.intp), self.order.ravel()[self._tied]
+        place[rows] = np.arange(len(rows))
+        tied = tied[np.argsort(self._runs + place[tied])]
+        self.order.ravel()[self._tied], self.outputs.ravel()[self._tied] = tied, self.y[tied]
+
+    def indices(self, rows: Array) -> Array:
+        """Of a subsample. It needs no sort: it keeps its part of the whole sample's order."""
+        if len(self._tied):
+            self._order_ties(rows)
+        drawn, y = np.zeros(len(self.y), bool), self.y[rows]
+        drawn[rows] = True
+        ranked = self.outputs.compress(drawn.take(self.order).ravel()).reshape(-1, len(rows))
+        ranked -= y.mean()
+        products = (
+            np.einsum("jn,jn->j", ranked[:, 1:], ranked[:, :-1]) + ranked[:, 0] * ranked[:, -1]
+        )
+        return products / len(rows) / (y.var(ddof=1) if np.ptp(y) > 0 else np.nan)
+
+    def uncertainty(self, estimates: pd.Series) -> Uncertainty:
+        """From the squared steps between neighbours, without the one that closes the circle."""
+        y, n = self.outputs / self.y.std(ddof=1), len(self.y)
+        steps, squares = np.diff(y) ** 2 / 2, (y[:, 1:] ** 2 + y[:, :-1] ** 2) / 2
+        rest = steps.mean(axis=1, keepdims=True)
+        terms = rest * squares - steps
+        terms -= terms.mean(axis=1, keepdims=True)
+        # Neighbours share an output. At lag 2 they share only the input's value, a draw of its own.
+        own, near, far = ((terms[:, k:] * terms[:, : n - 1 - k]).sum(axis=1) for k in range(3))
+        error = np.sqrt(own + 2 * np.maximum(near - far, 0)) / (n - 1)
+        values = estimates.to_numpy()
+        bias = values - (1 - rest[:, 0])
+        return studentised(estimates.index, values, error, shape_of(terms), n - 1, bias, exact=True)
 
 
 def _warn_if_order_matters(keys: Array, y: Array, names: list[Hashable]) -> None:
@@ -63,18 +98,19 @@ class SobolRank(Indices, SampleAnalysis, saved="SobolRank"):
     def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
         # As in R, the ranks are those of x.X, which the user may have changed.
         points = self._sample(outputs)[1]
-        y, n, keys = outputs.varying()[:, 0], len(points), points.T
-        _warn_if_order_matters(keys, y, self._design.inputs.names)
-        replicates = [np.empty((0, len(keys)))]
-        if self.nboot:
-            # Small integers sort much faster than floats.
-            ranks = [np.unique(column, return_inverse=True)[1] for column in keys]
-            keys = np.array(ranks, dtype=np.min_scalar_type(n))
-            size = max(2, self.nsample * n // len(self._design))
-            for rows in resamples(n, self.nboot, stream, _BATCH // n, size):
-                replicates.append(_indices(keys, y, rows))
-        found = Replicates(_indices(keys, y, np.arange(n)[None])[0], np.vstack(replicates))
+        y, n = outputs.varying()[:, 0], len(points)
+        _warn_if_order_matters(points.T, y, self._design.inputs.names)
+        ranked, size = _Ranked(points, y), max(2, self.nsample * n // len(self._design))
+        original, replicates = ranked.indices(np.arange(n)), [np.empty((0, points.shape[1]))]
+        for batch in resamples(n, self.nboot, stream, _BATCH // n, size):
+            replicates += [ranked.indices(rows) for rows in batch]
+        found = Replicates(original, np.vstack(replicates))
         return {"S": found.table(self._design.inputs.index, self.conf)}
+
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        y = self._outputs.varying()
+        warn_if_too_few(kurtosis_of(y), len(y), self._unit_name, len(y))
+        return {"S": _Ranked(self._sample(self._outputs)[1], y[:, 0]).uncertainty(self.S[ORIGINAL])}
 
     def _titles(self) -> dict[str, str]:
         return {"S": "First order indices"}
@@ -123,8 +159,8 @@ def sobolrank(
 
     Notes
     -----
-    The intervals are R's. Subsamples overlap and their spread is not rescaled, so the intervals
-    are too narrow. R drops the inputs' names; they are kept here.
+    The intervals in ``S`` are R's. Subsamples overlap and their spread is not rescaled, so those
+    are too narrow: use ``confint()``. R drops the inputs' names; they are kept here.
 
     References
     ----------

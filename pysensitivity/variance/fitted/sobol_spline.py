@@ -10,6 +10,8 @@ from ... import _checks
 from ..._typing import Array, Axes, Limits
 from ...core.data import check_varying, read_data
 from ...core.display import Section
+from ...core.influence import kurtosis_of, shape_of, studentised, warn_if_too_few
+from ...core.intervals import Uncertainty
 from ...core.result import Result, records_call
 from ...core.tables import HIGH, LOW, ORIGINAL
 from ...plotting.indices import plot_indices
@@ -28,6 +30,22 @@ class SobolSmthSpl(Result, saved="SobolSmthSpl"):
     def summary(self) -> pd.DataFrame:
         """The table ``S``."""
         return self.S.copy()
+
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        """The splines' residuals, allowed their degrees of freedom, give an unbiased centre."""
+        values, n = self.S["Si"].to_numpy(), len(self.Y)
+        if np.isnan(self.spar):
+            return {"S": Uncertainty(self.S.index, values, values, values)}
+        y = (self.Y.to_numpy() - self.Y.mean()) / self.Y.std()
+        fits = [Smoother(column, y).residuals(self.spar) for column in self.X.to_numpy(float).T]
+        squares, used = np.array([fit[0] for fit in fits]) ** 2, np.array([fit[1] for fit in fits])
+        rest = squares.sum(axis=1) / (n - used)
+        terms = rest[:, None] * y**2 - squares
+        # With no effect the terms vanish, and the noise that the spline fits is all the error.
+        error = np.sqrt(terms.var(axis=1) / n + 2 * (used - 1) * (rest / n) ** 2)
+        warn_if_too_few(kurtosis_of(y[:, None]), n, "rows of X", n)
+        bias = values - (1 - rest)
+        return {"S": studentised(self.S.index, values, error, shape_of(terms), n, bias, exact=True)}
 
     def _sections(self) -> list[Section]:
         return [("Model runs:", len(self.Y)), ("First order indices:", self.S)]
@@ -78,7 +96,7 @@ def sobolSmthSpl(Y: Any, X: Any, *, spar: float | None = None) -> SobolSmthSpl:
     -------
     result
         ``S``, with columns ``Si``, its standard error ``se``, and ``q0.05``, the 5% quantile of
-        the normal law with that mean and deviation; ``spar``, ``X`` and ``Y``.
+        the normal law with that mean and deviation; ``spar``, ``X``, ``Y`` and ``confint()``.
 
     Notes
     -----

@@ -32,6 +32,12 @@ class Smoother:
         coefficients, freedom = self.spline.solve(self.target, spar)
         return (self.spline.basis @ coefficients)[self.site], freedom
 
+    def residuals(self, spar: float) -> tuple[Array, float]:
+        """And the degrees of freedom that they lose (Hastie and Tibshirani 1990, for a spline)."""
+        values, freedom = self.fitted(spar)
+        lost = freedom if self.means is not None else max(freedom, 1.25 * freedom - 0.5)
+        return self.y - values, min(lost, len(values) - 1)
+
     def score(self, spar: float) -> float:
         """The generalised cross-validation error."""
         values, freedom = self.fitted(spar)

@@ -1,6 +1,5 @@
 """Replicated designs: two samples that take the same values of each input, in other orders."""
 
-import copy
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -14,21 +13,16 @@ from ...core.design import Design
 from ...core.inputs import Columns
 from ...designs.fields import is_prime, prime_at_least, prime_at_most, prime_power
 from ...inputs.space import Space
+from ..grouped import Grouped
 
 TITLES = {1: "First-order indices", 2: "Closed second-order indices"}
 
 
 class CodedDesign(Design, saved="CodedDesign"):
-    """In run i, input j has the value ``table[codes[i, j], j]``.
-
-    ``whole`` labels the model's columns if they come from laws. ``fixed`` has the value of each,
-    and NaN for the ``inputs``.
-    """
+    """In run i, input j has the value ``table[codes[i, j], j]``."""
 
     table: Array
     codes: Array
-    whole: Columns | None = None
-    fixed: Array | None = None
 
     def __init__(self, inputs: Columns, table: Array, codes: Array) -> None:
         self.inputs, self.table = inputs, table
@@ -38,28 +32,29 @@ class CodedDesign(Design, saved="CodedDesign"):
         return len(self.codes)
 
     def rows(self, start: int, stop: int) -> Array:
-        values = np.take_along_axis(self.table, self.codes[start:stop], axis=0)
-        if self.fixed is None:
-            return values
-        rows = np.tile(self.fixed, (len(values), 1))
-        rows[:, np.isnan(self.fixed)] = values
-        return rows
+        codes = self.codes[start:stop]
+        result = np.empty(codes.shape, order="F")
+        for values, column, target in zip(self.table.T, codes.T, result.T):
+            target[:] = values[column]
+        return result
 
-    @property
-    def labelled_by(self) -> Columns:
-        return self.whole or self.inputs
 
-    def of_runs(self, runs: Array) -> "CodedDesign":
-        part = copy.copy(self)
-        part.codes = self.codes[runs]
-        return part
+class Replicated(Grouped):
+    """An analysis of such a design."""
 
-    def under(self, space: Space | None) -> "CodedDesign":
-        """Itself, moved from the unit cube to the laws, if there are any."""
-        if space is not None:
-            self.table, self.whole = space.from_unit(self.table, independent=True), space.columns
-            self.fixed = space.with_fixed(np.full((1, space.d), np.nan))[0]
-        return self
+    _design: CodedDesign
+    _role_of_X = "paired"
+
+    def _with_laws(self, design: CodedDesign, space: Space | None) -> CodedDesign:
+        """A design of the factors on the unit cube, as one of the inputs that ``space`` has."""
+        if space is None:
+            return design
+        owner = self._by_column(np.arange(len(design.inputs)))[space.positions]
+        unit = design.table[:, owner]
+        # The inputs of a group share their codes, so each needs its own order of the values.
+        for k in np.setdiff1d(np.arange(space.d), np.unique(owner, return_index=True)[1]):
+            unit[:, k] = unit[self._stream.permutation(len(unit)), k]
+        return CodedDesign(space.columns, self._values(unit, space), self._by_column(design.codes))
 
 
 def cell_points(offsets: Array) -> Array:
@@ -78,13 +73,20 @@ def partners(first: Array, second: Array, subsets: Sequence[Sequence[int]]) -> A
     Rows with equal codes are paired in their order.
     """
     low = int(first.min())
-    base = int(first.max()) - low + 1
-    both = (np.stack([first.T, second.T], axis=1) - low).astype(np.int64)
-    result = np.empty((len(subsets), len(first)), dtype=np.intp)
+    base, n = int(first.max()) - low + 1, len(first)
+    both = np.subtract(np.stack([first.T, second.T], axis=1), low, dtype=np.intp)
+    result, rows = np.empty((len(subsets), n), dtype=np.intp), np.arange(n)
     for row, subset in zip(result, subsets):
         keys = both[subset[0]] if len(subset) == 1 else both[subset[0]] * base + both[subset[1]]
-        small = keys.astype(np.min_scalar_type(base ** len(subset)))  # 16 bits sort much faster
-        order = np.argsort(small, axis=1, kind="stable")
+        size = base ** len(subset)
+        if n <= size <= 16 * n:  # the codes may all differ, and then a table pairs them
+            place = np.zeros(size, np.intp)
+            place[keys[1]] = rows
+            if (place[keys[1]] == rows).all():
+                row[:] = place[keys[0]]
+                continue
+        # 16 bits sort much faster.
+        order = np.argsort(keys.astype(np.min_scalar_type(size)), axis=1, kind="stable")
         row[order[0]] = order[1]
     return result.T
 

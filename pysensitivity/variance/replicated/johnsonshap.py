@@ -15,11 +15,13 @@ from ...core.data import check_full_rank
 from ...core.design import ArrayDesign
 from ...core.indices import Indices
 from ...core.inputs import Columns, read_samples
+from ...core.intervals import Uncertainty
 from ...core.outputs import Outputs
 from ...core.result import records_call
 from ...core.tables import HIGH, LOW, ORIGINAL
 from ...random.state import drawing_from
 from ...random.stream import Stream
+from .errors import uncertainty_of
 from .sobol_rep import SobolRep, sobolrep
 
 _TITLE = "Johnson-Shapley indices"
@@ -52,6 +54,15 @@ class JohnsonShapley(Indices, Analysis, saved="JohnsonShapley"):
         for column in table.columns.intersection([ORIGINAL, LOW, HIGH]):
             table[column] = self.Wstar.to_numpy() ** 2 @ (sobol.S[column].to_numpy() + halves)
         return {"sobrepZ": sobol, "johnsonshap": table}
+
+    @np.errstate(divide="ignore", invalid="ignore")
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        """Those of the design, with ``X1`` taken for the inputs' law."""
+        table, weights, d = self.johnsonshap, self.sobrepZ._weights(), len(self.Wstar)
+        shapley = weights[:d] - weights[d:, :d].T @ weights[d:] / 2
+        pairings = self.sobrepZ._pairings()
+        spreads = [pairings.combined(row) for row in self.Wstar.to_numpy() ** 2 @ shapley]
+        return {"johnsonshap": uncertainty_of(table.index, table[ORIGINAL], spreads)}
 
     def _titles(self) -> dict[str, str]:
         return {"johnsonshap": _TITLE}
@@ -135,6 +146,7 @@ def johnsonshap(
     -----
     As in R, the limits combine those of the first-order indices of Z and take the interactions as
     known. ``bias`` and ``std. error`` are not estimated: they are NaN, where R prints 0.
+    ``confint()`` allows for the interactions' errors too, but takes ``X1`` for the inputs' law.
 
     References
     ----------

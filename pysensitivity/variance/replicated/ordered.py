@@ -7,11 +7,28 @@ import numpy as np
 
 from ... import _checks
 from ..._typing import Array
+from ...inputs.space import Space
 from ...random.stream import Stream
 
 
-def read_constraints(constraints: Any, names: list[Hashable]) -> list[list[int]]:
-    """Disjoint chains of input positions."""
+def read_constraints(
+    constraints: Any, names: list[Hashable], space: Space | None
+) -> list[list[int]]:
+    """Disjoint chains of positions among the inputs that vary."""
+    if space is None:
+        return _chains(constraints, names)
+    chains, laws = _chains(constraints, space.columns.names), space.inputs._marginals
+    for chain in chains:
+        quantiles = np.array([laws[j].ppf(np.linspace(0.01, 0.99, 25)) for j in chain])
+        if laws[chain[0]].fixed or not np.allclose(quantiles, quantiles[0], 1e-12, 0):
+            raise ValueError(
+                f"{[space.columns.names[j] for j in chain]} are in one constraint, so they must "
+                "vary, and have the same law: other quantiles would not keep their order."
+            )
+    return [np.searchsorted(space.positions, chain).tolist() for chain in chains]
+
+
+def _chains(constraints: Any, names: list[Hashable]) -> list[list[int]]:
     if constraints is None:
         return []
     chains: Any = (

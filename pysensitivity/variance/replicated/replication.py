@@ -1,7 +1,7 @@
 """The estimator of the replication procedure, from two designs that share their values."""
 
 from collections.abc import Hashable
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,28 +9,30 @@ import pandas as pd
 from ... import _checks
 from ..._state import checked
 from ..._typing import Array
-from ...core.analysis import Analysis
 from ...core.bootstrap import bootstrap_means
 from ...core.display import Section
 from ...core.errors import OutputError
 from ...core.indices import Indices
 from ...core.inputs import Columns
+from ...core.intervals import Uncertainty
 from ...core.limits import check_size
 from ...core.outputs import Outputs, is_constant
+from ...core.tables import ORIGINAL
 from ...designs.fields import prime_at_least
 from ...designs.orthogonal import orthogonal_array
 from ...formulas.labels import labels_of, subsets_of_size
-from ...inputs.space import Space
 from ...random.stream import Stream
 from .design import (
     TITLES,
     CodedDesign,
+    Replicated,
     checked_order,
     nearest_levels,
     partners,
     relabelled,
     warn_if_resized,
 )
+from .errors import Replication, pair_influence, uncertainty_of
 from .reference import reference_varies
 
 
@@ -64,7 +66,7 @@ def _levels(q: int, d: int) -> Array:
     return array if d <= q else np.column_stack([array, np.tile(np.arange(q), q)])
 
 
-class SobolRoaLhs(Indices, Analysis, saved="SobolRoaLhs"):
+class SobolRoaLhs(Indices, Replicated, saved="SobolRoaLhs"):
     """The result of `sobolroalhs`."""
 
     factors: Any
@@ -78,7 +80,6 @@ class SobolRoaLhs(Indices, Analysis, saved="SobolRoaLhs"):
     V: pd.DataFrame
     S: pd.DataFrame
 
-    _design: CodedDesign
     _max_output_dims = 2
     _unit_name = "runs"
     _min_units = 4
@@ -86,11 +87,11 @@ class SobolRoaLhs(Indices, Analysis, saved="SobolRoaLhs"):
 
     def _groups(self) -> list[list[int]]:
         """The inputs that each index is about."""
-        return [[j] for j in range(len(self._design.inputs))]
+        return [[j] for j in range(len(self._factors))]
 
     def _labels(self) -> tuple[list[Hashable], list[Hashable]]:
         """The rows of S, and those of V after the first."""
-        inputs = self._design.inputs
+        inputs = self._factors
         rows = labels_of(inputs, subsets_of_size(len(inputs), self.order), "X")
         return rows, rows
 
@@ -108,23 +109,22 @@ class SobolRoaLhs(Indices, Analysis, saved="SobolRoaLhs"):
         self.N, self.OA = q * q, _levels(q, groups) + 1
         return q
 
-    def _run(
-        self,
-        inputs: Columns,
-        table: Array,
-        permutations: Array,
-        group_of: Array,
-        space: Space | None,
-    ) -> Self:
-        """Start from one permutation of the levels for each group, in each of the two designs."""
+    def _coded(
+        self, inputs: Columns, table: Array, permutations: Array, group_of: Array
+    ) -> CodedDesign:
+        """From one permutation of the levels for each group, in each of the two designs."""
         halves = np.split(permutations, 2)
         codes = [half.T if self.OA is None else relabelled(self.OA - 1, half) for half in halves]
-        return self._start(CodedDesign(inputs, table, np.vstack(codes)[:, group_of]).under(space))
+        return CodedDesign(inputs, table, np.vstack(codes)[:, group_of])
+
+    @property
+    def _codes(self) -> Array:
+        return self._by_factor(self._design.codes)[:, [group[0] for group in self._groups()]]
 
     @property
     def RP(self) -> Array:
         """For each row of the first design and each index, its partner in the second."""
-        codes = self._design.codes[:, [group[0] for group in self._groups()]]
+        codes = self._codes
         return partners(
             codes[: self.N], codes[self.N :], subsets_of_size(codes.shape[1], self.order)
         )
@@ -139,11 +139,8 @@ class SobolRoaLhs(Indices, Analysis, saved="SobolRoaLhs"):
                 f"Each run has {p} outputs, but p={self.p}. Select the outputs to analyse, or set "
                 f"x.p = {p} to aggregate them all, and call tell again."
             )
-        kept = np.ones(2 * n, dtype=bool) if outputs.kept is None else outputs.kept
-        reference = outputs.values[: np.count_nonzero(kept[:n])]
-        y = np.zeros((2 * n, p))
-        if reference_varies(reference, outputs.values):
-            y[kept] = (outputs.values - reference.mean(axis=0)) * ~is_constant(outputs.values)
+        y, kept = self._centred(outputs)
+        y *= reference_varies(outputs.values[: np.count_nonzero(kept[:n])], outputs.values)
         features = _features(y[:n], y[n:][pairing])
         if not kept.all():
             seen = kept[n:][pairing]
@@ -156,6 +153,26 @@ class SobolRoaLhs(Indices, Analysis, saved="SobolRoaLhs"):
             "V": variances.table(variance_rows.insert(0, "global"), self.conf),
             "S": variances.map(lambda v: v[:, 1:] / v[:, :1]).table(rows, self.conf),
         }
+
+    def _centred(self, outputs: Outputs) -> tuple[Array, Array]:
+        """The outputs less the first design's mean, 0 for dropped runs; and the runs kept."""
+        kept = np.ones(2 * self.N, dtype=bool) if outputs.kept is None else outputs.kept
+        reference = outputs.values[: max(1, np.count_nonzero(kept[: self.N]))]
+        y = np.zeros((len(kept), outputs.values.shape[1]))
+        y[kept] = (outputs.values - reference.mean(axis=0)) * ~is_constant(outputs.values)
+        return y, kept
+
+    @np.errstate(divide="ignore", invalid="ignore")
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        (y, kept), n, codes = self._centred(self._outputs), self.N, self._codes
+        y /= np.abs(y).max()
+        both, spreads = Replication(codes, len(self._design.table), y, self.order - 1), []
+        for frozen, partner in zip(subsets_of_size(codes.shape[1], self.order), self.RP.T):
+            seen = kept[:n] & kept[n:][partner]
+            terms = pair_influence(y[:n] * seen[:, None], y[n:][partner])
+            spreads.append(both.spread(terms, [slice(None), partner], frozen))
+        both.warn_if_too_few(2 * n)
+        return {"S": uncertainty_of(self.S.index, self.S[ORIGINAL], spreads)}
 
     def _warn_of(self, outputs: Outputs) -> None:
         # A constant among several outputs adds nothing to the aggregate, and does no harm.

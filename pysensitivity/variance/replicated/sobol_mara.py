@@ -9,31 +9,31 @@ from ... import _checks
 from ..._state import checked
 from ..._typing import Array, OnFailed, Rng
 from ..._warn import warn
-from ...core.analysis import Analysis
 from ...core.indices import Indices
 from ...core.inputs import read_samples
+from ...core.intervals import Uncertainty
 from ...core.outputs import Outputs
 from ...core.result import records_call
 from ...core.tables import ORIGINAL
 from ...random.stream import Stream
-from .design import CodedDesign
+from .design import CodedDesign, Replicated
+from .errors import shuffle_uncertainty
 from .reference import reference_varies
 
 
 def mara_variances(first: Array, second: Array, source_rows: Array) -> Array:
     """The output's variance, then that of its conditional mean given each input."""
-    products = second @ first[source_rows] / (len(first) - 1)
+    products = np.array([second @ first[rows] for rows in source_rows.T]) / (len(first) - 1)
     return np.r_[first.var(ddof=1), products - first.mean() ** 2]
 
 
-class SobolMara(Indices, Analysis, saved="SobolMara"):
+class SobolMara(Indices, Replicated, saved="SobolMara"):
     """The result of `sobolmara`."""
 
     center: bool = checked(_checks.flag)
     V: pd.DataFrame
     S: pd.DataFrame
 
-    _design: CodedDesign
     _ylabel = "Sobol' index"
 
     @property
@@ -49,12 +49,12 @@ class SobolMara(Indices, Analysis, saved="SobolMara"):
         y = outputs.values[:, 0].reshape(2, -1)
         if not reference_varies(y[0], outputs.values):
             y = np.full_like(y, np.nan)
-        centred = y - y.mean()
-        variances = mara_variances(centred[0], centred[1], self.RP)
-        if not self.center:
-            steady, variances = variances, mara_variances(y[0], y[1], self.RP)
-            shift = abs(variances[1] - steady[1]) / steady[0]
-            if abs(y.mean()) > 3 * y.std() and shift > 0.01:
+        sources, centred = self._design.codes[y.shape[1] :], y - y.mean()
+        first, second = centred if self.center else y
+        variances = mara_variances(first, second, sources)
+        if not self.center and abs(y.mean()) > 3 * y.std():
+            steady = mara_variances(centred[0], centred[1], sources)
+            if (shift := abs(variances[1] - steady[1]) / steady[0]) > 0.01:
                 warn(
                     f"The output's mean is {abs(y.mean()) / y.std():.3g} times its spread, which "
                     f"moves these indices by {shift:.2g}. Pass center=True, or set "
@@ -66,6 +66,10 @@ class SobolMara(Indices, Analysis, saved="SobolMara"):
             "V": pd.DataFrame({ORIGINAL: variances}, index=rows),
             "S": pd.DataFrame({ORIGINAL: variances[1:] / variances[0]}, index=inputs.index),
         }
+
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        estimates, y = self.S[ORIGINAL], self._outputs.varying()
+        return {"S": shuffle_uncertainty(estimates, self._design.table, self.RP, y, self.center)}
 
     def _titles(self) -> dict[str, str]:
         return {"S": "Sobol indices"}
@@ -84,7 +88,7 @@ def sobolmara(
     """First-order Sobol' indices from one sample and a copy with each column shuffled.
 
     The inputs must be independent. For a sample of n rows the cost is ``2 * n`` runs, whatever
-    the number of inputs. There are no intervals.
+    the number of inputs.
 
     Parameters
     ----------
@@ -105,7 +109,7 @@ def sobolmara(
     -------
     result
         ``S``, the indices; ``V``, the output's variance and the partial variances; ``RP``, the
-        0-based permutations, one a column; ``X1``, ``X`` and ``y``.
+        0-based permutations, one a column; ``X1``, ``X``, ``y`` and ``confint()``.
 
     Notes
     -----
@@ -123,5 +127,6 @@ def sobolmara(
     x = SobolMara(model, kwargs, rng, on_failed, center=center)
     inputs, (sample,) = read_samples({"X1": X1})
     n, d = sample.shape
-    codes = np.hstack([np.tile(np.arange(n), (d, 1)), x._stream.permutations(d, n)]).T
-    return x._start(CodedDesign(inputs, sample, codes))
+    codes = np.empty((d, 2 * n), np.min_scalar_type(n))
+    codes[:, :n], codes[:, n:] = np.arange(n), x._stream.permutations(d, n)
+    return x._start(CodedDesign(inputs, sample, codes.T))

@@ -1,6 +1,7 @@
 """``sobolrec``."""
 
 import itertools
+import math
 import operator
 from typing import Any, Literal
 
@@ -8,19 +9,21 @@ import numpy as np
 import pandas as pd
 
 from ... import _checks
-from ..._typing import Array, OnFailed, Rng
+from ..._typing import Array, Factors, OnFailed, Rng
 from ...core.display import Section
 from ...core.indices import Indices
+from ...core.intervals import Uncertainty
 from ...core.limits import check_size
 from ...core.outputs import Outputs, is_constant
 from ...core.result import records_call
 from ...core.tables import ORIGINAL
 from ...designs.fields import prime_at_least
 from ...formulas.labels import labels_of, subsets_of_size
-from ...formulas.pairs import pair_index
-from ...inputs.grouping import read_factors
+from ...formulas.pairs import pair_index, standardised
+from ...inputs.study_inputs import Inputs
 from ...random.stream import Stream
 from .design import TITLES, checked_order, nearest_levels, partners, warn_if_resized
+from .errors import Replication, pair_influence, uncertainty_of
 from .nested import nested_arrays, nested_hypercubes
 from .reference import reference_varies
 from .steps import Stepwise
@@ -39,12 +42,12 @@ class SobolRec(Indices, Stepwise, saved="SobolRec"):
     _ylabel = "Sobol' index"
 
     def _subsets(self) -> list[tuple[int, ...]]:
-        return subsets_of_size(len(self._design.inputs), self.order)
+        return subsets_of_size(len(self._factors), self.order)
 
     @property
     def RP(self) -> Array:
         """For each row of the first half of ``block`` and each index, its partner in the second."""
-        first, second = np.split(self._step_design().codes, 2)
+        first, second = np.split(self._by_factor(self._step_design().codes), 2)
         return partners(first, second, self._subsets())
 
     @property
@@ -88,7 +91,7 @@ class SobolRec(Indices, Stepwise, saved="SobolRec"):
             stop = all(value < tolerance for value in recent)
         now = {"y": y, "sums": sums, "extremes": extremes, "indices": indices, "change": change}
         tables, variances = (self.S[: step - 1], self.V[: step - 1]) if before else ([], [])
-        rows = tables[0].index if before else labels_of(self._design.inputs, self._subsets(), "")
+        rows = tables[0].index if before else labels_of(self._factors, self._subsets(), "")
         return {
             "S": [*tables, pd.DataFrame({ORIGINAL: indices}, index=rows)],
             "V": [*variances, variance],
@@ -97,6 +100,25 @@ class SobolRec(Indices, Stepwise, saved="SobolRec"):
             "stop_crit": stop,
             "_history": [*before, now],
         }
+
+    @np.errstate(divide="ignore", invalid="ignore")
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        table, n, rows = self.S[-1], self.N, self._rows(1, self.steps)
+        codes, y = self._by_factor(self._design.codes[rows]), self._known()[rows, None]
+        y = standardised(y) if np.isfinite(table[ORIGINAL]).any() else np.full_like(y, np.nan)
+        if self.order == 1:
+            both = Replication(codes, len(self._design.table), y)
+        else:
+            q = math.isqrt(self.layers[1])
+            both = Replication(codes % q, q, y, self.steps)
+        spreads = [
+            both.spread(pair_influence(y[:n], y[n:][partner]), [slice(None), partner], frozen)
+            for frozen, partner in zip(
+                self._subsets(), partners(codes[:n], codes[n:], self._subsets()).T
+            )
+        ]
+        both.warn_if_too_few(2 * n)
+        return {"S": uncertainty_of(table.index, table[ORIGINAL], spreads)}
 
     def _report(self) -> list[Section]:
         state = "met" if self.stop_crit else "not met"
@@ -148,7 +170,7 @@ def _array_levels(layers: list[int], d: int, tail: bool) -> int:
 @records_call
 def sobolrec(
     model: Any = None,
-    factors: Any = None,
+    factors: Factors | Inputs | None = None,
     layers: Any = None,
     order: int | None = None,
     precision: Any = None,
@@ -161,9 +183,8 @@ def sobolrec(
 ) -> SobolRec:
     """Sobol' indices from replicated designs that grow until the estimates settle.
 
-    The inputs are independent and uniform on [0, 1]; for other laws, give an `Inputs`, or apply
-    their quantile functions in the model, or to the points of `ask`. The cost is ``2 * x.N`` runs,
-    where ``x.N`` is the size of each design when the method stops.
+    The inputs are independent, and uniform on [0, 1] unless ``factors`` gives their laws. The cost
+    is ``2 * x.N`` runs, where ``x.N`` is the size of each design when the method stops.
 
     Parameters
     ----------
@@ -171,8 +192,7 @@ def sobolrec(
         Returns one value a run, and is called once a step. Without it, run the points of
         ``ask(x)`` and call `tell`, until ``x.stop_crit`` is true or the steps are used up.
     factors : int, list of str, or Inputs
-        The number of inputs d, or their names.
-        An `Inputs` also gives their laws; each that varies has an index, whatever its group.
+        The number of inputs d, their names, or their laws. Groups are kept with ``order=1``.
     layers : list of int, or int
         For ``order=1``, the first size and then the factor by which each step multiplies it. For
         ``order=2``, the size of every step: the square of a prime, or of a prime power, that is at
@@ -205,7 +225,7 @@ def sobolrec(
     -----
     As in R, the criterion looks at the steps before the current one, so it stops one step late and
     never before step ``2 * precision[1]``. Estimates that have settled may still be far from the
-    truth.
+    truth: see ``confint()``.
 
     References
     ----------
@@ -220,18 +240,16 @@ def sobolrec(
     'X1'
     """
     _checks.required(factors=factors, layers=layers, order=order, precision=precision)
-    inputs, space = read_factors(factors)
-    order, tail = checked_order(order, len(inputs)), _checks.flag(tail, "tail")
-    options = dict(factors=inputs.columns or len(inputs), precision=_read_precision(precision))
-    x = SobolRec(model, kwargs, rng, on_failed, order=order, method=method, **options)
+    x = SobolRec(model, kwargs, rng, on_failed, method=method, precision=_read_precision(precision))
+    (inputs, space), tail = x._read_factors(factors, order == 1), _checks.flag(tail, "tail")
+    x._take(order=checked_order(order, len(inputs)), factors=inputs.columns or len(inputs))
     sizes = [_checks.count(size, "Each of layers", 2) for size in np.ravel(layers).tolist() or [[]]]
     if x.order == 1:
         _checks.choice(method, "For order=1, which uses no orthogonal array, method", [None])
         ends = [0, *itertools.accumulate(sizes, operator.mul)]
-        return x._start_steps(
-            nested_hypercubes(inputs, ends, x._stream).under(space), np.array(ends)
-        )
+        design = x._with_laws(nested_hypercubes(inputs, ends, x._stream), space)
+        return x._start_steps(design, np.array(ends))
     _checks.choice(method, "For order=2, method", ("al", "ar"))
     q = _array_levels(sizes, len(inputs), tail)
-    design = nested_arrays(inputs, q, str(method), x._stream).under(space)
+    design = x._with_laws(nested_arrays(inputs, q, str(method), x._stream), space)
     return x._start_steps(design, np.arange(0, len(design) // 2 + 1, q * q))

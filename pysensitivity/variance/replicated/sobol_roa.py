@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from ... import _checks
-from ..._typing import OnFailed, Rng
+from ..._typing import Factors, OnFailed, Rng
 from ..._warn import warn
 from ...core.limits import check_size
 from ...core.result import records_call
 from ...formulas.labels import has_default_names, joined, subsets_of_size
-from ...inputs.grouping import read_factors
-from ...inputs.space import Space
+from ...inputs.study_inputs import Inputs
 from .design import (
     cell_points,
 )
@@ -26,27 +25,16 @@ def _grouped(d: int, chains: list[list[int]]) -> list[list[int]]:
     return [[j] for j in range(d) if j not in bound] + chains
 
 
-def _check_alike(space: Space, chains: list[list[int]]) -> None:
-    """Only one and the same quantile function keeps the order of a chain."""
-    quantiles = np.array([law.ppf(np.linspace(0.01, 0.99, 9)) for law in space.laws])
-    for chain in chains:
-        if not np.allclose(quantiles[chain], quantiles[chain[0]], 1e-12, 0):
-            raise ValueError(
-                f"The ordered inputs {[space.names[j] for j in chain]} must have the same law. "
-                "Give them one, or transform them in the model."
-            )
-
-
 class SobolRoaUc(SobolRoaLhs, saved="SobolRoaUc"):
     """The result of `sobolroauc`."""
 
     constraints: list[list[int]]
 
     def _groups(self) -> list[list[int]]:
-        return _grouped(len(self._design.inputs), self.constraints)
+        return _grouped(len(self._factors), self.constraints)
 
     def _labels(self) -> tuple[list[Hashable], list[Hashable]]:
-        inputs, groups = self._design.inputs, self._groups()
+        inputs, groups = self._factors, self._groups()
         subsets, unnamed = subsets_of_size(len(groups), self.order), has_default_names(inputs)
         names = range(1, len(inputs) + 1) if unnamed else inputs.names
         sets = ["{" + ",".join(str(names[j]) for j in group) + "}" for group in groups]
@@ -60,7 +48,7 @@ class SobolRoaUc(SobolRoaLhs, saved="SobolRoaUc"):
 @records_call
 def sobolroalhs(
     model: Any = None,
-    factors: Any = None,
+    factors: Factors | Inputs | None = None,
     N: int | None = None,
     p: int = 1,
     order: int | None = None,
@@ -74,17 +62,16 @@ def sobolroalhs(
 ) -> SobolRoaLhs:
     """All first-order, or all closed second-order, Sobol' indices from two replicated designs.
 
-    The inputs are independent and uniform on [0, 1]; for other laws, give an `Inputs`, or apply
-    their quantile functions in the model, or to ``x.X`` before `tell`. The cost is ``2 * N`` runs,
-    whatever the number of inputs.
+    The inputs are independent, and uniform on [0, 1] unless ``factors`` gives their laws or each
+    column of ``x.X`` is mapped before `tell`. The cost is ``2 * N`` runs, whatever the number of
+    inputs.
 
     Parameters
     ----------
     model : callable or object with ``predict``, optional
         Returns ``p`` values a run. Without it, run ``x.X`` and call `tell`.
     factors : int, list of str, or Inputs
-        The number of inputs d, or their names.
-        An `Inputs` also gives their laws; each that varies has an index, whatever its group.
+        The number of inputs d, their names, or their laws. Groups are kept with ``order=1``.
     N : int
         The size of each design. For ``order=2`` it must be the square of a prime that is at least
         ``d - 1``; another value is replaced, with a warning.
@@ -111,7 +98,7 @@ def sobolroalhs(
     result
         ``S``, the indices; ``V``, the output's variance and the closed variances; ``OA``, the
         orthogonal array (None for ``order=1``); ``RP``, the 0-based partner in the second design
-        of each row of the first, for each index; ``N``, ``X`` and ``y``.
+        of each row of the first, for each index; ``N``, ``X``, ``y`` and ``confint()``.
 
     Notes
     -----
@@ -128,18 +115,18 @@ def sobolroalhs(
     """
     _checks.required(factors=factors, N=N, order=order)
     x = SobolRoaLhs(model, kwargs, rng, on_failed, N=N, p=p, tail=tail, conf=conf, nboot=nboot)
-    (inputs, space), stream = read_factors(factors), x._stream
+    (inputs, space), stream = x._read_factors(factors, order == 1), x._stream
     d = len(inputs)
     q = x._configure(inputs, order, d)
     permutations = stream.permutations(2 * d, q)
     table = cell_points(stream.uniform(d * q).reshape(d, q).T)
-    return x._run(inputs, table, permutations, np.arange(d), space)
+    return x._start(x._with_laws(x._coded(inputs, table, permutations, np.arange(d)), space))
 
 
 @records_call
 def sobolroauc(
     model: Any = None,
-    factors: Any = None,
+    factors: Factors | Inputs | None = None,
     constraints: Any = None,
     N: int | None = None,
     p: int = 1,
@@ -165,6 +152,7 @@ def sobolroauc(
     constraints : list of lists, optional
         Each lists inputs in increasing order of value, by name or 0-based position:
         ``[[0, 2], [3, 5]]`` means X1 <= X3 and X4 <= X6. No input may be in two of them.
+        With an `Inputs`, those in one list must have the same law.
     N, p, order, tail, conf, nboot
         As in `sobolroalhs`, with a group counting as one input.
     match_r : bool
@@ -196,15 +184,10 @@ def sobolroauc(
     {'c': 0.3, '{a,b}': 0.7}
     """
     _checks.required(factors=factors, N=N, order=order)
-    (inputs, space), options = read_factors(factors), dict(p=p, tail=tail, conf=conf, nboot=nboot)
-    if space is not None:  # positions count the fixed inputs too
-        names = space.inputs.names
-        constraints = [[names[j] for j in chain] for chain in read_constraints(constraints, names)]
-    d, chains = len(inputs), read_constraints(constraints, inputs.names)
-    if space is not None:
-        _check_alike(space, chains)
-    x = SobolRoaUc(model, kwargs, rng, on_failed, N=N, constraints=chains, **options)
-    groups, stream = _grouped(d, chains), x._stream
+    x = SobolRoaUc(model, kwargs, rng, on_failed, N=N, p=p, tail=tail, conf=conf, nboot=nboot)
+    inputs, space = x._read_factors(factors, False)
+    d, x.constraints = len(inputs), read_constraints(constraints, inputs.names, space)
+    groups, stream = _grouped(d, x.constraints), x._stream
     g, free = len(groups), len(groups) - len(x.constraints)
     as_in_r = _checks.flag(match_r, "match_r")
     q = x._configure(inputs, order, g, "inputs and groups")
@@ -226,4 +209,4 @@ def sobolroauc(
         group_of[group] = number
         if len(group) > 1:
             table[:, group] = ordered_points(uniforms[:, group], stream)
-    return x._run(inputs, table, permutations, group_of, space)
+    return x._start(x._with_laws(x._coded(inputs, table, permutations, group_of), space))

@@ -10,7 +10,6 @@ from ... import _checks
 from ..._intake import as_pandas
 from ..._state import stored
 from ..._typing import Array, OnFailed, Values
-from ...core.analysis import Analysis
 from ...core.errors import OutputError
 from ...core.evaluation import evaluate
 from ...core.matching import match_runs
@@ -18,17 +17,16 @@ from ...core.outputs import Outputs, read_outputs
 from ...core.progress import progress
 from ...core.run_tables import run_label
 from ...random.state import drawing_from
-from .design import CodedDesign
+from .design import CodedDesign, Replicated
 
 
-class Stepwise(Analysis):
+class Stepwise(Replicated):
     """`_estimate` gets the outputs of one step, and returns ``steps`` and ``_history`` with it."""
 
     layers: Array
     stop_crit: bool
     steps: int = 0
 
-    _design: CodedDesign
     _step: int = stored("step", 1)  # the step that `ask` and `tell` are at
     _history: list[dict[str, Any]] = stored("history")  # a step each; outputs in "y"
     # By run number, the outputs of steps that have failed runs.
@@ -44,7 +42,8 @@ class Stepwise(Analysis):
         return np.r_[first, first + self.layers[-1]]
 
     def _step_design(self) -> CodedDesign:
-        return self._design.of_runs(self._rows(self._step))
+        design = self._design
+        return CodedDesign(design.inputs, design.table, design.codes[self._rows(self._step)])
 
     def _labels(self, step: int) -> pd.Index:
         return self._run_labels[self._rows(step)]

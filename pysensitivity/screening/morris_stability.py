@@ -53,7 +53,7 @@ class MorrisStability(Analysis, saved="MorrisStability"):
         kept = np.full(len(self._design), True) if outputs.kept is None else outputs.kept
         y = np.full(len(kept), np.nan)
         y[kept] = outputs.varying()[:, 0]
-        found = {}
+        found: dict[tuple[int, int, int], Array] = {}
         blocks = y.reshape(*shape, 1), kept.reshape(shape)[..., 0]
         for k, (grid, values, whole) in enumerate(zip(self.grids, *blocks)):
             if not whole[: self.r[0]].any():

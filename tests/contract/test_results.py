@@ -27,6 +27,7 @@ def test_pickles(entry):
     pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(x)).summary(), x.summary())
 
 
+@pytest.mark.filterwarnings("ignore:.*too narrow")  # the entries are tiny studies
 def test_saves_and_loads_whole(entry, tmp_path):
     x = entry.result(NAMES)
     x.save(tmp_path / "x.zip")

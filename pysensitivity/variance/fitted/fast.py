@@ -76,8 +76,8 @@ class Fast99(Grouped, saved="Fast99"):
             for j in np.flatnonzero(infinite.any(axis=0)):
                 raise OutputError(
                     f"With n={self._design.n} a curve reaches probability 0 or 1, where "
-                    f"{self._design.inputs.names[j]!r} is infinite, and {infinite.any(axis=1).sum()} "
-                    "such runs gave NaN or inf. Use an n that is not a multiple of 4, such as "
+                    f"{self._design.inputs.names[j]!r} is infinite, and there the model gave NaN "
+                    "or inf. Use an n that is not a multiple of 4, such as "
                     f"{self._design.n + 1}, or a bounded law, or give the laws as an Inputs."
                 )
         return super()._without_failures(outputs, on_failed)

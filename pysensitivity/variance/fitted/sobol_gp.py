@@ -216,8 +216,8 @@ class SobolGP(Indices, saved="SobolGP"):
         """The quantiles of the indices over the paths and the resamples."""
         if self.nboot < _RESAMPLES:
             warn(
-                f"With nboot={self.nboot}, the intervals leave out some or all of the error from X1 "
-                f"and X2, and are too narrow. Call sobolGP with nboot={_RESAMPLES} or more."
+                f"With nboot={self.nboot}, the intervals leave out some or all of the error from "
+                f"X1 and X2, and are too narrow. Call sobolGP with nboot={_RESAMPLES} or more."
             )
         return {kind: found._uncertainty() for kind, found in self._kinds().items()}
 

@@ -26,7 +26,7 @@ class Pairings:
         for pair, partner in zip(subsets_of_size(d, 2), partners.T[d:]):
             terms = pair_influence(y[0, :, None], y[1, partner, None], pooled=True)
             spread, second = self.both.spread(terms, [_ALL, partner], pair), np.empty(len(terms))
-            second[partner], spread.extra = spread.terms, -(spread.terms @ spread.terms)
+            second[partner], spread.extra = spread.terms, -float(spread.terms @ spread.terms)
             self._parts.append((spread, second))
 
     def _single(self, j: int, nbrep: int) -> tuple[Spread, Array]:

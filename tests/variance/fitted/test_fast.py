@@ -78,7 +78,6 @@ def test_bars_add_up_to_the_total():
         (200, {"omega": [30, 1, 2]}, "n=241 or more"),
         (200, {"omega": [20, 1]}, "2 values for 3"),
         (200, {"omega": [20, 1, 1.5]}, "whole number"),
-        (1000, {"q": "qnorm"}, "not a multiple of 4"),
         (129, {"q": ["qnorm", "qunif"]}, "2 entries for 3"),
         (129, {"q": "qnrom"}, "not known"),
         (129, {"q_arg": {"mean": 1}}, "parameters"),
@@ -101,3 +100,26 @@ def test_shared_frequencies_warn_and_the_advised_size_mends_them():
     assert abs(shared.D1 / shared.V - 1 / 8).max() > 0.05
     mended = ps.fast99(total, 8, 449)
     assert abs(mended.D1 / mended.V - 1 / 8).max() < 0.03
+
+
+def test_an_unbounded_law_serves_where_the_model_stays_finite():
+    options = {"factors": 2, "n": 1000, "q": "qlnorm", "q_arg": {"sdlog": 0.3}}
+    x = ps.fast99(lambda X: 1 / (1 + X[:, 0]) + 2 / (1 + X[:, 1]), **options)
+    assert np.allclose(x.D1 / x.V, [0.181, 0.761], atol=1e-3)
+    with pytest.raises(ps.OutputError, match="not a multiple of 4") as caught:
+        ps.fast99(lambda X: X.sum(axis=1), **options)
+    assert len(caught.value.y) == 2000
+
+
+@pytest.mark.parametrize("n", [2000, 2001])
+def test_inputs_give_the_laws_and_stay_finite(n):
+    lining = ("choice", {"values": ["clay", "rock"]})
+    inputs = ps.Inputs({"g": 2, "a": ("norm", 0, 1), "lining": lining})
+    x = ps.fast99(lambda X: X["g"] * X["a"] + 2 * (X["lining"] == "rock"), inputs, n)
+    assert x.summary()["total order"].to_dict() == pytest.approx(
+        {"a": 0.8, "lining": 0.2}, abs=0.04
+    )
+    with pytest.raises(NotImplementedError, match="not random"):
+        x.confint()
+    with pytest.raises(ValueError, match="Leave out q"):
+        ps.fast99(None, inputs, n, q="qnorm")

@@ -184,7 +184,7 @@ class Analysis(Result):
 
     @X.setter
     def X(self, points: Any) -> None:
-        shape = (len(self._design), len(self._design.labelled_by))
+        shape = (len(self._design), len(self._design.inputs))
         if np.shape(points := as_pandas(points)) != shape:
             raise ValueError(f"X must keep its shape {shape}; got {np.shape(points)}.")
         if not isinstance(points, pd.DataFrame):

@@ -28,11 +28,6 @@ class Design(Saved, ABC):
         """A new float array, which the model is free to overwrite."""
 
     @property
-    def labelled_by(self) -> Columns:
-        """The columns of the rows, which may hold fixed values beside the ``inputs``."""
-        return self.inputs
-
-    @property
     def rows_per_chunk(self) -> int:
         """How many rows make a piece small enough to hold."""
         return max(1, (1 << 20) // max(1, self.rows(0, 1).size))
@@ -56,12 +51,12 @@ class Design(Saved, ABC):
 
     def as_frame(self, rows: Array) -> pd.DataFrame:
         """Some of the rows, as they appear in ``X``."""
-        return self.labelled_by.frame(rows)
+        return self.inputs.frame(rows)
 
     def for_model(self, start: int, stop: int) -> Array | pd.DataFrame:
         """Rows in the form the model expects, labelled by run number if they are a table."""
         values = self.array() if stop - start == len(self) else self.rows(start, stop)
-        return self.labelled_by.for_model(values, pd.RangeIndex(start, stop))
+        return self.inputs.for_model(values, pd.RangeIndex(start, stop))
 
     def digest(self) -> str:
         """A hash of what the model is given: the names, the shape and every value, row by row."""
@@ -81,7 +76,7 @@ class Design(Saved, ABC):
         return digest.hexdigest()
 
     def _hashed(self, start: int, stop: int) -> Array | pd.DataFrame:
-        return self.labelled_by.as_floats().for_model(self.rows(start, stop))
+        return self.inputs.as_floats().for_model(self.rows(start, stop))
 
 
 class ArrayDesign(Design, saved="ArrayDesign"):

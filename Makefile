@@ -30,7 +30,7 @@ coverage: $(VENV)/.has-package
 
 docs: $(VENV)/.has-docs
 	$(BIN)/python -m tools.render_vignettes
-	$(BIN)/mkdocs build --strict
+	$(BIN)/python -m sphinx -q -W --keep-going -E -d build/doctrees docs site
 
 wheel:
 	rm -rf build dist

@@ -106,6 +106,15 @@ def link_result(app, what, name, value, options, lines):
         lines += ["", f"The result's methods: `~pysensitivity.typing.{returned.__name__}`.", ""]
 
 
+def link_flat_name(app, env, node, text):
+    """The docstrings of ps.r and of the result types name flat functions without a prefix."""
+    if node["refdomain"] != "py":
+        return None
+    target, domain = f"pysensitivity.{node['reftarget']}", env.domains.python_domain
+    return domain.resolve_xref(env, node.get("refdoc"), app.builder, "obj", target, node, text)
+
+
 def setup(app):
+    app.connect("missing-reference", link_flat_name)
     app.connect("builder-inited", write)
     app.connect("autodoc-process-docstring", link_result, priority=900)

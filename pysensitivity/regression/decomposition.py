@@ -1,6 +1,7 @@
 """The R² of every subset of the inputs, and results that share the whole among them."""
 
 from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -11,6 +12,7 @@ from .._typing import Array, Rng
 from ..core.bootstrap import Replicates
 from ..core.parallel import parallel_map
 from ..core.tables import ORIGINAL
+from ..formulas.aggregation import subset_members
 from ..formulas.subsets import all_by_size, by_size, check_subset_count, masks_of
 from ..random.state import as_stream
 from ..random.stream import Stream
@@ -25,39 +27,41 @@ class SubsetRegressions:
     def __init__(self, sample: RegressionSample) -> None:
         check_subset_count(len(sample.widths), "Use johnson, whose shares are close to lmg's.")
         self.sample = sample
-        self.left = self._unexplained(sample.all_rows)[0]
+        self.left = self._unexplained(sample.whole)[0]
 
     def bootstrap(self, share: Callable[[Array], Array], nboot: int, stream: Stream) -> Replicates:
         """Replicates of ``share``, which maps tables (b, 2**d) like ``left`` to values (b, d)."""
+        return self.sample.bootstrap(partial(self.shares, share), nboot, stream, self.size)
 
-        def statistic(rows: Array) -> Array:
-            whole = np.array_equal(rows, self.sample.all_rows)
-            left = self.left[None] if whole else self._unexplained(rows)
-            return np.where(np.isnan(left[:, -1:]), np.nan, share(left))
+    def shares(self, share: Callable[[Array], Array], counts: Array) -> Array:
+        left = self.left[None] if counts is self.sample.whole else self._unexplained(counts)
+        return np.where(np.isnan(left[:, -1:]), np.nan, share(left))
 
+    @property
+    def size(self) -> int:
+        """How many numbers one resample takes."""
         widths = self.sample.widths
-        held = max((sum(widths[j:]) + 1) ** 2 << j for j in range(len(widths)))
-        return self.sample.bootstrap(statistic, nboot, stream, held)
+        return max((sum(widths[j:]) + 1) ** 2 << j for j in range(len(widths)))
 
-    def _unexplained(self, rows: Array) -> Array:
+    def _unexplained(self, counts: Array) -> Array:
         if self.sample.logistic:
-            return np.array([self._logistic(resample) for resample in rows])
-        workers = min(self.sample.workers, len(rows))
-        parts = parallel_map(self._linear, np.array_split(rows, workers), workers, "resamples")
+            return self._logistic(counts)
+        roots, workers = self.sample.roots(counts), min(self.sample.workers, len(counts))
+        parts = parallel_map(self._linear, np.array_split(roots, workers), workers, "resamples")
         return np.concatenate(parts)
 
-    def _linear(self, rows: Array) -> Array:
+    def _linear(self, roots: Array) -> Array:
         with np.errstate(invalid="ignore"):  # a constant output gives NaN
-            return unexplained_by_subset(self.sample.roots(rows), self.sample.widths)
+            return unexplained_by_subset(roots, self.sample.widths)
 
-    def _logistic(self, rows: Array) -> Array:
-        d = len(self.sample.widths)
-        bits = np.repeat(1 << np.arange(d), self.sample.widths)
-
-        def left(mask: int) -> float:
-            return self.sample.fit(rows, (mask & bits) > 0).left
-
-        return np.array([1.0, *parallel_map(left, range(1, 1 << d), self.sample.workers, "fits")])
+    def _logistic(self, counts: Array) -> Array:
+        widths, fit = self.sample.widths, self.sample.fitter.fit
+        members = subset_members(len(widths))[1:].repeat(widths, axis=1)
+        if len(counts) > len(members):
+            left = np.transpose([fit(counts, each[None]).left for each in members])
+        else:
+            left = np.array([fit(each[None], members).left for each in counts])
+        return np.column_stack([np.ones(len(counts)), left])
 
 
 def listed_by_size(table: Array, names: list[Hashable]) -> dict[str, list[Any]]:

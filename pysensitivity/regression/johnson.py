@@ -9,7 +9,7 @@ import pandas as pd
 from .._typing import Array, Rng
 from ..core.result import records_call
 from ..random.state import as_stream
-from .linear import solvable
+from .linear import slopes, solvable
 from .result import RegressionMeasure
 from .sample import RegressionSample
 from .src import logistic_slopes
@@ -24,19 +24,25 @@ class JohnsonWeights(RegressionMeasure, saved="JohnsonWeights"):
         return "johnson", "Johnson indices"
 
 
-def _relative_weights(sample: RegressionSample, rows: Array) -> Array:
-    roots, known = solvable(sample.roots(rows))
-    triangles, fitted = roots[:, :-1, :-1], roots[:, :-1, -1:]
+def _relative_weights(sample: RegressionSample, counts: Array) -> Array:
+    roots, known = solvable(sample.roots(counts))
     if sample.logistic:
-        found = [logistic_slopes(sample, resample) for resample in rows]
-        fitted = (
-            triangles @ np.array([scaled * np.sqrt(abs(r2)) for scaled, r2 in found])[..., None]
-        )
-    # The nearest uncorrelated variables are u @ vt, and the inputs are those times the loadings.
-    u, lengths, vt = np.linalg.svd(triangles)
-    v = vt.swapaxes(1, 2)
-    loadings, coefficients = v * lengths[:, None] @ vt, v @ u.swapaxes(1, 2) @ fitted
-    return np.where(known, (loadings**2 @ coefficients**2)[..., 0], np.nan)
+        scaled, r2 = logistic_slopes(sample, counts, roots, known)
+        scaled *= np.sqrt(np.abs(r2))
+    else:
+        scaled = slopes(roots)
+    # The inputs are the nearest uncorrelated variables times the loadings.
+    loadings = _symmetric_roots(roots[:, :-1, :-1])
+    return np.where(known, (loadings**2 @ (loadings @ scaled[..., None]) ** 2)[..., 0], np.nan)
+
+
+def _symmetric_roots(triangles: Array) -> Array:
+    squares, v = np.linalg.eigh(triangles.swapaxes(1, 2) @ triangles)
+    if squares.min() > 1e-4:
+        return v * np.sqrt(squares)[:, None] @ v.swapaxes(1, 2)
+    # Slower, but it keeps the digits of nearly collinear inputs.
+    _, lengths, vt = np.linalg.svd(triangles)
+    return vt.swapaxes(1, 2) * lengths[:, None] @ vt
 
 
 @records_call

@@ -4,6 +4,7 @@ Working on the root keeps the digits that squaring loses with nearly collinear i
 exact fit. Every function takes a stack of roots, one a resample.
 """
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,6 +13,58 @@ from .._typing import Array
 
 ALIASED = 1e-7  # a column with less of its spread left is a combination of the earlier ones
 EXACT = 1e-12  # a fit that leaves less of the output's spread is exact
+_HELD = 1 << 22  # products of pairs of columns that may be kept
+_SOUND = 0.03  # a resample with less of a whitened column's spread left is factorised by itself
+
+
+class Products:
+    """Weighted sums of the products of ``columns`` (k, n), two by two."""
+
+    def __init__(self, columns: Array) -> None:
+        self.columns = columns
+
+    def sums(self, weights: Array) -> Array:
+        """Matrices (b, k, k) from ``weights`` (b, n)."""
+        k, n = self.columns.shape
+        if len(weights) < 3 or k * k * n > 2 * _HELD:
+            return np.array([self.columns * each @ self.columns.T for each in weights])
+        pairs, places = self._pairs
+        return (weights @ pairs.T)[:, places]
+
+    @functools.cached_property
+    def _pairs(self) -> tuple[Array, Array]:
+        i, j = np.triu_indices(k := len(self.columns))
+        places = np.empty((k, k), dtype=np.intp)
+        places[i, j] = places[j, i] = np.arange(len(i))
+        return np.concatenate([self.columns[a] * self.columns[a:] for a in range(k)]), places
+
+
+class ResampledRoots:
+    """`correlation_roots` of the resamples of one table, from how often each holds each row.
+
+    The table is whitened once. A resample's products are then near the identity, and lose no digit.
+    """
+
+    def __init__(self, table: Array) -> None:
+        self.table, centred = table, table - table[0]
+        centred -= centred.mean(axis=0)
+        basis, self.root = np.linalg.qr(np.column_stack([np.ones(len(table)), centred]))
+        self.products = Products(np.ascontiguousarray(basis.T))
+
+    def __call__(self, counts: Array) -> Array:
+        sums = self.products.sums(counts)
+        try:
+            factors = np.linalg.cholesky(sums)
+        except np.linalg.LinAlgError:
+            factors = np.zeros(sums.shape)
+        sound = factors.diagonal(0, 1, 2).min(axis=1) > _SOUND
+        k = self.table.shape[1]
+        roots = np.zeros((len(counts), k, k))
+        if sound.any() and len(self.table) > k:
+            roots = _unit_columns(factors[:, 1:, 1:].swapaxes(1, 2) @ self.root[1:, 1:])
+        for b in np.flatnonzero(~sound | (len(self.table) <= k)):
+            roots[b] = correlation_roots(self.table.repeat(counts[b].astype(int), axis=0)[None])[0]
+        return roots
 
 
 def correlation_roots(tables: Array) -> Array:
@@ -21,7 +74,13 @@ def correlation_roots(tables: Array) -> Array:
     """
     centred = tables - tables[:, :1]  # exactly 0 in a constant column, unlike the mean's residue
     centred -= centred.mean(axis=1, keepdims=True)
-    roots = np.asarray(np.linalg.qr(centred, mode="r"))
+    b, n, k = centred.shape
+    if n < k:
+        centred = np.concatenate([centred, np.zeros((b, k - n, k))], axis=1)
+    return _unit_columns(np.asarray(np.linalg.qr(centred, mode="r")))
+
+
+def _unit_columns(roots: Array) -> Array:
     lengths = np.linalg.norm(roots, axis=1, keepdims=True)
     return roots / np.where(lengths > 0, lengths, 1)
 
@@ -74,7 +133,7 @@ def _drop_first(roots: Array) -> Array:
     rest = roots[:, 1:].copy()
     for i in range(len(rest) - 1):
         upper, lower = rest[i, i:], rest[i + 1, i:]
-        length = np.hypot(upper[0], lower[0])
+        length = np.sqrt(upper[0] * upper[0] + lower[0] * lower[0])
         empty = length == 0
         cos, sin = (upper[0] + empty) / (length + empty), lower[0] / (length + empty)
         rest[i, i:], rest[i + 1, i:] = cos * upper + sin * lower, cos * lower - sin * upper

@@ -1,7 +1,9 @@
-"""Logistic regressions, stopped where R's ``glm`` stops them."""
+"""Many logistic regressions at once, each stopped where R's ``glm`` stops it.
+
+statsmodels takes the same steps, but one fit at a time, at ten times the cost.
+"""
 
 import contextlib
-import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -10,98 +12,153 @@ import scipy
 
 from .._typing import Array
 from .._warn import warn
+from ..core.parallel import parallel_map
+from .linear import Products
 
 _TOLERANCE = 1e-8  # glm stops when the deviance changes by less than this times (deviance + 0.1)
 _DRIFT = 0.5  # without a maximum, each step moves some log-odds by about 1 however long it runs
+_SURE, _CERTAIN = 30, 52 * np.log(2)  # beyond the first log-odds, glm uses the second
+_CACHED = 1 << 15  # log-odds worked on at once
 
 
-class LogisticFit(NamedTuple):
-    """``left`` is the deviance over the null deviance; ``weights`` are those of the last step."""
+class LogisticFits(NamedTuple):
+    """One row a fit: its coefficients, the intercept first, and those of the step before.
 
-    intercept: float
-    slopes: Array
-    log_odds: Array
-    left: float
-    weights: Array
+    ``left`` is the deviance over the null deviance. A fit of a constant output is NaN.
+    """
+
+    params: Array
+    earlier: Array
+    left: Array
+    separated: Array
+    stopped: Array
 
 
 class LogisticFitter:
-    """Fits regressions, on any thread, and reports their troubles once."""
+    """Regresses ``y`` on the columns of ``X``, and reports the troubles of all its fits once."""
 
-    def __init__(self, max_iter: int) -> None:
-        self.max_iter = max_iter
-        self._outcomes: list[str] = []
+    def __init__(self, X: Array, y: Array, max_iter: int, workers: int) -> None:
+        self.design, self.y = np.vstack([np.ones(len(y)), X.T]), y
+        self.max_iter, self.workers = max_iter, workers
+        self._products, self._saturated = Products(self.design), _entropy(y)
+        self._tally = np.zeros(3, dtype=int)
 
-    def fit(self, X: Array, y: Array) -> LogisticFit:
-        """Regress ``y`` on the columns of ``X``. A constant ``y`` gives NaN."""
-        if y.min() == y.max():
-            return LogisticFit(np.nan, np.full(X.shape[1], np.nan), y * np.nan, np.nan, y * np.nan)
-        design, saturated = np.column_stack([np.ones(len(y)), X]), _entropy(y).sum()
-        start = scipy.special.logit((y + 0.5) / 2)
+    def fit(self, counts: Array, regressors: Array | None = None) -> LogisticFits:
+        """With each row ``counts`` (b, n) times, on the ``regressors`` (b, d) that are True.
 
-        def deviance_at(log_odds: Array) -> float:
-            return 2 * (np.logaddexp(0, log_odds).sum() - y @ log_odds - saturated)
+        Either may be a single row, which serves every fit.
+        """
+        k, n = self.design.shape
+        b = max(len(counts), 0 if regressors is None else len(regressors))
+        counts, used = np.broadcast_to(counts, (b, n)), np.ones((b, k), dtype=bool)
+        used[:, 1:] = True if regressors is None else regressors
+        step = max(1, _CACHED // n)
+        parts = [slice(start, start + step) for start in range(0, b, step)]
+        found = parallel_map(lambda s: self._fit(counts[s], used[s]), parts, self.workers, "fits")
+        fits = LogisticFits(*map(np.concatenate, zip(*found)))
+        self._tally += [np.isfinite(fits.left).sum(), fits.separated.sum(), fits.stopped.sum()]
+        return fits
 
-        log_odds, deviance, outcome = start, deviance_at(start), "stopped"
-        with np.errstate(over="ignore"):
-            for params in itertools.islice(_newton_steps(design, y, start), self.max_iter):
-                before, log_odds = log_odds, design @ params
-                previous, deviance = deviance, deviance_at(log_odds)
-                if abs(previous - deviance) < _TOLERANCE * (deviance + 0.1):
-                    drifting = np.abs(log_odds - before).max() > _DRIFT
-                    outcome = "separated" if drifting else "converged"
-                    break
-        if (np.sign(log_odds) == 2 * y - 1).all():
-            outcome, deviance = "separated", 0.0
-        left = deviance / (2 * (len(y) * _entropy(y.mean()) - saturated))
-        # Steps that overshoot can stall at a fit worse than the intercept's alone.
-        self._outcomes.append("stopped" if left > 1 + 1e-6 else outcome)
-        return LogisticFit(
-            params[0],
-            params[1:],
-            log_odds,
-            left,
-            scipy.special.expit(before) * scipy.special.expit(-before),
+    def probabilities(self, params: Array) -> Array:
+        """The fitted values (b, n)."""
+        return 1 / (1 + np.exp(_as_glm(-params @ self.design)))
+
+    def _fit(self, counts: Array, used: Array) -> LogisticFits:
+        y, total, saturated = self.y, counts.sum(axis=1), counts @ self._saturated
+        null = 2 * (total * _entropy(counts @ y / total) - saturated)
+        varies = null > 1e-13 * total
+        params, earlier = np.full((2, *used.shape), np.nan)
+        deviance, converged = np.full(len(used), np.nan), np.zeros(len(used), dtype=bool)
+        live = np.flatnonzero(varies)
+        params[live], earlier[live], deviance[live], converged[live] = self._iterate(
+            counts[live], used[live], saturated[live]
         )
+        drawn, log_odds = counts > 0, params @ self.design
+        apart = ~((log_odds * (2 * y - 1) <= 0) & drawn).any(axis=1) & (saturated < 1e-9) & varies
+        drifting = ((np.abs((params - earlier) @ self.design) > _DRIFT) & drawn).any(axis=1)
+        left = np.where(apart, 0, deviance) / np.where(varies, null, 1)
+        # Steps that overshoot can stall at a fit worse than the intercept's alone.
+        stopped = varies & ~apart & (~converged | (left > 1 + 1e-6))
+        return LogisticFits(params, earlier, left, (apart | drifting) & ~stopped, stopped)
+
+    def _iterate(self, counts: Array, used: Array, saturated: Array) -> tuple[Array, ...]:
+        """Newton's steps: the last two coefficients, the deviance, and whether it settled."""
+        y, design, b = self.y, self.design, len(counts)
+        p = (y + 0.5) / 2
+        start, spread = np.log(p / (1 - p)), p * (1 - p)
+        weights, residuals = counts * spread, counts * (spread * start + y - p)
+        deviance = -2 * (counts @ (np.log(p) - (1 - y) * start) + saturated)
+        params, earlier = np.zeros((2, *used.shape))
+        live, failures = np.arange(b), counts * (1 - y)
+        for _ in range(self.max_iter if b else 0):
+            earlier[live] = params[live]
+            params[live] += _solve(self._products.sums(weights), residuals @ design.T, used[live])
+            against = _as_glm(-params[live] @ design)
+            odds = np.exp(against)
+            inverse = odds + 1
+            now = _dots(counts, np.log(inverse)) - _dots(failures, against) - saturated[live]
+            going = np.abs(deviance[live] - 2 * now) >= _TOLERANCE * (2 * now + 0.1)
+            deviance[live] = 2 * now
+            if not going.all():
+                live, counts, failures, odds, inverse = (
+                    each[going] for each in (live, counts, failures, odds, inverse)
+                )
+                if not len(live):
+                    break
+            p = np.reciprocal(inverse, out=inverse)
+            residuals, weights = y - p, odds
+            residuals *= counts
+            weights *= np.square(p, out=p)
+            weights *= counts
+        return params, earlier, deviance, np.bincount(live, minlength=b) == 0
 
     @contextlib.contextmanager
     def reporting(self) -> Iterator[None]:
         """Warn once of each trouble that the fits inside meet."""
         yield
-        share = f"of {len(self._outcomes)} logistic regressions"
-        if count := self._outcomes.count("separated"):
+        fits, separated, stopped = self._tally
+        if separated:
             warn(
-                f"In {count} {share} the inputs separate the two classes, wholly or in part, so "
-                "the coefficients have no finite estimate. Shares of R2 from lmg still hold; for "
-                "the other measures, add rows or drop the separating input."
+                f"In {separated} of {fits} logistic regressions the inputs separate the two "
+                "classes, wholly or in part, so the coefficients have no finite estimate. Shares "
+                "of R2 from lmg still hold; for the other measures, add rows or drop the "
+                "separating input."
             )
-        if count := self._outcomes.count("stopped"):
+        if stopped:
             warn(
-                f"{count} {share} did not converge in {self.max_iter} steps, so the indices are "
-                "inexact. Raise max_iter, where the function has it, or add rows."
+                f"{stopped} of {fits} logistic regressions did not converge in {self.max_iter} "
+                "steps, so the indices are inexact. Raise max_iter, where the function has it, or "
+                "add rows."
             )
 
 
-def _newton_steps(design: Array, y: Array, start: Array) -> Iterator[Array]:
-    """Successive coefficients, from the log-odds ``start``.
-
-    statsmodels' ``GLM.fit`` takes the same steps, but its checks and diagnostics cost more than
-    the fit, and its warnings cannot be silenced for one thread.
-    """
-    from statsmodels.discrete.discrete_model import Logit
-
-    model, p = Logit(y, design, check_rank=False, hasconst=True), scipy.special.expit(start)
-    weighted = design.T * (p * (1 - p))
-    params = _solve(weighted @ design, weighted @ start + (y - p) @ design)
-    while True:
-        yield params
-        params = params - _solve(model.hessian(params), model.score(params))
+def _as_glm(log_odds: Array) -> Array:
+    if log_odds.min() >= -_SURE and log_odds.max() <= _SURE:
+        return log_odds
+    return np.where(np.abs(log_odds) > _SURE, np.copysign(_CERTAIN, log_odds), log_odds)
 
 
-def _solve(matrix: Array, vector: Array) -> Array:
+def _dots(a: Array, b: Array) -> Array:
+    return (a[:, None] @ b[..., None])[:, 0, 0]
+
+
+def _solve(matrices: Array, vectors: Array, used: Array) -> Array:
+    """Steps (b, k), which are 0 for a coefficient that is not ``used``."""
+    if not used.all():
+        unused = np.eye(used.shape[1]) * matrices[:, :1, :1]
+        matrices, vectors = (
+            np.where(used[:, None] & used[..., None], matrices, unused),
+            vectors * used,
+        )
     # In a resample the matrix can be singular.
-    return np.linalg.lstsq(matrix, vector, rcond=1e-15)[0]
+    with contextlib.suppress(np.linalg.LinAlgError):
+        pivots = np.linalg.cholesky(matrices).diagonal(0, 1, 2)
+        if (pivots > 1e-6 * pivots[:, :1]).all():
+            return np.linalg.solve(matrices, vectors[..., None])[..., 0]
+    steps = [np.linalg.lstsq(*pair, rcond=1e-15)[0] for pair in zip(matrices, vectors)]
+    return np.array(steps) * used
 
 
 def _entropy(p: Array) -> Array:
+    p = np.minimum(p, 1)
     return scipy.special.entr(p) + scipy.special.entr(1 - p)

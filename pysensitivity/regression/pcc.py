@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from .. import _checks
 from .._state import checked
@@ -51,10 +50,10 @@ def partial_correlations(
     return found
 
 
-def _correlations(sample: RegressionSample, semi: bool, rows: Array) -> Array:
-    roots, known = solvable(sample.roots(rows))
+def _correlations(sample: RegressionSample, semi: bool, counts: Array) -> Array:
+    roots, known = solvable(sample.roots(counts))
     if sample.logistic and not semi:
-        return np.where(known, [_logistic(sample, *pair) for pair in zip(rows, roots)], np.nan)
+        return np.where(known, _logistic(sample, counts, roots, known), np.nan)
     found = slopes(roots) / np.sqrt(inflation(roots[:, :-1, :-1]))
     if not semi:
         # The spread that the other inputs leave: what this one adds, and what none explains.
@@ -63,16 +62,21 @@ def _correlations(sample: RegressionSample, semi: bool, rows: Array) -> Array:
     return np.where(known, found, np.nan)
 
 
-def _logistic(sample: RegressionSample, rows: Array, root: Array) -> Array:
-    X, y = sample.table[rows, :-1], sample.table[rows, -1]
-    d, spread, inverse = X.shape[1], X.std(axis=0), np.linalg.inv(root[:-1, :-1])
-    # Column j is in proportion to the residuals of input j on the others.
-    own = (X - X.mean(axis=0)) / np.where(spread > 0, spread, 1) @ inverse @ inverse.T
-    fits = [sample.fit(rows, np.arange(d) != j) for j in range(d)]
-    left = np.column_stack(
-        [y - scipy.special.expit(fit.log_odds) if fit.left else y * np.nan for fit in fits]
-    )
-    return (own * left).mean(axis=0) / (own.std(axis=0) * left.std(axis=0))
+def _logistic(sample: RegressionSample, counts: Array, roots: Array, known: Array) -> Array:
+    X, y, fitter = sample.table[:, :-1], sample.table[:, -1], sample.fitter
+    shares, d = counts / counts.sum(axis=1, keepdims=True), X.shape[1]
+    # Row j gives the residuals of input j on the others, with a variance of 1.
+    inverse = np.linalg.inv(roots[:, :-1, :-1])
+    own = inverse @ inverse.swapaxes(1, 2) / np.linalg.norm(inverse, axis=2, keepdims=True)
+    own /= np.where(known, sample.spreads(counts), np.inf)[:, None]
+    found = np.empty((len(counts), d))
+    for j in range(d):
+        left = y - fitter.probabilities(fitter.fit(counts, np.arange(d)[None] != j).params)
+        left -= np.einsum("bi,bi->b", shares, left)[:, None]
+        weighted = shares * left
+        spread = np.sqrt(np.einsum("bi,bi->b", weighted, left))
+        found[:, j] = (weighted @ X * own[:, j]).sum(axis=1) / spread
+    return found
 
 
 @records_call

@@ -1,6 +1,7 @@
 """A checked sample, ready for regressions on it and on its resamples."""
 
 import contextlib
+import functools
 from collections.abc import Callable, Hashable
 from typing import Any
 
@@ -10,12 +11,12 @@ import pandas as pd
 from .. import _checks
 from .._typing import Array
 from .._warn import warn
-from ..core.bootstrap import Replicates, bootstrap
+from ..core.bootstrap import Replicates, bootstrap, count_rows
 from ..core.data import check_full_rank, check_varying, read_data
 from ..core.parallel import worker_count
 from ..random.stream import Stream
-from .linear import correlation_roots
-from .logistic import LogisticFit, LogisticFitter
+from .linear import ResampledRoots, correlation_roots
+from .logistic import LogisticFitter
 
 _BATCH = 1 << 20  # numbers worked on at once
 
@@ -25,7 +26,8 @@ class RegressionSample:
 
     ``table`` holds the regressors and then the output. An input has ``widths[j]`` columns in it:
     one, or with ``categories`` one for each level but the first. ``rank_y`` says whether ``rank``
-    applies to the output too.
+    applies to the output too. A statistic is a function of ``counts`` (b, n): how often each of b
+    resamples holds each row.
     """
 
     def __init__(
@@ -41,7 +43,7 @@ class RegressionSample:
         rank_y: bool = True,
     ) -> None:
         self.logistic = _checks.flag(logistic, "logistic")
-        self.fitter = LogisticFitter(_checks.count(max_iter, "max_iter"))
+        self.max_iter = _checks.count(max_iter, "max_iter")
         self.workers = worker_count(parl)
         X = pd.DataFrame(X) if isinstance(X, dict | pd.Series) else X
         coded, levels = _code_categories(X) if categories else (X, {})
@@ -71,7 +73,7 @@ class RegressionSample:
         if self.logistic:
             columns = (columns - columns.mean(axis=0)) / columns.std(axis=0)
         self.table = np.column_stack([columns, response if self.logistic else _rescaled(response)])
-        self.all_rows = np.arange(len(values))[None]
+        self.whole = np.ones((1, len(values)))
 
     def _can_rank(self, rank: bool, categorical: bool) -> bool:
         if rank and (self.logistic or categorical):
@@ -80,25 +82,45 @@ class RegressionSample:
             return False
         return rank
 
-    def roots(self, rows: Array) -> Array:
-        """The root of the correlation matrix of each resample in ``rows`` (b, n)."""
-        return correlation_roots(np.take(self.table.T, rows, axis=1).transpose(1, 2, 0))
+    def roots(self, counts: Array) -> Array:
+        """The root of the correlation matrix of each resample."""
+        return self._root if counts is self.whole else self._resampled_roots(counts)
 
-    def fit(self, rows: Array, columns: Any = slice(None)) -> LogisticFit:
-        """The logistic regression on some of the regressors, in one resample."""
-        table = self.table[rows]
-        return self.fitter.fit(table[:, :-1][:, columns], table[:, -1])
+    @functools.cached_property
+    def _root(self) -> Array:
+        return correlation_roots(self.table[None])
+
+    @functools.cached_property
+    def _resampled_roots(self) -> Callable[[Array], Array]:
+        return ResampledRoots(self.table)
+
+    def spreads(self, counts: Array) -> Array:
+        """The standard deviations (b, d) of a logistic model's regressors in each resample."""
+        X, total = self.table[:, :-1], counts.sum(axis=1, keepdims=True)
+        return np.sqrt(np.maximum(counts @ (X * X) / total - (counts @ X / total) ** 2, 0))
+
+    @functools.cached_property
+    def fitter(self) -> LogisticFitter:
+        return LogisticFitter(self.table[:, :-1], self.table[:, -1], self.max_iter, self.workers)
 
     def fitting(self) -> contextlib.AbstractContextManager[None]:
-        """The context in which to call `fit`."""
+        """The context in which to use `fitter`."""
         return self.fitter.reporting() if self.logistic else contextlib.nullcontext()
 
     def bootstrap(
         self, statistic: Callable[[Array], Array], nboot: int, stream: Stream, size: int = 0
     ) -> Replicates:
         """``size`` is how many numbers the statistic holds for one resample, if that is many."""
-        batch = 1 if self.logistic else max(1, _BATCH // max(self.table.size, size))
-        return bootstrap(statistic, len(self.table), nboot, stream, batch)
+        n = len(self.table)
+
+        def of_rows(rows: Array) -> Array:
+            whole = len(rows) == 1 and np.array_equal(rows[0], np.arange(n))
+            return statistic(self.whole if whole else count_rows(rows))
+
+        return bootstrap(of_rows, n, nboot, stream, self.batch(size))
+
+    def batch(self, size: int) -> int:
+        return max(1, _BATCH // max(4 * len(self.table), self.table.shape[1] ** 2, size))
 
 
 def _rescaled(values: Array) -> Array:

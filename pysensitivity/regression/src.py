@@ -29,19 +29,23 @@ class StandardizedCoefficients(RegressionMeasure, saved="StandardizedCoefficient
         return "SRC", "Standardized Regression Coefficients (SRC)"
 
 
-def standardized_coefficients(sample: RegressionSample, rows: Array) -> Array:
-    """The SRC (b, d) in each resample of ``rows``."""
-    roots, known = solvable(sample.roots(rows))
+def standardized_coefficients(sample: RegressionSample, counts: Array) -> Array:
+    """The SRC (b, d) in each resample."""
+    roots, known = solvable(sample.roots(counts))
     if not sample.logistic:
         return np.where(known, slopes(roots), np.nan)
-    found = [logistic_slopes(sample, resample) for resample in rows]
-    return np.where(known, [scaled * r2 for scaled, r2 in found], np.nan)
+    scaled, r2 = logistic_slopes(sample, counts, roots, known)
+    return np.where(known, scaled * r2, np.nan)
 
 
-def logistic_slopes(sample: RegressionSample, rows: Array) -> tuple[Array, float]:
-    """The standardised coefficients of the fitted log-odds in one resample, and the fit's R²."""
-    fit = sample.fit(rows)
-    return fit.slopes * sample.table[rows, :-1].std(axis=0) / fit.log_odds.std(), 1 - fit.left
+def logistic_slopes(
+    sample: RegressionSample, counts: Array, roots: Array, known: Array
+) -> tuple[Array, Array]:
+    """The standardised coefficients (b, d) of the fitted log-odds, and each fit's R² (b, 1)."""
+    fits = sample.fitter.fit(counts)
+    scaled = fits.params[:, 1:] * sample.spreads(counts) * known
+    spread = np.linalg.norm(roots[:, :-1, :-1] @ scaled[..., None], axis=1)
+    return scaled / spread, 1 - fits.left[:, None]
 
 
 @records_call

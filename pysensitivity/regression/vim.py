@@ -11,7 +11,7 @@ from .._typing import Array, Rng
 from .._warn import warn
 from ..core.bootstrap import Replicates
 from ..core.display import Section
-from ..core.parallel import parallel_map
+from ..core.progress import progress
 from ..core.result import records_call
 from ..core.tables import BIAS, ERROR, HIGH, LOW, ORIGINAL, sample_sd
 from ..random.state import as_stream
@@ -88,25 +88,28 @@ def _predictivity(sample: RegressionSample) -> float:
             "given as NaN. Add rows, or drop the input that varies only there."
         )
         return np.nan
-    if sample.logistic:
-        errors = parallel_map(partial(_left_out_error, sample), range(n), sample.workers, "Q2")
-    else:
-        errors = (y - basis @ (basis.T @ y)) / free
+    errors = _left_out_errors(sample) if sample.logistic else (y - basis @ (basis.T @ y)) / free
     return float(1 - np.mean(np.square(errors)) / y.var(ddof=1))
 
 
-def _left_out_error(sample: RegressionSample, row: int) -> float:
-    others = np.delete(sample.all_rows[0], row)
-    x, y, rest = sample.table[row, :-1], sample.table[row, -1], sample.table[others, -1]
-    if not np.ptp(rest):  # the row is alone in its class
-        return y - rest[0]
-    fit = sample.fit(others)
-    return y - scipy.special.expit(fit.intercept + x @ fit.slopes)
+def _left_out_errors(sample: RegressionSample) -> Array:
+    y, fitter, errors = sample.table[:, -1], sample.fitter, []
+    n, step = len(y), sample.batch(0)
+    for start in progress(range(0, n, step), "Q2"):
+        rows = np.arange(start, min(start + step, n))
+        params = fitter.fit(1 - np.eye(len(rows), n, start)).params
+        fitted = scipy.special.expit((params * fitter.design.T[rows]).sum(axis=1))
+        # Without a row that is alone in its class, there is only the other class.
+        errors.append(y[rows] - np.where(np.isnan(fitted), y[rows - 1], fitted))
+    return np.concatenate(errors)
 
 
 def _inflation(sample: RegressionSample) -> Array:
-    X = sample.table[:, :-1]
-    weights = sample.fit(sample.all_rows[0]).weights if sample.logistic else np.ones(len(X))
+    if not sample.logistic:
+        return inflation(sample.roots(sample.whole)[0, :-1, :-1])
+    X, fitter = sample.table[:, :-1], sample.fitter
+    (fitted,) = fitter.probabilities(fitter.fit(sample.whole).earlier)
+    weights = fitted * (1 - fitted)
     if np.isnan(weights).any():
         return np.full(X.shape[1], np.nan)
     weighted = np.sqrt(weights)[:, None] * (X - weights @ X / weights.sum())
@@ -186,6 +189,6 @@ def VIM(
     [2.778, 2.778]
     """
     sample = RegressionSample(X, y, False, logistic, max_iter, parl)
-    x = ImportanceMeasures(sample, nboot, conf, max_iter=sample.fitter.max_iter, parl=parl)
+    x = ImportanceMeasures(sample, nboot, conf, max_iter=sample.max_iter, parl=parl)
     with sample.fitting():
         return x._fit(sample, as_stream(rng))

@@ -38,6 +38,9 @@ wheel:
 	build/venv/bin/python -m pip wheel -q --no-deps -w dist .
 	build/venv/bin/python -m pip install -q dist/*.whl
 	cd build/venv && MPLBACKEND=Agg bin/python -I "$(CURDIR)/tools/examples.py" "$(CURDIR)/README.md"
+	build/venv/bin/python -I tests/cli/whole_study.py
+	build/venv/bin/python -m pip install -q --force-reinstall --no-deps "git+file://$(CURDIR)"
+	build/venv/bin/python -I tests/cli/whole_study.py --suite demo
 
 oldest:
 	mkdir -p build

@@ -79,5 +79,6 @@ def test_a_star_import_hides_no_module():
 def test_import_leaves_the_heavy_libraries_for_later():
     code = "import sys, pysensitivity; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-    heavy = {"statsmodels", "matplotlib", "tqdm", "sklearn", "joblib", "dask", "rpy2"}
+    heavy = {"statsmodels", "matplotlib", "tqdm", "sklearn", "joblib", "dask", "rpy2", "jinja2"}
+    heavy |= {"rdata", "narwhals", "scipy.stats", "scipy.special", "scipy.linalg", "scipy.sparse"}
     assert "pysensitivity" in loaded.split() and not heavy & set(loaded.split())

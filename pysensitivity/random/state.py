@@ -18,14 +18,17 @@ _borrowed: ContextVar[Stream | None] = ContextVar("borrowed_stream", default=Non
 
 
 def set_seed(
-    seed: int | None, *, sample_kind: Literal["Rejection", "Rounding"] | None = None
+    seed: int | dict[str, Any] | None,
+    *,
+    sample_kind: Literal["Rejection", "Rounding"] | None = None,
 ) -> None:
     """Seed the package's stream, as R's ``set.seed`` does. NumPy's own state is not touched.
 
     Parameters
     ----------
-    seed : int or None
-        One of R's integers. ``None`` seeds from the operating system.
+    seed : int, dict or None
+        One of R's integers. ``None`` seeds from the operating system, and a result's
+        ``record["stream"]`` returns to where its call began.
     sample_kind : {"Rejection", "Rounding"}, optional
         ``"Rounding"`` gives the ``sample`` of R before 3.6. The default is ``"Rejection"``.
 
@@ -42,9 +45,12 @@ def set_seed(
     """
     global _global
     _checks.choice(sample_kind, "sample_kind", (None, "Rejection", "Rounding"))
-    start = secrets.randbits(31) if seed is None else _checked_seed(seed, "seed")
-    was_rounding = _global.rounding
-    _global = RStream(start, rounding=sample_kind == "Rounding")
+    was_rounding = _global.rounding and not isinstance(seed, dict)
+    if isinstance(seed, dict):
+        _global = _restored(seed, sample_kind)
+    else:
+        start = secrets.randbits(31) if seed is None else _checked_seed(seed, "seed")
+        _global = RStream(start, rounding=sample_kind == "Rounding")
     # As in R, a model that sets the seed draws from that seed next.
     if _borrowed.get() is not None:
         _borrowed.set(_global)
@@ -53,6 +59,21 @@ def set_seed(
             'set_seed went back to sample_kind="Rejection", where R would keep "Rounding". '
             "Name the sample_kind you want."
         )
+
+
+def _restored(state: dict[str, Any], sample_kind: str | None) -> RStream:
+    try:
+        rounding = sample_kind == "Rounding" if sample_kind else bool(state["rounding"])
+        stream = RStream(0, rounding=rounding)
+        if not 0 <= state["state"]["pos"] <= 624 or "rounding" not in state:
+            raise ValueError
+        stream.generator.bit_generator.state, stream.seed = state, None
+    except (KeyError, IndexError, TypeError, ValueError, OverflowError):
+        raise ValueError(
+            "This is not the state of an R stream. Give x.record['stream'] unchanged; if the call "
+            "had a NumPy generator, assign it to a generator's bit_generator.state."
+        ) from None
+    return stream
 
 
 def _checked_seed(seed: Any, name: str) -> int:

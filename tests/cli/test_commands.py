@@ -1,4 +1,5 @@
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,7 @@ from pandas.testing import assert_frame_equal
 
 import pysensitivity as ps
 from pysensitivity.cli.main import main
+from tests.cli import whole_study
 
 
 @pytest.fixture(autouse=True)
@@ -73,6 +75,11 @@ def test_run_keeps_what_succeeded_and_goes_on(capsys):
     assert len(ps.load("study.zip").failed_runs) == len(list(Path("study.runs").iterdir())) > 0
     assert shell("run study.zip -- sh b.sh {flow} {width}") == 0
     assert ps.load("study.zip").summary()["mu"].tolist() == pytest.approx([0, 3])
+
+
+def test_a_whole_study_survives_a_kill(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(Path(ps.__file__).parents[1]))
+    whole_study.check([sys.executable, "-m", "pysensitivity"], tmp_path, "--suite demo")
 
 
 @pytest.mark.parametrize(

@@ -67,3 +67,16 @@ def test_rmvnorm_with_very_different_scales(method):
 def test_bad_arguments(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_record_returns_to_where_its_call_began():
+    ps.set_seed(3, sample_kind="Rounding")
+    ps.runif(700)
+    options = {"factors": 3, "r": 4, "design": {"type": "oat", "levels": 9, "grid.jump": 2}}
+    x = ps.morris(**options)
+    ps.set_seed(1, sample_kind="Rejection")
+    ps.set_seed(x.record["stream"])
+    assert ps.morris(**options).X.equals(x.X)
+    ps.set_seed(1, sample_kind="Rejection")
+    with pytest.raises(ValueError, match="not the state of an R stream"):
+        ps.set_seed(x.record)

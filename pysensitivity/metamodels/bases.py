@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -119,11 +120,14 @@ class Basis(Saved, saved="MetamodelBasis"):
             out[-self.waves :] = self._cosines(x)
         return out
 
+    @functools.cached_property
+    def _frame(self) -> Array:
+        return np.eye(self.size) if self.size == 1 + self.degree else self.coordinates(self.margin)
+
     def coordinates(self, margin: Margin | None = None) -> Array:
         """The functions in a frame that starts with 1, and is orthonormal under the margin."""
-        if margin is None and self.size == 1 + self.degree:
-            return np.eye(self.size)
-        margin = margin or self.margin
+        if margin is None:
+            return self._frame
         weights = margin.cut_at([one.knot for one in self.breaks if not one.kink])
         values = self(margin.nodes)[1:]
         frame = np.eye(self.size)

@@ -13,6 +13,7 @@ from .bases import Break
 from .chaos import Draft
 
 ROUNDS = 4
+GAIN = 0.8
 _INPUTS = 6
 _FREE_TERMS = 50
 
@@ -165,6 +166,8 @@ def with_breaks(draft: Draft, X: Array, y: Array) -> Draft:
         if any(basis.breaks for basis in new.bases):
             new = relocated(chaos.draft(new.bases, X, y, new), X, y)
         if new.length > draft.length - 10 - 0.1 * len(y):
+            break
+        if chaos.left_out_error(new) > GAIN * chaos.left_out_error(draft):
             break
         draft = new
     return draft

@@ -33,6 +33,12 @@ class Draft:
         )
 
 
+def left_out_error(draft: Draft) -> float:
+    """Of the same terms on each run, fitted without it: no term gains by singling out a run."""
+    frame = np.linalg.qr(products(draft.values, draft.terms).T)[0]
+    return float(np.mean((draft.residuals / (1 - (frame**2).sum(axis=1)).clip(1e-6)) ** 2))
+
+
 def products(values: list[Array], terms: Array) -> Array:
     """A row for each term, from the values of each input's basis."""
     out = np.ones((len(terms), values[0].shape[1]))

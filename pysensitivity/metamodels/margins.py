@@ -13,12 +13,11 @@ from numpy.typing import ArrayLike
 from .._state import Saved
 from .._typing import Array
 from ..inputs.marginals import Marginal
-from ..inputs.normal_scores import from_scores
 
 Scale = Literal["value", "score", "rank"]
 
 # The trapezoid rule in normal scores is spectrally accurate, and reaches far into the tails.
-_SCORES = np.linspace(-8, 8, 4097)
+_SCORES = np.linspace(-8, 8, 2049)
 
 
 @dataclass
@@ -98,8 +97,12 @@ class Margin(Saved, saved="MetamodelMargin"):
 
 
 def margin_of(law: Marginal) -> Margin:
-    atoms = law.atoms(len(_SCORES))
-    if atoms is None:
+    def values(scores: Array) -> Array:
+        tails = scipy.special.ndtr(-np.abs(scores))
         with np.errstate(all="ignore"):
-            return Margin.of_scores(lambda z: from_scores(law, z))
+            return np.r_[law.ppf(tails[scores < 0]), law.isf(tails[scores >= 0])]
+
+    atoms = law.atoms(max(len(_SCORES), len(() if law.labels is None else law.labels)))
+    if atoms is None:
+        return Margin.of_scores(values)
     return Margin.discrete(*atoms, ordered=law.labels is None)

@@ -23,7 +23,7 @@ def closed_variances(
     for k, subset in enumerate(subsets):
         # Integrating an input out scales each term by the mean of its factor.
         scaled = coefficients * np.delete(means, list(subset), axis=0).prod(axis=0)[:, None]
-        if len(subset) > 2:
+        if len(subset) > (1 if len(coefficients) < 100 * coefficients.shape[1] else 2):
             large[k] = scaled
         elif len(subset):
             out[k] = _small([factors[i] for i in subset], scaled)
@@ -72,6 +72,7 @@ def _strips(
     """
     d, count = len(factors), len(factors[0])
     absent = [sorted(set(range(d)) - set(subset)) for subset in subsets]
+    between = [[i for i in s if m and m[0] < i < m[-1]] for s, m in zip(subsets, absent)]
     for start in range(0, count, 32):
         rows = slice(start, min(start + 32, count))
         grams = [factor[rows] @ factor[start:].T for factor in factors]
@@ -84,6 +85,6 @@ def _strips(
             strip = before[d]
             if missing:
                 strip = before[missing[0]] * after[d - 1 - missing[-1]]
-                for i in set(range(missing[0], missing[-1])) - set(missing):
+                for i in between[k]:
                     strip *= grams[i]
             yield k, rows, strip

@@ -1,9 +1,10 @@
-"""Which points are run: a scrambled Sobol' sequence, with a few of its points repeated."""
+"""Which points are run: a scrambled Halton or Sobol' sequence, with a few of its points repeated."""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 
 from ..._state import Saved
 from ..._typing import Array
@@ -21,7 +22,7 @@ def _repeats(runs: int) -> int:
 class Plan(Saved, saved="RunPlan"):
     """For each planned run, its number in the sequence; a repeat has that of an earlier run.
 
-    A ``unit`` is the runs made from one Sobol' point: one, or for pick-freeze A, B, and A with
+    A ``unit`` is the runs made from one point: one, or for pick-freeze A, B, and A with
     each group from B.
     """
 
@@ -47,19 +48,29 @@ class Plan(Saved, saved="RunPlan"):
         again = np.arange(repeated, repeated + runs - len(fresh)) % units * self.unit
         return replace(self, source=np.r_[self.source, fresh, again])
 
-    def values(self, space: Space, start: int) -> Array:
-        """The points of the runs from ``start`` on, fixed inputs included."""
-        point, block = np.divmod(self.source[start:], self.unit)
-        count, stream = int(point.max()) + 1, as_stream(self.seed)
+    def values(self, space: Space, known: Array) -> Array:
+        """The points of all its runs, fixed inputs included. The first are ``known``."""
+        start, first = len(known), np.unique(self.source, return_index=True)[1]
+        values = np.vstack([known, space.with_fixed(self._points(space, self.source[start:]))])
+        # Copied, since a law or a library may have changed since the first run of a point.
+        values[start:] = values[first[self.source[start:]]]
+        return values
+
+    def _points(self, space: Space, numbers: Array) -> Array:
+        point, block = np.divmod(numbers, self.unit)
+        count = int(point.max()) + 1
         if self.unit == 1:
-            return space.with_fixed(space.from_unit(sobol_points(count, space.d, stream))[point])
-        halves = np.hsplit(sobol_points(count, 2 * space.d, stream), 2)
+            # On Sobol' points, all in base 2, some products of inputs pass for others, which fools
+            # a fit and its cross-validation alike.
+            engine = scipy.stats.qmc.Halton(space.d, seed=np.random.default_rng(self.seed))
+            return space.from_unit(engine.random(count))[point]
+        halves = np.hsplit(sobol_points(count, 2 * space.d, as_stream(self.seed)), 2)
         values, other = (space.from_unit(half) for half in halves)
         values = values[point]
         for k, members in enumerate(space.groups.values(), 2):
             rows = np.flatnonzero((block == 1) | (block == k))
             values[rows[:, None], members] = other[point[rows, None], members]
-        return space.with_fixed(values)
+        return values
 
     def units(self) -> Array:
         """For each run, the number of what is dropped with it. A repeat goes alone."""

@@ -100,22 +100,24 @@ class SobolIndices(SampleAnalysis, Indices, saved="SobolIndices"):
         self._check_size(most)
         self._plan, self._unfinished = plan.grown(first), tol is not None
         try:
-            self._start(ArrayDesign(self._layout.columns, self._planned(self._plan, 0)))
+            nothing = np.empty((0, len(self._layout.columns)))
+            self._start(ArrayDesign(self._layout.columns, self._planned(self._plan, nothing)))
         finally:
             self._unfinished = False
         return self if tol is None else self._narrow(tol, most)
 
-    def _planned(self, plan: Plan, start: int) -> Array:
+    def _planned(self, plan: Plan, known: Array) -> Array:
         assert self.inputs is not None
-        return plan.values(Space(self.inputs), start)
+        return plan.values(Space(self.inputs), known)
 
     def _add(self, runs: int) -> Self:
         plan, old = self._plan.grown(runs), self._design.array()
         if self._frame is not None:
             old[:, self._layout.positions] = self._layout.values(self._frame)
-        new = self._planned(plan, len(self._plan.source))
+        given, planned = np.split(old, [self.runs - len(self._plan.source)])
+        values = np.vstack([given, self._planned(plan, planned)])
         self._plan, self._frame = plan, None
-        return self._grow(ArrayDesign(self._layout.columns, np.vstack([old, new])))
+        return self._grow(ArrayDesign(self._layout.columns, values))
 
     def _grow(self, design: ArrayDesign) -> Self:
         known, self._design = self._latest, design

@@ -31,7 +31,7 @@ def sobolIndices(
 ) -> SobolIndices:
     """First-order, total and pair Sobol' indices from few runs, with intervals.
 
-    The model runs on scrambled Sobol' points, a few of them twice to detect noise. A sparse
+    The model runs on scrambled Halton points, a few of them twice to detect noise. A sparse
     polynomial chaos and a Gaussian process are fitted and blended by cross-validation. The indices
     are the blend's, and the intervals include its error. A poor fit gives a warning.
 
@@ -48,7 +48,8 @@ def sobolIndices(
     runs : int
         At least 12, and 2 for each input plus 4. Ten for each input is a fair start.
     method : {"auto", "pick-freeze"}
-        ``"pick-freeze"`` uses no metamodel, and needs thousands of runs. Each point costs 2 runs
+        ``"pick-freeze"`` uses Sobol' points and no metamodel, and needs thousands of runs.
+        Each point costs 2 runs
         and 1 more for each input or group. It gives no ``S2``, ``Q2`` or ``metamodel``.
     tol : float, optional
         Run in stages, until no interval is wider than this from end to end; ``runs`` is the cap.

@@ -94,6 +94,8 @@ class Selector:
             # The 1 holds back a column that the runs barely see, though the law does.
             merit = with_y**2 / (np.abs(squares) + 1) * ((n - k) / left) - self.prices
             merit[squares < least] = -np.inf
+            # Its coefficient would be wild, unless it is what the fit lacks.
+            merit[(squares < 1) & (with_y**2 < squares * (left / 2))] = -np.inf
             j = int(merit.argmax())
             if merit[j] == -np.inf:
                 break

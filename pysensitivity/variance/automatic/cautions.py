@@ -1,7 +1,5 @@
 """When the indices need care, in words."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ..._typing import Array
@@ -20,11 +18,6 @@ _POOR = 0.2  # of the variance that is not noise
 _UNSEEN = 3  # times the variance of the runs
 
 
-def give(doubts: Sequence[str]) -> None:
-    for doubt in doubts:
-        warn(doubt)
-
-
 def of_width(width: float, tol: float, runs: int) -> None:
     warn(
         f"After {runs} runs the widest interval is {width:.2g} wide, above tol={tol:g}. Allow more "
@@ -38,11 +31,10 @@ def of_fits(shares: list[Shares], q2: list[float], outputs: Outputs) -> list[str
         return "the output" if labels is None else f"the outputs {list(labels[found])}"
 
     noise, doubts = np.array([one.noise for one in shares]), []
-    known = np.nan_to_num(noise)
-    if (poor := 1 - np.array(q2) - known > _POOR * (1 - known)).any():
+    if (poor := np.array([one.misfit > _POOR for one in shares])).any():
         other = " If the model is noisy, repeat a few runs." * bool(np.isnan(noise[poor]).any())
         doubts.append(
-            f"The metamodel fits {which(poor)} poorly (Q2 = {np.nanmin(q2):.2f}), so rely on the "
+            f"The metamodel fits {which(poor)} poorly (Q2 = {np.min(np.array(q2)[poor]):.2f}), so rely on the "
             f'intervals, not the estimates. Add runs, or with thousands use method="pick-freeze".'
             + other
         )

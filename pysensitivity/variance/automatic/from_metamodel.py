@@ -5,13 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._typing import Array
-from ...metamodels import Margin, Metamodel, fit, jackknife_error
+from ...core.influence import kurtosis_of
+from ...metamodels import Margin, Metamodel, fit
 from .correlated import correlated_terms
 from .layout import Layout
 from .noise import Repeats
-from .shares import Combination, Shares, contrasts, split
+from .shares import Combination, Shares, contrasts, split, table_of
 
 Laws = tuple[list[Margin], Array]  # the margins, and the correlations of their scores
+_STILL_MISSED = 0.7  # of the members' error, by the fit that saw every run
 
 
 def least_runs(inputs: int) -> int:
@@ -53,39 +55,40 @@ def metamodel_shares(
     fitted, repeats, kept = fit_runs(X, y, margins)
     fields, groups = list(counts), layout.members
     combine = Combination(contrasts(len(groups), [f for f in fields if f != "Shapley"]), groups)
-    missed = float(np.mean(fitted.residuals**2))
+    missed, n = float(np.mean(fitted.residuals**2)), len(fitted.residuals)
     where, white = fitted.where_missed([] if layout.correlated else combine.subsets)
     noise = _noise(repeats, missed / kept, white * missed / kept)
     unexplained = max(missed - kept * noise, 0)
-    doubt = max(missed - kept * min(repeats.limits(0.8)[0], noise), 0)
     if layout.correlated:
         terms, others = _correlated(fitted, layout, margins, fields, rivals)
         where = np.zeros(len(terms))
     else:
         terms, others = _independent(fitted, combine, rivals)
-        where = combine(where)
-    # Members saw fewer runs, so they miss more than the fit does.
-    added = 0.85 * unexplained * where
-    terms = terms + added[:, None]
+        where = combine(where).clip(0)
+    terms = terms + _STILL_MISSED * max(missed - kept * noise, 0) * where[:, None]
     variance = terms[-1, 0] + noise
-    estimate = terms[:, 0] / variance
+    estimate = (terms[:-1, 0] / variance).clip(0, 1)
 
-    def linear(changes: Array) -> Array:
-        """What changes of the terms do to the indices, and to the log of the variance."""
-        return (changes - np.outer(np.r_[estimate[:-1], 0], changes[-1])) / variance
+    # First-order changes of the indices, and last of the log of the variance.
+    changes = np.hstack([_deviations(terms[:, 1:]), others]) / variance
+    changes[:-1] -= np.outer(estimate, changes[-1])
+    error = np.linalg.norm(changes, axis=1)
 
-    error = np.hypot(
-        jackknife_error(linear(terms[:, 1:]).T), np.linalg.norm(linear(others), axis=1)
+    # What the fit may miss, as a share. No refit shows it, since every member misses it too.
+    least, most = repeats.limits(0.8)
+    doubt = max(missed + np.std(fitted.residuals**2) / np.sqrt(n) - kept * min(least, noise), 0)
+    doubt /= variance
+    # It may also go with what was fitted, above all in tails that few runs reach.
+    hidden = estimate * (1 - estimate) * doubt * kurtosis_of(y[:, None]) / n
+    hidden += 2 * (estimate * noise / variance) ** 2 / len(y)
+    below, above = (
+        doubt * np.minimum(1, 0.7 * where[:-1] + share) for share in (estimate, 0.4 + doubt)
     )
-    bounded = estimate.clip(0, 1)
-    noise_error = noise / variance * np.sqrt(2 / len(y))
-    error = np.hypot(error, bounded * noise_error)
-    below = added / variance + bounded * doubt / variance
-    above = np.full(len(bounded), doubt / variance)
-    table = np.array([bounded, error, below, above])
+    table = table_of(estimate, np.sqrt(error[:-1] ** 2 + hidden), below, above, terms.shape[1] - 2)
     share = noise / variance if repeats.freedom or missed < 1e-6 * variance else np.nan
-    shares = Shares(split(table[:, :-1], counts), variance, error[-1], terms.shape[1] - 2, share)
-    return shares, fitted
+    known = kept * min(most, 2 * noise) if repeats.freedom else 0.0
+    misfit = max(missed - known, 0) / max(y.var() - known, missed - known, 1e-300)
+    return Shares(split(table, counts), variance, error[-1], share, misfit), fitted
 
 
 def _deviations(members: Array) -> Array:

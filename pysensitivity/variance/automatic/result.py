@@ -9,12 +9,14 @@ import pandas as pd
 from ... import _checks
 from ..._state import checked, stored
 from ..._typing import Array
+from ..._warn import warn
 from ...core.design import ArrayDesign
 from ...core.display import Section
 from ...core.errors import OutputError
 from ...core.evaluation import evaluate
 from ...core.given_sample import SampleAnalysis
 from ...core.indices import Indices
+from ...core.influence import kurtosis_of, warn_if_too_few
 from ...core.intervals import Uncertainty
 from ...core.limits import check_size
 from ...core.outputs import Outputs, is_constant, read_outputs
@@ -143,7 +145,7 @@ class SobolIndices(SampleAnalysis, Indices, saved="SobolIndices"):
                 self._add(min(step, most - self.runs))
         finally:
             self._unfinished = False
-        cautions.give(self._doubts)
+        self._caution(self._doubts, self._outputs)
         if self._widest() > tol:
             cautions.of_width(self._widest(), tol, self.runs)
         return self
@@ -177,8 +179,15 @@ class SobolIndices(SampleAnalysis, Indices, saved="SobolIndices"):
             whole = self._bounds([aggregated(shares)], None)
             fields["aggregate"] = stack_fields({n: u.table(self.conf) for n, u in whole.items()})
         if not self._unfinished:
-            cautions.give(fields["_doubts"])
+            self._caution(fields["_doubts"], outputs)
         return fields | {"_shares": shares, "noise": _by_output([s.noise for s in shares], outputs)}
+
+    def _caution(self, doubts: list[str], outputs: Outputs) -> None:
+        for doubt in doubts:
+            warn(doubt)
+        if self.method == "pick-freeze" and not is_constant(outputs.values).all():
+            points = len(outputs.values) // self._plan.unit
+            warn_if_too_few(kurtosis_of(outputs.values), points, self._unit_name, self.runs)
 
     def _by_metamodel(
         self, outputs: Outputs, kept: Array, counts: dict[str, int]
@@ -221,11 +230,7 @@ class SobolIndices(SampleAnalysis, Indices, saved="SobolIndices"):
             index = pd.Index(rows, tupleize_cols=False)
             if outputs is not None:
                 index = outputs.stack([pd.DataFrame(index=index)] * len(shares)).index
-            estimate, error, below, above = np.hstack([one.fields[name] for one in shares])
-            freedom = min(one.freedom for one in shares)
-            found[name] = Lopsided(
-                index, estimate, error, freedom=freedom, bounds=(0, 1), below=below, above=above
-            )
+            found[name] = Lopsided.of(index, np.hstack([one.fields[name] for one in shares]))
         return found
 
     def _uncertainty(self) -> dict[str, Uncertainty]:

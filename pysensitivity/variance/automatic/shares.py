@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy
@@ -13,24 +14,37 @@ from ...core.tables import normal_quantile
 from ...formulas.labels import subsets_of_size
 
 Subset = tuple[int, ...]
-# Rows of a table of shares. The two reaches are for what no resampling shows, at 95%.
-ESTIMATE, ERROR, BELOW, ABOVE = range(4)
+
+
+def table_of(
+    estimate: Array,
+    error: Array,
+    below: Array,
+    above: Array,
+    freedom: Array | float,
+    skewness: Array | float = 0.0,
+) -> Array:
+    """A column an index. ``below`` and ``above`` reach, at 95%, for what no resampling shows."""
+    return np.array(np.broadcast_arrays(estimate, error, below, above, freedom, skewness))
 
 
 @dataclass
 class Shares(Saved, saved="VarianceShares"):
-    """By field, a table with a column an index. ``error`` is relative, and that of ``variance``."""
+    """By field, a `table_of`. ``error`` is relative, and that of ``variance``.
+
+    ``misfit`` is what a metamodel misses of the variance that is not noise.
+    """
 
     fields: dict[str, Array]
     variance: float
     error: float
-    freedom: float
     noise: float = np.nan
+    misfit: float = 0.0
 
     @classmethod
     def undefined(cls, counts: dict[str, int]) -> "Shares":
-        fields = {name: np.full((4, count), np.nan) for name, count in counts.items()}
-        return cls(fields, 0.0, 0.0, np.inf)
+        fields = {name: np.full((6, count), np.nan) for name, count in counts.items()}
+        return cls(fields, 0.0, 0.0)
 
 
 def split(table: Array, counts: dict[str, int]) -> dict[str, Array]:
@@ -48,8 +62,8 @@ def aggregated(outputs: Sequence[Shares]) -> Shares:
     for name in varying[0].fields:
         tables = np.array([one.fields[name] for one in varying])
         fields[name] = mean = np.tensordot(weights / total, tables, 1)
-        mean[ERROR] = np.hypot(mean[ERROR], slack @ np.abs(tables[:, ESTIMATE] - mean[ESTIMATE]))
-    return Shares(fields, total, slack.sum(), min(one.freedom for one in varying))
+        mean[1] = np.hypot(mean[1], slack @ np.abs(tables[:, 0] - mean[0]))
+    return Shares(fields, total, slack.sum())
 
 
 @dataclass
@@ -59,10 +73,15 @@ class Lopsided(Uncertainty):
     below: Array | float = 0.0
     above: Array | float = 0.0
 
+    @classmethod
+    def of(cls, index: Any, table: Array) -> "Lopsided":
+        estimate, error, below, above, freedom, skewness = table
+        return cls(index, estimate, error, None, skewness, freedom, None, (0, 1), below, above)
+
     def limits(self, conf: float) -> Array:
-        radius = scipy.special.stdtrit(min(self.freedom, 1e9), (1 + conf) / 2) * self.error
         level = normal_quantile(conf) / normal_quantile(0.95)
-        down, up = (np.hypot(radius, level * reach) for reach in (self.below, self.above))
+        further = level * np.array([self.below, self.above])
+        down, up = np.hypot(super().limits(conf) - self.estimate, further)
         return np.array([self.estimate - down, self.estimate + up])
 
 

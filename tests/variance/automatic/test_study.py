@@ -4,7 +4,7 @@ from pandas.testing import assert_frame_equal
 
 import pysensitivity as ps
 
-INPUTS = ps.Inputs({"a": (0, 1), "b": ("norm", {}), "g": 2.0})
+INPUTS = ps.Inputs({"a": (0, 1), "b": (-2, 2), "g": 2.0})
 METHODS = pytest.mark.parametrize("method", ["auto", "pick-freeze"])
 
 
@@ -27,24 +27,24 @@ class Counted:
 @METHODS
 def test_extend_runs_only_the_new_rows(method):
     counted = Counted()
-    x = ps.sobolIndices(counted, INPUTS, 33, method=method, rng=1)
+    x = ps.sobolIndices(counted, INPUTS, 93, method=method, rng=1)
     before = x.X.copy()
-    assert x.extend(1).extend(16) is x and x.runs == counted.runs == 50
-    assert_frame_equal(x.X.iloc[:33], before)
+    assert x.extend(1).extend(16) is x and x.runs == counted.runs == 110
+    assert_frame_equal(x.X.iloc[:93], before)
     np.testing.assert_array_equal(x.y, model(x.X))
     if method == "auto":
-        assert_frame_equal(x.summary(), ps.sobolIndices(model, INPUTS, 50, rng=1).summary())
+        assert_frame_equal(x.summary(), ps.sobolIndices(model, INPUTS, 110, rng=1).summary())
 
 
 @METHODS
 def test_extend_through_files(method, tmp_path):
-    direct = ps.sobolIndices(model, INPUTS, 32, method=method, rng=1)
+    direct = ps.sobolIndices(model, INPUTS, 92, method=method, rng=1)
     direct.save(tmp_path / "x.zip")
     ps.load(tmp_path / "x.zip").extend(20).save(tmp_path / "x.zip")
     x = ps.load(tmp_path / "x.zip")
     x.write_design(tmp_path / "new.csv", missing=True)
     new = ps.read_table(tmp_path / "new.csv")
-    assert new["run"].tolist() == list(range(32, 52))
+    assert new["run"].tolist() == list(range(92, 112))
     assert_frame_equal(x.tell(new.assign(y=model(new))).summary(), direct.extend(20).summary())
 
 
@@ -63,9 +63,9 @@ def test_tol_stops_early_or_warns_at_the_cap(method):
     assert x.runs < 50_000 and (table["max. c.i."] - table["min. c.i."]).max() <= 0.1
     with pytest.warns(ps.SensitivityWarning, match="above tol"):
         x = ps.sobolIndices(
-            lambda X: np.abs(X["a"] - X["b"]), INPUTS, 60, method=method, tol=1e-6, rng=1
+            lambda X: np.abs(X["a"] - X["b"]), INPUTS, 90, method=method, tol=1e-6, rng=1
         )
-    assert x.runs == 60
+    assert x.runs == 90
 
 
 def test_data_can_be_extended_given_their_laws():

@@ -12,6 +12,6 @@ def automatic(runs, method):
 
 ENTRIES = [
     WithModel("sobolIndices", automatic(30, "auto")),
-    WithModel("sobolIndices pick-freeze", automatic(103, "pick-freeze")),
+    WithModel("sobolIndices pick-freeze", automatic(133, "pick-freeze")),
     FromData("sobolFromData", ps.sobolFromData, takes_text=True),
 ]

@@ -18,7 +18,7 @@ def _parser() -> argparse.ArgumentParser:
     add("-o", metavar="FILE", help="write the report to this HTML file")
     add("--no-record", action="store_true", help="compare with live R, and leave the recordings")
     add("--skip-missing", action="store_true", help="skip a suite whose R packages are absent")
-    add("--parity", action="store_true", help="rewrite the parity table even with --no-record")
+    add("--parity", action="store_true", help="rewrite docs/parity.csv, even without recording")
     return parser
 
 
@@ -28,8 +28,8 @@ def main(arguments: list[str] | None = None) -> int:
     live, whole = options.mode == "live", not (options.suites or options.k)
     if not live and (options.no_record or options.skip_missing):
         parser.error("--no-record and --skip-missing are for the live mode")
-    if options.parity and not (live and whole and recordings.IN_CHECKOUT):
-        parser.error("--parity needs a live run of every suite, in a clone")
+    if options.parity and not (whole and recordings.IN_CHECKOUT):
+        parser.error("--parity needs a run of every suite, in a clone")
     try:
         check_destination(options.o)
         run = Run(load_suites(options.suites), live, options.k, options.skip_missing)

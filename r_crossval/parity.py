@@ -1,15 +1,14 @@
-"""The table of docs/parity.md, which a full live run writes."""
+"""docs/parity.csv, which a run of every suite writes."""
 
 import collections
-import re
+import csv
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from . import exports
 from .case import LEVELS, Case
 
-PAGE = Path(__file__).parents[1] / "docs" / "parity.md"
-_TABLE = re.compile(r"^\| R \| Python \|.*\n\|-.*\n((?:\|.*\n)*)", re.M)
+TABLE = Path(__file__).parents[1] / "docs" / "parity.csv"
 
 
 def by_export(cases: Iterable[Case]) -> dict[str, list[Case]]:
@@ -27,21 +26,18 @@ def describe(name: str, cases: list[Case]) -> list[str]:
         for level in LEVELS
         if counts[level]
     ]
-    return [f"`{name}`", f"`{name.replace('.', '_')}`", ", ".join(levels), str(len(cases))]
+    return [name, name.replace(".", "_"), ", ".join(levels), str(len(cases))]
 
 
 def write(cases: Iterable[Case], gaps: Mapping[str, float]) -> None:
     """``gaps`` has the largest difference of each case, by id."""
-    rows = []
+    rows = [["R", "Python", "level", "cases", "largest difference"]]
     for name, its in by_export(cases).items():
         largest = max((gaps[case.id] for case in its if case.id in gaps), default=float("nan"))
-        cells = [*describe(name, its), f"{largest:.0e}" if largest else "0"]
-        rows.append(f"| {' | '.join(cells)} |\n")
-    text = PAGE.read_text(encoding="utf-8")
-    start, stop = _TABLE.search(text).span(1)  # type: ignore[union-attr]
-    PAGE.write_text(text[:start] + "".join(rows) + text[stop:], encoding="utf-8")
+        rows.append([*describe(name, its), f"{largest:.0e}" if largest else "0"])
+    with TABLE.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file, lineterminator="\n").writerows(rows)
 
 
 def read() -> list[list[str]]:
-    rows = _TABLE.search(PAGE.read_text(encoding="utf-8"))[1].splitlines()  # type: ignore[index]
-    return [[cell.strip() for cell in row.split("|")[1:-1]] for row in rows]
+    return list(csv.reader(TABLE.read_text(encoding="utf-8").splitlines()))[1:]

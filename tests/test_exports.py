@@ -66,7 +66,7 @@ def test_the_parity_page_is_in_step_with_the_cases():
     cases = parity.by_export(case for suite in load_suites().values() for case in suite.cases)
     assert [name for name, its in cases.items() if not its] == []
     expected = [parity.describe(name, its) for name, its in cases.items()]
-    assert [row[:4] for row in parity.read()] == expected, "Run make crossval."
+    assert [row[:4] for row in parity.read()] == expected, "Run r_crossval with --parity."
 
 
 def test_a_star_import_hides_no_module():

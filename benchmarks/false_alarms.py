@@ -90,6 +90,11 @@ def costs(check, call, width):
     return ", ".join(f"{100 * share:.1f}" for share in shares)
 
 
+def told():
+    x = ps.sobolroalhs(None, 8, 10_000, order=1, rng=1)
+    return x.tell(model(x.X))
+
+
 def main(repeats="2000"):
     warnings.simplefilter("ignore")
     print("| Check | False alarms (%), worst kind | Cost (%) at 100, 1,000 and 100,000 rows |")
@@ -98,9 +103,7 @@ def main(repeats="2000"):
         rates = {kind: alarms(check, draw, width, int(repeats)) for kind, draw in draws.items()}
         worst = max(rates, key=rates.get)
         print(f"| {name} | {100 * rates[worst]:.2f}, {worst} | {costs(check, call, width)} |")
-    x = ps.sobolroalhs(None, 8, 10_000, 1, rng=1)
-    y, table = model(x.X), x.X
-    share = seconds(edits.fingerprint, table) / seconds(partial(x.tell, replace=True), y)
+    share = 2 * seconds(edits.fingerprint, told().X) / seconds(told)  # when read, and when told
     print(f"| Edits of `x.X` | None: it compares values | {100 * share:.1f}, at 10,000 rows |")
 
 

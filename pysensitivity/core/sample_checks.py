@@ -13,6 +13,7 @@ from .._warn import warn
 _ALARMS = 1e-3  # the share of valid samples that a check may warn of
 _ROWS = 1024  # enough to see a correlation of 0.15
 _WEAK = 0.1
+_BITS = np.array([byte.bit_count() for byte in range(256)])
 
 
 def _critical(tests: int) -> float:
@@ -55,8 +56,22 @@ def correlated_pairs(samples: Sequence[Array]) -> list[tuple[int, int, float]]:
     found, peaks = np.triu(ranks @ ranks.T, 1), np.abs(ranks).max(axis=1)
     # Two rare levels that meet in one row make a large correlation by chance.
     rare = np.maximum(np.outer(peaks, peaks) - 3 / n, 0) * z * z / 6
-    pairs = [(int(i), int(j), found[i, j]) for i, j in np.argwhere(np.abs(found) > limit + rare)]
+    beyond = np.abs(found) > limit + rare
+    if p >= 24 and np.median(np.abs(found[np.triu_indices(p, 1)])) < 0.4 / np.sqrt(n):
+        beyond &= _repeated(beyond, len(samples)) | (np.abs(found) > min(0.5, 10 / np.sqrt(n)))
+    pairs = [(int(i), int(j), found[i, j]) for i, j in np.argwhere(beyond)]
     return sorted(pairs, key=lambda pair: -abs(pair[2]))
+
+
+def _repeated(beyond: Array, count: int) -> Array:
+    """Pairs that are one input in two samples, or that are correlated within every sample.
+
+    A long Sobol' sequence has a few other pairs beyond chance, and the rest far below it. They
+    cost about as much as the error of a random sample.
+    """
+    d = len(beyond) // count
+    within = np.einsum("kikj->kij", beyond.reshape(count, d, count, d)).all(axis=0)
+    return np.tile(within | np.eye(d, dtype=bool), (count, count))
 
 
 def warn_if_dependent(names: Sequence[Hashable], samples: dict[str, Array]) -> None:
@@ -95,23 +110,25 @@ def warn_if_quasi_random(names: Sequence[Hashable], points: Array) -> None:
     if n < 32 or d < 2:
         return
     middle = np.sort(head[:63], axis=0)[min(n, 63) // 2]
-    signs, lags = _standardised((head > middle).T.astype(float)), (1, 2, 3)
-    limit = _critical(2 * min(d, 3) * (d - 1) * len(lags)) / np.sqrt(n)
-    for j in range(min(d, 3)):
-        order = np.argsort(head[:, j])
-        if (np.diff(head[order[:64], j]) == 0).any():
-            continue
-        along = signs[:, order]
-        alike = np.array([np.einsum("ij,ij->i", along[:, k:], along[:, :-k]) for k in lags])
-        odd = (alike.min(axis=0) < -limit) | (np.ptp(alike, axis=0) > 1.5 * limit)
-        odd &= np.abs(signs).max(axis=1) < 2 / np.sqrt(n)  # a rare level proves nothing
-        if odd.any():
-            return warn(
-                f"The points are too regular to be random: along {names[j]!r}, "
-                f"{names[odd.argmax()]!r} follows a pattern, as in a Sobol' or Halton sequence. "
-                "This method compares neighbours, and is then biased at any size. Use a random "
-                "sample or a Latin hypercube, or give these runs to sobolFromData."
-            )
+    above = np.ascontiguousarray((head > middle).T)
+    share = above.sum(axis=1, keepdims=True) / n
+    usual = np.abs(share[:, 0] - 0.5) < 0.3  # a rare level proves nothing
+    limit = _critical(6 * min(d, 3) * (d - 1)) / np.sqrt(n)
+    keys = np.ascontiguousarray(head[:, :3].T)
+    order = keys.argsort(axis=1)
+    untied = np.diff(np.take_along_axis(keys, order[:, :64], axis=1), axis=1).all(axis=1)
+    along = above.take(order, axis=1)
+    changes = [np.packbits(along[..., k:] != along[..., :-k], axis=2) for k in (1, 2, 3)]
+    counts = np.array([_BITS.take(bits).sum(axis=2) / (n - k) for k, bits in enumerate(changes, 1)])
+    alike = 1 - counts / np.maximum(2 * share * (1 - share), 1 / n)
+    odd = (alike.min(axis=0) < -limit) | (np.ptp(alike, axis=0) > 1.5 * limit)
+    for j, k in np.argwhere(odd.T & untied[:, None] & usual)[:1]:
+        warn(
+            f"The points are too regular to be random: along {names[j]!r}, "
+            f"{names[k]!r} follows a pattern, as in a Sobol' or Halton sequence. "
+            "This method compares neighbours, and is then biased at any size. Use a random "
+            "sample or a Latin hypercube, or give these runs to sobolFromData."
+        )
 
 
 def warn_if_ties_are_ordered(names: Sequence[Hashable], points: Array, others: Array) -> bool:

@@ -127,7 +127,7 @@ def _label(name: Any) -> str:
 def _cell(value: Any) -> str:
     if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
         number = float(value) + 0.0
-        plain = number == 0 or 1e-3 <= abs(number) < 10
+        plain = number == 0 or 1e-4 <= abs(number) < 10
         style = ".4f" if plain else ".6g" if abs(number) > 1 else ".2e"
         return "–" if number != number else format(number, style)
     return "–" if value is None else str(value)

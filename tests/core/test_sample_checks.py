@@ -97,3 +97,13 @@ def test_output_that_varies_by_rounding(noise):
 def test_a_small_signal_is_not_rounding(signal):
     x = ps.soboljansen(lambda X: signal(X[:, 0]), uniform(1), uniform(2))
     assert x.T["original"].tolist() == pytest.approx([1, 0, 0], abs=0.1)
+
+
+def test_a_sequence_of_many_inputs_is_quiet_unless_its_columns_nearly_repeat():
+    inputs = ps.Inputs({f"x{j}": (0, 1) for j in range(30)})
+    assert len(ps.soboljansen(None, *inputs.pair(256, "sobol", rng=1)).X) == 32 * 256
+    with pytest.warns(ps.SensitivityWarning, match="Rank correlations"):
+        ps.soboljansen(None, *inputs.pair(64, "sobol", rng=1))
+    X1, X2 = (X.eval("x1 = x1 + 0.4 * x0") for X in inputs.pair(256, "sobol", rng=1))
+    with pytest.warns(ps.SensitivityWarning, match="'x0' with 'x1'"):
+        ps.soboljansen(None, X1, X2)

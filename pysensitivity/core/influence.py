@@ -62,9 +62,11 @@ def kurtosis_of(values: Array) -> float:
     return float(square @ square * len(square) / square.sum() ** 2) if square.any() else 0.0
 
 
-def warn_if_too_few(kurtosis: float, n: int, unit: str, runs: int, power: int = 1) -> None:
+def warn_if_too_few(
+    kurtosis: float, n: int, unit: str, runs: int, power: int = 1, *, each: int = _PER_KURTOSIS
+) -> None:
     """Warn if n units are too few for an output's kurtosis. Their ``runs`` grow as ``n**power``."""
-    if kurtosis > 0 and n < (needed := max(_LEAST, _PER_KURTOSIS * (kurtosis - _LIGHT))):
+    if kurtosis > 0 and n < (needed := max(_LEAST, each * (kurtosis - _LIGHT))):
         step = 10 ** (int(math.log10(needed)) - 1)
         needed = math.ceil(needed / step) * step
         cost = -(-(needed**power) * runs // n**power)

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._typing import Values
 from .._warn import warn
 from ..core.inputs import read_samples
 from ..core.outputs import is_constant, read_outputs
 
 
-def correlRatio(X: Any, y: Any) -> float:
+def correlRatio(X: Values, y: Values) -> float:
     """The share of the variance of ``X`` that lies between the groups of ``y``.
 
     This squared correlation ratio is the R² of a one-way analysis of variance: 0 if the groups have
@@ -30,6 +31,11 @@ def correlRatio(X: Any, y: Any) -> float:
     Notes
     -----
     R drops the rows with a missing value. Here they are an error.
+
+    References
+    ----------
+    Clouvel, Iooss, Chabridon, Il Idrissi and Robin (2025), Socio-Environmental Systems Modelling
+    7, 18681.
 
     Examples
     --------

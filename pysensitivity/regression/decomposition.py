@@ -1,5 +1,6 @@
 """The R² of every subset of the inputs, and results that share the whole among them."""
 
+from abc import abstractmethod
 from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any, Self
@@ -10,12 +11,14 @@ import pandas as pd
 from .._state import stored
 from .._typing import Array, Rng
 from ..core.bootstrap import Replicates
+from ..core.intervals import Uncertainty
 from ..core.parallel import parallel_map
 from ..core.tables import ORIGINAL
 from ..formulas.aggregation import subset_members
 from ..formulas.subsets import all_by_size, by_size, check_subset_count, masks_of
 from ..random.state import as_stream
 from ..random.stream import Stream
+from .intervals import of_shares
 from .linear import unexplained_by_subset
 from .result import RegressionMeasure
 from .sample import RegressionSample
@@ -32,6 +35,9 @@ class SubsetRegressions:
     def bootstrap(self, share: Callable[[Array], Array], nboot: int, stream: Stream) -> Replicates:
         """Replicates of ``share``, which maps tables (b, 2**d) like ``left`` to values (b, d)."""
         return self.sample.bootstrap(partial(self.shares, share), nboot, stream, self.size)
+
+    def left_out(self, share: Callable[[Array], Array]) -> Array:
+        return self.sample.left_out(partial(self.shares, share), self.size, len(self.left))
 
     def shares(self, share: Callable[[Array], Array], counts: Array) -> Array:
         left = self.left[None] if counts is self.sample.whole else self._unexplained(counts)
@@ -58,9 +64,9 @@ class SubsetRegressions:
         widths, fit = self.sample.widths, self.sample.fitter.fit
         members = subset_members(len(widths))[1:].repeat(widths, axis=1)
         if len(counts) > len(members):
-            left = np.transpose([fit(counts, each[None]).left for each in members])
+            left = np.transpose([fit(counts, each[None]).least_left for each in members])
         else:
-            left = np.array([fit(each[None], members).left for each in counts])
+            left = np.array([fit(each[None], members).least_left for each in counts])
         return np.column_stack([np.ones(len(counts)), left])
 
 
@@ -79,10 +85,22 @@ class R2Decomposition(RegressionMeasure):
 
     _left: Array = stored("left")
 
-    def _share(self, sample: RegressionSample, rule: Callable[[Array], Array], rng: Rng) -> Self:
+    @abstractmethod
+    def _rule(self, left: Array) -> Array:
+        """Shares (b, d), from 1 - R² of every subset (b, 2**d)."""
+
+    def _sample(self) -> RegressionSample:
+        options = self.rank, self.logistic, 1000, self.parl
+        return RegressionSample(self.X, self.y.to_numpy(), *options, categories=True, rank_y=False)
+
+    def _errors(self, sample: RegressionSample) -> dict[str, Uncertainty]:
+        name, left_out = self._names()[0], SubsetRegressions(sample).left_out(self._rule)
+        return {name: of_shares(*self._estimates(name), left_out)}
+
+    def _share(self, sample: RegressionSample, rng: Rng) -> Self:
         with sample.fitting():
             subsets = SubsetRegressions(sample)
-            found = subsets.bootstrap(rule, self.nboot, as_stream(rng))
+            found = subsets.bootstrap(self._rule, self.nboot, as_stream(rng))
         table = found.table(sample.inputs.index, self.conf)
         self.boot, self._left = self.nboot > 0, subsets.left
         self.conf_int = table if self.boot else None

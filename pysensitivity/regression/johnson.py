@@ -1,14 +1,15 @@
 """``johnson``."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._typing import Array, Rng
+from .._typing import Array, Rng, Sample, Values
+from ..core.intervals import Uncertainty
 from ..core.result import records_call
 from ..random.state import as_stream
+from .intervals import of_shares
 from .linear import slopes, solvable
 from .result import RegressionMeasure
 from .sample import RegressionSample
@@ -22,6 +23,10 @@ class JohnsonWeights(RegressionMeasure, saved="JohnsonWeights"):
 
     def _names(self) -> tuple[str, str]:
         return "johnson", "Johnson indices"
+
+    def _errors(self, sample: RegressionSample) -> dict[str, Uncertainty]:
+        left_out = sample.left_out(partial(_relative_weights, sample))
+        return {"johnson": of_shares(*self._estimates("johnson"), left_out)}
 
 
 def _relative_weights(sample: RegressionSample, counts: Array) -> Array:
@@ -47,8 +52,8 @@ def _symmetric_roots(triangles: Array) -> Array:
 
 @records_call
 def johnson(
-    X: Any,
-    y: Any,
+    X: Sample,
+    y: Values,
     rank: bool = False,
     logistic: bool = False,
     nboot: int = 0,
@@ -76,14 +81,14 @@ def johnson(
     nboot : int
         Bootstrap replicates.
     conf : float
-        Confidence level of the basic bootstrap intervals.
+        Confidence level of R's basic bootstrap intervals. ``confint()`` needs no bootstrap.
     rng : int or numpy.random.Generator, optional
         A private R stream with that seed, or a NumPy generator.
 
     Returns
     -------
     result
-        ``johnson``, the table of shares; ``X``, ``y``, ``summary()`` and ``plot()``.
+        ``johnson``, the table of shares; ``X``, ``y``, ``summary()``, ``confint()`` and ``plot()``.
 
     References
     ----------

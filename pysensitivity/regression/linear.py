@@ -67,6 +67,24 @@ class ResampledRoots:
         return roots
 
 
+class RerankedRoots:
+    """The same for subsamples, in each of which the first ``ranked`` columns are ranked anew."""
+
+    def __init__(self, table: Array, ranked: int) -> None:
+        self.table = table
+        self.codes = [np.unique(column, return_inverse=True)[1] for column in table.T[:ranked]]
+
+    def __call__(self, counts: Array) -> Array:
+        return np.concatenate([correlation_roots(self._ranks(each > 0)[None]) for each in counts])
+
+    def _ranks(self, kept: Array) -> Array:
+        table = self.table[kept]
+        for column, codes in zip(table.T, self.codes):
+            ties = np.bincount(codes[kept])
+            column[:] = (ties.cumsum() - ties / 2)[codes[kept]]
+        return table
+
+
 def correlation_roots(tables: Array) -> Array:
     """Upper triangles R (b, k, k) with R'R the correlations of ``tables`` (b, n, k).
 

@@ -1,12 +1,10 @@
 """``lmg``."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import scipy
 
-from .._typing import Array, Rng
+from .._typing import Array, Rng, Sample, Values
 from ..core.result import records_call
 from ..formulas.aggregation import shapley_from_subsets
 from .decomposition import R2Decomposition
@@ -22,6 +20,9 @@ class LmgShares(R2Decomposition, saved="LmgShares"):
     def _names(self) -> tuple[str, str]:
         return "lmg", self._title("LMG")
 
+    def _rule(self, left: Array) -> Array:
+        return lmg_shares(left)
+
 
 def lmg_shares(left: Array) -> Array:
     return shapley_from_subsets(-left)
@@ -29,8 +30,8 @@ def lmg_shares(left: Array) -> Array:
 
 @records_call
 def lmg(
-    X: Any,
-    y: Any,
+    X: Sample,
+    y: Values,
     logistic: bool = False,
     rank: bool = False,
     nboot: int = 0,
@@ -61,7 +62,7 @@ def lmg(
     nboot : int
         Bootstrap replicates.
     conf : float
-        Confidence level of the basic bootstrap intervals.
+        Confidence level of R's basic bootstrap intervals. ``confint()`` needs no bootstrap.
     max_iter : int
         The most steps that a logistic regression may take.
     parl : int, optional
@@ -74,7 +75,7 @@ def lmg(
     result
         ``lmg``, the shares; ``conf_int``, their bootstrap table or None; ``R2s`` and ``indices``,
         whose item k has the R² and the 0-based members of the subsets of k inputs; ``w``, the
-        weight of each size; ``X``, ``y``, ``summary()`` and ``plot()``.
+        weight of each size; ``X``, ``y``, ``summary()``, ``confint()`` and ``plot()``.
 
     References
     ----------
@@ -89,4 +90,4 @@ def lmg(
     """
     sample = RegressionSample(X, y, rank, logistic, max_iter, parl, categories=True, rank_y=False)
     weights = 1 / scipy.special.comb(len(sample.inputs) - 1, np.arange(len(sample.inputs)))
-    return LmgShares(sample, nboot, conf, parl=parl, w=weights)._share(sample, lmg_shares, rng)
+    return LmgShares(sample, nboot, conf, parl=parl, w=weights)._share(sample, rng)

@@ -24,14 +24,20 @@ _CACHED = 1 << 15  # log-odds worked on at once
 class LogisticFits(NamedTuple):
     """One row a fit: its coefficients, the intercept first, and those of the step before.
 
-    ``left`` is the deviance over the null deviance. A fit of a constant output is NaN.
+    ``left`` is the deviance over the null deviance; it tends to 0 if the classes are wholly
+    ``apart``. A fit of a constant output is NaN.
     """
 
     params: Array
     earlier: Array
     left: Array
+    apart: Array
     separated: Array
     stopped: Array
+
+    @property
+    def least_left(self) -> Array:
+        return np.where(self.apart, 0, self.left)
 
 
 class LogisticFitter:
@@ -76,10 +82,10 @@ class LogisticFitter:
         drawn, log_odds = counts > 0, params @ self.design
         apart = ~((log_odds * (2 * y - 1) <= 0) & drawn).any(axis=1) & (saturated < 1e-9) & varies
         drifting = ((np.abs((params - earlier) @ self.design) > _DRIFT) & drawn).any(axis=1)
-        left = np.where(apart, 0, deviance) / np.where(varies, null, 1)
+        left = deviance / np.where(varies, null, 1)
         # Steps that overshoot can stall at a fit worse than the intercept's alone.
         stopped = varies & ~apart & (~converged | (left > 1 + 1e-6))
-        return LogisticFits(params, earlier, left, (apart | drifting) & ~stopped, stopped)
+        return LogisticFits(params, earlier, left, apart, (apart | drifting) & ~stopped, stopped)
 
     def _iterate(self, counts: Array, used: Array, saturated: Array) -> tuple[Array, ...]:
         """Newton's steps: the last two coefficients, the deviance, and whether it settled."""

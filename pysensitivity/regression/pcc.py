@@ -1,19 +1,20 @@
 """``pcc``."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
 from .._state import checked
-from .._typing import Array, Rng
+from .._typing import Array, Rng, Sample, Values
 from .._warn import warn
 from ..core.bootstrap import Replicates
+from ..core.intervals import Uncertainty
 from ..core.result import records_call
 from ..random.state import as_stream
 from ..random.stream import Stream
+from .intervals import of_correlations
 from .linear import EXACT, inflation, slopes, solvable
 from .result import RegressionMeasure
 from .sample import RegressionSample
@@ -35,6 +36,14 @@ class PartialCorrelations(RegressionMeasure, saved="PartialCorrelations"):
         name = f"{'S' * self.semi}P{'R' * self.rank}CC"
         kind = f"{'Semi-' * self.semi}Partial{' Rank' * self.rank}"
         return name, f"{kind} Correlation Coefficients ({name})"
+
+    def _errors(self, sample: RegressionSample) -> dict[str, Uncertainty]:
+        name, left_out = self._names()[0], left_out_correlations(sample, self.semi)
+        return {name: of_correlations(*self._estimates(name), left_out)}
+
+
+def left_out_correlations(sample: RegressionSample, semi: bool) -> Array:
+    return sample.left_out(partial(_correlations, sample, semi), fits=len(sample.widths))
 
 
 def partial_correlations(
@@ -81,8 +90,8 @@ def _logistic(sample: RegressionSample, counts: Array, roots: Array, known: Arra
 
 @records_call
 def pcc(
-    X: Any,
-    y: Any,
+    X: Sample,
+    y: Values,
     rank: bool = False,
     semi: bool = False,
     logistic: bool = False,
@@ -113,7 +122,7 @@ def pcc(
     nboot : int
         Bootstrap replicates.
     conf : float
-        Confidence level of the basic bootstrap intervals.
+        Confidence level of R's basic bootstrap intervals. ``confint()`` needs no bootstrap.
     rng : int or numpy.random.Generator, optional
         A private R stream with that seed, or a NumPy generator.
 
@@ -121,7 +130,7 @@ def pcc(
     -------
     result
         ``PCC``; or ``PRCC`` with ``rank``, ``SPCC`` with ``semi``, ``SPRCC`` with both. Also ``X``,
-        ``y``, ``summary()`` and ``plot()``.
+        ``y``, ``summary()``, ``confint()`` and ``plot()``.
 
     Notes
     -----

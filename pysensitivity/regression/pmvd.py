@@ -1,13 +1,10 @@
 """``pmvd``."""
 
-from functools import partial
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array, Rng
+from .._typing import Array, Rng, Sample, Values
 from .._warn import warn
 from ..core.result import records_call
 from ..formulas.aggregation import subset_sizes
@@ -27,6 +24,9 @@ class PmvdShares(R2Decomposition, saved="PmvdShares"):
 
     def _names(self) -> tuple[str, str]:
         return "pmvd", self._title("PMVD")
+
+    def _rule(self, left: Array) -> Array:
+        return pmvd_shares(left, self.tol)
 
     @property
     def P(self) -> list[pd.Series] | None:
@@ -86,8 +86,8 @@ def pmvd_shares(left: Array, tol: float | None = None) -> Array:
 
 @records_call
 def pmvd(
-    X: Any,
-    y: Any,
+    X: Sample,
+    y: Values,
     logistic: bool = False,
     tol: float | None = None,
     rank: bool = False,
@@ -121,7 +121,7 @@ def pmvd(
     nboot : int
         Bootstrap replicates.
     conf : float
-        Confidence level of the basic bootstrap intervals.
+        Confidence level of R's basic bootstrap intervals. ``confint()`` needs no bootstrap.
     max_iter : int
         The most steps that a logistic regression may take.
     parl : int, optional
@@ -134,7 +134,7 @@ def pmvd(
     result
         ``pmvd``, the shares; ``conf_int``, their bootstrap table or None; ``R2s`` and ``indices``,
         as for `lmg`; ``P``, the ratio potentials by size from 1 up, or None with a bootstrap;
-        ``X``, ``y``, ``summary()`` and ``plot()``.
+        ``X``, ``y``, ``summary()``, ``confint()`` and ``plot()``.
 
     Notes
     -----
@@ -156,7 +156,7 @@ def pmvd(
         raise ValueError(f"tol is a loss of R2, so it must be from 0 to below 1, not {tol!r}.")
     sample = RegressionSample(X, y, rank, logistic, max_iter, parl, categories=True, rank_y=False)
     x = PmvdShares(sample, nboot, conf, parl=parl, tol=tol)
-    x._share(sample, partial(pmvd_shares, tol=tol), rng)
+    x._share(sample, rng)
     if tol is not None and not x.pmvd.to_numpy().any():
         warn(f"No input adds more than tol={tol} to R2, so all the shares are 0. Lower tol.")
     return x

@@ -3,12 +3,17 @@
 from abc import abstractmethod
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
 import pandas as pd
 
 from .. import _checks
 from .._state import checked
+from .._typing import Array
+from .._warn import warn
 from ..core.bootstrap import Replicates
 from ..core.indices import Indices
+from ..core.intervals import Uncertainty
+from ..core.tables import ORIGINAL
 from .sample import RegressionSample
 
 
@@ -25,6 +30,31 @@ class RegressionResult(Indices):
     def __init__(self, sample: RegressionSample, nboot: int, conf: float, **own: Any) -> None:
         self._take(X=sample.X, y=sample.y, logistic=sample.logistic, nboot=nboot, conf=conf, **own)
 
+    @abstractmethod
+    def _sample(self) -> RegressionSample:
+        """The sample again, from the fields."""
+
+    @abstractmethod
+    def _errors(self, sample: RegressionSample) -> dict[str, Uncertainty]: ...
+
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        """By the jackknife, so that no draw and no ``nboot`` is needed."""
+        sample = self._sample()
+        with sample.fitting():
+            fields = self._errors(sample)
+        sample.warn_if_too_few()
+        for found in fields.values():
+            if (lost := np.isnan(found.error) & ~np.isnan(found.estimate)).any():
+                warn(
+                    f"Without a few of the rows, {found.index[lost].tolist()} have no estimate, so "
+                    "their intervals are NaN. Add rows in which those inputs and y vary."
+                )
+                break
+        return fields
+
+    def _estimates(self, field: str) -> tuple[pd.Index, Array]:
+        return self[field].index, self[field][ORIGINAL].to_numpy()
+
 
 class RegressionMeasure(RegressionResult):
     """One number for each input."""
@@ -33,6 +63,9 @@ class RegressionMeasure(RegressionResult):
 
     def __init__(self, sample: RegressionSample, nboot: int, conf: float, **own: Any) -> None:
         super().__init__(sample, nboot, conf, rank=sample.rank, **own)
+
+    def _sample(self) -> RegressionSample:
+        return RegressionSample(self.X, self.y.to_numpy(), self.rank, self.logistic)
 
     def _keep(self, sample: RegressionSample, found: Replicates) -> Self:
         setattr(self, self._names()[0], found.table(sample.inputs.index, self.conf))

@@ -13,12 +13,16 @@ from .._typing import Array
 from .._warn import warn
 from ..core.bootstrap import Replicates, bootstrap, count_rows
 from ..core.data import check_full_rank, check_varying, read_data
+from ..core.influence import kurtosis_of, warn_if_too_few
+from ..core.left_out import groups_of
 from ..core.parallel import worker_count
+from ..core.progress import progress
 from ..random.stream import Stream
-from .linear import ResampledRoots, correlation_roots
+from .linear import RerankedRoots, ResampledRoots, correlation_roots
 from .logistic import LogisticFitter
 
 _BATCH = 1 << 20  # numbers worked on at once
+_PER_KURTOSIS = 25  # rows that the intervals need for each point of it
 
 
 class RegressionSample:
@@ -73,6 +77,7 @@ class RegressionSample:
         if self.logistic:
             columns = (columns - columns.mean(axis=0)) / columns.std(axis=0)
         self.table = np.column_stack([columns, response if self.logistic else _rescaled(response)])
+        self._ranked = self.rank * (columns.shape[1] + rank_y)  # how many columns hold ranks
         self.whole = np.ones((1, len(values)))
 
     def _can_rank(self, rank: bool, categorical: bool) -> bool:
@@ -118,6 +123,28 @@ class RegressionSample:
             return statistic(self.whole if whole else count_rows(rows))
 
         return bootstrap(of_rows, n, nboot, stream, self.batch(size))
+
+    def left_out(self, statistic: Callable[[Array], Array], size: int = 0, fits: int = 1) -> Array:
+        """The statistic without each group of rows. A logistic one takes that many ``fits``."""
+        (n, k), batch = self.table.shape, self.batch(size)
+        work = n * (k * (k + 100 * self.rank) + self.logistic * fits * (500 + 6 * k * k))
+        groups = groups_of(n, work + 20 * size)
+        if self.rank:
+            # Ranks are estimates too, though R's bootstrap takes them for data.
+            self._resampled_roots = RerankedRoots(self.table, self._ranked)
+        parts = np.split(labels := np.unique(groups), range(batch, len(labels), batch))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            found = [
+                statistic(1.0 * (groups != part[:, None])) for part in progress(parts, "groups")
+            ]
+        return np.concatenate(found)
+
+    def warn_if_too_few(self) -> None:
+        """The tails that count are those of the output, and of the inputs that go with it."""
+        centred, root = self.table - self.table.mean(axis=0), self._root[0]
+        weighted = centred[:, :-1] / centred[:, :-1].std(axis=0) * (root[:, -1] @ root[:, :-1])
+        kurtosis, n = max(kurtosis_of(centred[:, -1:]), kurtosis_of(weighted)), len(centred)
+        warn_if_too_few(kurtosis, n, "rows", n, each=_PER_KURTOSIS)
 
     def batch(self, size: int) -> int:
         return max(1, _BATCH // max(4 * len(self.table), self.table.shape[1] ** 2, size))

@@ -1,12 +1,13 @@
 """``src``."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._typing import Array, Rng
+from .._typing import Array, Rng, Sample, Values
+from ..core.intervals import Uncertainty
+from ..core.left_out import jackknifed
 from ..core.result import records_call
 from ..random.state import as_stream
 from .linear import slopes, solvable
@@ -27,6 +28,13 @@ class StandardizedCoefficients(RegressionMeasure, saved="StandardizedCoefficient
         if self.rank:
             return "SRRC", "Standardized Rank Regression Coefficients (SRRC)"
         return "SRC", "Standardized Regression Coefficients (SRC)"
+
+    def _errors(self, sample: RegressionSample) -> dict[str, Uncertainty]:
+        name, left_out = (
+            self._names()[0],
+            sample.left_out(partial(standardized_coefficients, sample)),
+        )
+        return {name: jackknifed(*self._estimates(name), left_out)}
 
 
 def standardized_coefficients(sample: RegressionSample, counts: Array) -> Array:
@@ -50,8 +58,8 @@ def logistic_slopes(
 
 @records_call
 def src(
-    X: Any,
-    y: Any,
+    X: Sample,
+    y: Values,
     rank: bool = False,
     logistic: bool = False,
     nboot: int = 0,
@@ -77,14 +85,15 @@ def src(
     nboot : int
         Bootstrap replicates.
     conf : float
-        Confidence level of the basic bootstrap intervals.
+        Confidence level of R's basic bootstrap intervals. ``confint()`` needs no bootstrap.
     rng : int or numpy.random.Generator, optional
         A private R stream with that seed, or a NumPy generator.
 
     Returns
     -------
     result
-        ``SRC``, or ``SRRC`` with ``rank``; ``X``, ``y``, ``summary()`` and ``plot()``.
+        ``SRC``, or ``SRRC`` with ``rank``; ``X``, ``y``, ``summary()``, ``confint()`` and
+        ``plot()``.
 
     Notes
     -----

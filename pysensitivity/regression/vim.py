@@ -1,25 +1,28 @@
 """``VIM``."""
 
 from functools import partial
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from .._typing import Array, Rng
+from .._typing import Array, Rng, Sample, Values
 from .._warn import warn
 from ..core.bootstrap import Replicates
 from ..core.display import Section
+from ..core.intervals import Uncertainty
+from ..core.left_out import jackknifed
 from ..core.progress import progress
 from ..core.result import records_call
 from ..core.tables import BIAS, ERROR, HIGH, LOW, ORIGINAL, sample_sd
 from ..random.state import as_stream
 from ..random.stream import Stream
 from .decomposition import SubsetRegressions
+from .intervals import of_correlations, of_shares, of_squares, squared_limits
 from .linear import inflation
 from .lmg import lmg_shares
-from .pcc import partial_correlations
+from .pcc import left_out_correlations, partial_correlations
 from .pmvd import pmvd_shares
 from .result import RegressionResult
 from .sample import RegressionSample
@@ -60,6 +63,28 @@ class ImportanceMeasures(RegressionResult, saved="ImportanceMeasures"):
 
     def _drawn(self) -> list[str]:
         return ["LMG", "PMVD"]
+
+    def _sample(self) -> RegressionSample:
+        options = False, self.logistic, self.max_iter, self.parl
+        return RegressionSample(self.X, self.y.to_numpy(), *options)
+
+    def _errors(self, sample: RegressionSample) -> dict[str, Uncertainty]:
+        def signed(field: str, left_out: Array) -> tuple[pd.Index, Array, Array]:
+            index, squares = self._estimates(field)
+            return index, np.copysign(np.sqrt(squares), left_out.mean(axis=0)), left_out
+
+        slopes = signed("SRC2", sample.left_out(partial(standardized_coefficients, sample)))
+        correlations = signed("PCC2", left_out_correlations(sample, False))
+        subsets = SubsetRegressions(sample)
+        shares = subsets.left_out(lambda left: np.hstack([lmg_shares(left), pmvd_shares(left)]))
+        return {
+            "SRC2": of_squares(jackknifed(*slopes)),
+            "PCC2": of_squares(of_correlations(*correlations)),
+            **{
+                field: of_shares(*self._estimates(field), left_out)
+                for field, left_out in zip(("LMG", "PMVD"), np.hsplit(shares, 2))
+            },
+        }
 
     def _fit(self, sample: RegressionSample, stream: Stream) -> Self:
         nboot, conf = self.nboot, self.conf
@@ -124,14 +149,14 @@ def _squared(found: Replicates, index: pd.Index, conf: float) -> pd.DataFrame:
         low, high = table[LOW].to_numpy(), table[HIGH].to_numpy()
         table[BIAS] = squares.values.mean(axis=0) - squares.original
         table[ERROR] = sample_sd(squares.values)
-        table[LOW], table[HIGH] = np.clip(0, low, high) ** 2, np.maximum(low**2, high**2)
+        table[LOW], table[HIGH] = squared_limits(low, high)
     return table
 
 
 @records_call
 def VIM(
-    X: Any,
-    y: Any,
+    X: Sample,
+    y: Values,
     logistic: bool = False,
     nboot: int = 0,
     conf: float = 0.95,
@@ -155,7 +180,7 @@ def VIM(
     nboot : int
         Bootstrap replicates.
     conf : float
-        Confidence level of the basic bootstrap intervals.
+        Confidence level of R's basic bootstrap intervals. ``confint()`` needs no bootstrap.
     max_iter : int
         The most steps that a logistic regression may take.
     parl : int, optional
@@ -168,7 +193,8 @@ def VIM(
     result
         ``R2``; ``Q2``, one minus the mean squared leave-one-out error over the variance of ``y``;
         ``VIF``, the variance inflation factors; the tables ``SRC2`` and ``PCC2`` (the squares of
-        `src` and `pcc`), ``LMG`` and ``PMVD``; ``X``, ``y``, ``summary()`` and ``plot()``.
+        `src` and `pcc`), ``LMG`` and ``PMVD``; ``X``, ``y``, ``summary()``, ``confint()`` and
+        ``plot()``.
 
     Notes
     -----

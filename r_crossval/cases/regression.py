@@ -20,6 +20,10 @@ suite = Suite(
       X[, 1] - 0.6 * X[, 2] + 0.3 * X[, ncol(X)]^2 + rnorm(nrow(X))
     }
     event <- function(X) as.numeric(signal(X) > 0)
+    single <- function(X) as.numeric(X[, 1] == max(X[, 1]))
+    rare <- function(X) as.numeric(signal(X) > 3)
+    threshold <- function(X) as.numeric(X[, 1] + X[, 2] > 0)
+    nearly <- function(X) X[, 1] + X[, 2] + 0.15 * rnorm(nrow(X)) > 0
     classes <- function(X) factor(ifelse(signal(X) > 0, 'yes', 'no'))
     rising <- function(X) rowSums(X) + rnorm(nrow(X))
     # The package's own johnsonshap, without sobolrep's reseeding from the clock. With `level`, it
@@ -65,6 +69,22 @@ def event(X):
     return signal(X) > 0
 
 
+def single(X):
+    return X["X1"] == X["X1"].max()
+
+
+def rare(X):
+    return signal(X) > 3
+
+
+def threshold(X):
+    return X["X1"] + X["X2"] > 0
+
+
+def nearly(X):
+    return X["X1"] + X["X2"] + 0.15 * ps.rnorm(len(X)) > 0
+
+
 def classes(X):
     return pd.Categorical(np.where(signal(X) > 0, "yes", "no"))
 
@@ -73,14 +93,14 @@ def rising(X):
     return X.sum(axis=1) + ps.rnorm(len(X))
 
 
-def add(function, name, fields, extra=(), sample=correlated, output=signal, **options):
+def add(function, name, fields, extra=(), sample=correlated, output=signal, loose=(), **options):
     def py():
         X = sample()
         return getattr(ps, function)(X, output(X), **options)
 
     data = f"X <- {sample.__name__}(); y <- {output.__name__}(X)"
     call = f"{data}; {function}(X, y{r_options(options)})"
-    suite.add(function, name, call, py, fields, extra=dict(extra))
+    suite.add(function, name, call, py, fields, extra=dict(extra), **dict(loose))
 
 
 LOGISTIC = {"logistic": True, "output": event}
@@ -101,6 +121,20 @@ for name, options in SHARED.items():
     add("pcc", name, f"P{R}CC rank", **options)
     add("pcc", f"semi, {name}", f"SP{R}CC", semi=True, **options)
     add("johnson", name, "johnson rank", **options)
+
+# With 0 and 1, the inputs can separate the classes in the sample, or in some of its resamples.
+APART = {"tol": 1e-7, "why": "separated classes leave residuals of 1e-9, rounded at 1e-16"}
+for output in (event, rare, nearly, threshold):
+    for kind in ("linear", "rank", "logistic"):
+        name, R = f"0 and 1, {output.__name__}, {kind}", "R" * (kind == "rank")
+        options = {"output": output, "nboot": 12, "conf": 0.7} | {kind: True}
+        options.pop("linear", None)
+        options["loose"] = APART if kind == "logistic" and output in (nearly, threshold) else {}
+        add("pcc", name, f"P{R}CC", **options)
+        add("src", name, f"SR{R}C", **options)
+        add("johnson", name, "johnson", **options)
+
+add("pcc", "0 and 1, resamples without a 1", "PCC", output=single, nboot=20, conf=0.5)
 
 SUBSETS = {
     "R2s": ("unlist(x$R2s)", lambda x: np.concatenate(x.R2s)),

@@ -11,13 +11,12 @@ from ..core.display import Section
 from ..core.errors import NoIntervalError
 from ..core.inputs import Columns
 from ..core.result import Result, records_call
-from ..core.tables import HIGH, LOW, ORIGINAL, one_output
+from ..core.tables import LOW, ORIGINAL, one_output
+from ..plotting.indices import Layout
 from ..plotting.style import COLOURS, MARKERS, axes, label_categories, plain
-from ..regression.pcc import PartialCorrelations
-from ..regression.src import StandardizedCoefficients
-from ..screening.factorial import FractionalFactorial
+from .main_index import main_index
 
-_SIGNED = (StandardizedCoefficients, PartialCorrelations, FractionalFactorial)
+_Ranked = Result | pd.Series | pd.DataFrame
 
 
 class Comparison(Result, saved="Comparison"):
@@ -46,41 +45,62 @@ class Comparison(Result, saved="Comparison"):
             sections += [("Not in every analysis, and left out:", ", ".join(self.left_out))]
         return sections
 
+    def _ranking(self) -> pd.DataFrame:
+        raise TypeError("A comparison has no one ranking. Give compare the analyses themselves.")
+
     def _uncertainty(self) -> dict:
         raise NoIntervalError("Ranks have no intervals. Those of the indices are in x.indices.")
 
-    def plot(self, ax: Axes | None = None) -> Axes:
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        sort: bool = True,
+        top: int | None = None,
+        horizontal: bool = False,
+    ) -> Axes:
         """Draw each input's rank in each analysis, shading the inputs in a disagreement."""
-        table = self.summary().iloc[np.argsort(self.ranks.mean(axis=1).to_numpy(), kind="stable")]
-        count = self.ranks.shape[1]
-        ax = axes(ax, (min(16, max(6.4, 3 + 0.15 * count * len(table))), 4.4))
+        layout, count = Layout(None, sort, top, horizontal), self.ranks.shape[1]
+        rows = np.argsort(self.ranks.mean(axis=1).to_numpy(), kind="stable")[: layout.top]
+        table = self.summary().iloc[rows if sort else np.sort(rows)]
+        length = min(16, max(6.4, 3 + 0.15 * count * len(table)))
+        ax = axes(ax, (6.4, length - 2) if horizontal else (length, 4.4))
         for k, name in enumerate(self.ranks):
             at = np.arange(len(table)) + (k - (count - 1) / 2) * min(0.2, 0.8 / count)
             colour, marker = COLOURS[k % len(COLOURS)], MARKERS[k % len(MARKERS)]
-            ax.plot(at, table[name], marker, color=colour, label=plain(name))
+            points = (table[name], at) if horizontal else (at, table[name])
+            ax.plot(*points, marker, color=colour, label=plain(name))
+        shade = ax.axhspan if horizontal else ax.axvspan
         for k, j in enumerate(np.flatnonzero(table["disagree"])):
-            label = None if k else "Disagreement"
-            ax.axvspan(j - 0.45, j + 0.45, color="0.9", zorder=0, label=label)
-        label_categories(ax, table.index)
-        ax.set(xlabel="Input", ylabel="Rank", ylim=(len(table) + 0.5, 0.5))
-        ax.locator_params(axis="y", integer=True)
+            shade(j - 0.45, j + 0.45, color="0.9", zorder=0, label=None if k else "Disagreement")
+        if horizontal:
+            ax.set_yticks(range(len(table)), map(plain, table.index))
+            ax.set(xlabel="Rank", ylabel="Input")
+        else:
+            label_categories(ax, table.index)
+            ax.set(xlabel="Input", ylabel="Rank")
+        last = len(table) - 1 if horizontal else table.to_numpy(int).max()
+        ax.set_ylim(last + 0.5, -0.5 if horizontal else 0.5)
+        ax.locator_params(axis="x" if horizontal else "y", integer=True)
         ax.legend()
         return ax
 
 
 @records_call
-def compare(*results: Result, y_col: Position | None = None, **named: Result) -> Comparison:
+def compare(*results: _Ranked, y_col: Position | None = None, **named: _Ranked) -> Comparison:
     """Set the rankings of several analyses side by side, and mark where they truly disagree.
 
     Two analyses disagree on a pair of inputs if they order it oppositely, each by more than its
     95% intervals allow, taking the two inputs' errors as independent. Each ranks by its main
     index: the total one if it has it, ``mu.star`` for Morris, and the size of a signed effect.
-    No model is run.
+    Of several times it takes the last. No model is run.
 
     Parameters
     ----------
-    *results, **named : results
-        Two or more analyses of the same inputs, labelled by their keyword or their function.
+    *results, **named : results, Series or DataFrames
+        Two or more analyses of the same inputs, labelled by their keyword or their function. To
+        rank by another index, give its table, such as ``x.confint().loc["S"]``; a Series may come
+        from any library. Tables rank by absolute value.
     y_col : int or name, optional
         Which output, for analyses that have several. By default the first.
 
@@ -101,7 +121,7 @@ def compare(*results: Result, y_col: Position | None = None, **named: Result) ->
     if len(results) == 1 and isinstance(results[0], list | tuple | dict):
         given = results[0]
         results, named = ((), given | named) if isinstance(given, dict) else (given, named)
-    pairs = [(getattr(x, "call", "").partition("(")[0] or type(x).__name__, x) for x in results]
+    pairs = [(_label(x), x) for x in results]
     pairs += [(str(name), x) for name, x in named.items()]
     if len(pairs) < 2:
         raise ValueError(f"compare needs at least two analyses, not {len(pairs)}.")
@@ -109,7 +129,8 @@ def compare(*results: Result, y_col: Position | None = None, **named: Result) ->
     for name, x in pairs:
         seen[name] += 1
         repeated = counts[name] > 1 or name == "disagree"
-        tables[f"{name} {seen[name]}" if repeated else name] = _ranking(x, name)
+        table, note = main_index(x, name)
+        tables[(f"{name} {seen[name]}" if repeated else name) + note] = table
     tables, left_out = _aligned(_same_output(tables, y_col))
     indices = pd.concat(tables, axis=1)
     ranks = indices.xs(ORIGINAL, axis=1, level=1).rank(ascending=False, method="min").astype(int)
@@ -123,17 +144,10 @@ def compare(*results: Result, y_col: Position | None = None, **named: Result) ->
     return Comparison(ranks=ranks, indices=indices, disagreements=disagreements, left_out=left_out)
 
 
-def _ranking(x: Result, name: str) -> pd.DataFrame:
-    if not isinstance(x, Result) or isinstance(x, Comparison):
-        raise TypeError(
-            f"compare takes the results of analyses, but {name} is a {type(x).__name__}."
-        )
-    table = x._ranking().reindex(columns=[ORIGINAL, LOW, HIGH])
-    if isinstance(x, _SIGNED):
-        size, low, high = table.to_numpy().T
-        sizes = np.abs(size), np.maximum(low, -high).clip(0), np.maximum(-low, high)
-        table = pd.DataFrame(np.transpose(sizes), table.index, table.columns)
-    return table
+def _label(x: _Ranked) -> str:
+    if isinstance(x, Result):
+        return x.call.partition("(")[0] or type(x).__name__
+    return str(x.name) if isinstance(x, pd.Series) and x.name is not None else "table"
 
 
 def _same_output(
@@ -150,7 +164,10 @@ def _same_output(
             labels = [str(label) for label in table.index.unique("y_col")]
             table = one_output(table, labels.index(title) if title in labels else y_col, None)[0]
         if table.index.nlevels > 1 or not table.index.is_unique:
-            raise ValueError(f"{name} has several indices for each input, and so no one ranking.")
+            raise ValueError(
+                f"{name} has several indices for each input, and so no one ranking. Give the rows "
+                "of its summary() that you want, one an input."
+            )
         if table[ORIGINAL].isna().any():
             raise ValueError(f"{name} has indices that are NaN, which have no rank. Leave it out.")
         found[name] = table

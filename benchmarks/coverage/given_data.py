@@ -11,6 +11,7 @@ from ._sums import MODELS
 N = 1000
 SIGMA = np.array([[1, 0.5, 0], [0.5, 1, -0.3], [0, -0.3, 1]])
 BETA = np.array([1, -0.7, 0.5])
+MIX = np.array([[4, -2, 1], [2, 5, -1]])
 
 
 def shares(analyse, known, repeats):
@@ -42,6 +43,18 @@ def known_shares(skewed):
     return np.concatenate([whole, own, whole - own]) / (whole.sum() + 1 + skewed)
 
 
+def two_outputs(skewed, rng):
+    X = (rng.gamma(4, size=(N, 3)) - 4) / 2 if skewed else rng.normal(size=(N, 3))
+    return ps.optimalTransport(X, X @ MIX.T, rng=rng)
+
+
+def known_transport():
+    """Means and covariances decide it, so it holds for any independent inputs of variance 1."""
+    whole = MIX @ MIX.T
+    crosses = [np.linalg.eigvals(whole @ (whole - np.outer(a, a))) for a in MIX.T]
+    return 1 - np.sqrt(crosses).real.sum(axis=1) / np.trace(whole)
+
+
 def noisy_effects(noise, rng):
     x = ps.fractionalFactorial(None, [(-1, 1)] * 3, replicates=4)
     return x.tell(x.X @ BETA + getattr(rng, noise)(size=len(x.X)))
@@ -57,6 +70,8 @@ def cases():
     yield "dgsm", "product of lognormals", product, sd**2 / -np.expm1(-sd @ sd)
     for skewed, name in enumerate(["correlated linear", "correlated quadratic"]):
         yield "ancova", name, partial(correlated, skewed), known_shares(skewed)
+    for skewed, name in enumerate(["two normal outputs", "two skewed outputs"]):
+        yield "optimalTransport", name, partial(two_outputs, skewed), known_transport()
     for noise in ("normal", "exponential"):
         effects = partial(noisy_effects, noise)
         yield "fractionalFactorial", f"{noise} noise", effects, np.r_[BETA, 0, 0, 0]

@@ -48,7 +48,7 @@ class Shares:
         """The whole share, its structural part and its correlative part."""
         part = self._component(subset)
         whole, structural = np.mean(part * self.fitted), np.mean(part**2)
-        return float(whole), float(structural), float(whole - structural)
+        return _rounded(whole), _rounded(structural), _rounded(whole - structural)
 
     def influence(self, i: int) -> Array:
         """Of each row on the three shares of input i, (3, n)."""
@@ -78,7 +78,12 @@ class Shares:
         tie = abs(np.mean(self.columns[t] * (self.fitted - self._component((i,)))))
         grid = np.linspace(-5, 5, 1001)
         shares = np.square(error * grid) + error * grid * tie
-        return float(_weighted_quantile(shares, np.exp(-(grid**2) / 2), 0.95) + 1e-12)
+        return _rounded(_weighted_quantile(shares, np.exp(-(grid**2) / 2), 0.95))
+
+
+def _rounded(share: float) -> float:
+    """After an exact fit, an idle input has 0 and not rounding noise."""
+    return float(share) if abs(share) > 1e-12 else 0.0
 
 
 def _weighted_quantile(values: Array, weights: Array, level: float) -> float:

@@ -1,7 +1,7 @@
 """Regional sensitivity analysis: where the inputs lie, for each region of the output."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Mapping
 from functools import partial
 from typing import Any, ClassVar
 
@@ -21,6 +21,9 @@ from .measure import FieldMeasure, Measure, Probe
 from .partition import Column
 from .result import Measured
 from .tables import CrossTable, moving_parts
+
+# The exact test takes time in proportion to the distance times both counts of rows.
+_EXACT = 1e6
 
 
 class RegionDistances(FieldMeasure):
@@ -56,7 +59,9 @@ class RegionDistances(FieldMeasure):
         if x.unordered:
             counts = self._counts(x, self.regions.order)
             return {"p.value": scipy.stats.chi2_contingency(counts, correction=False).pvalue}
-        inside = self.regions.labels == 1
+        inside, pairs = self.regions.labels == 1, float(self.regions.sizes.prod())
+        if (distance := self.index(x)) * pairs > _EXACT:
+            return {"p.value": scipy.stats.kstwo.sf(distance, round(pairs / len(x)))}
         with warnings.catch_warnings():  # SciPy announces that it falls back on the limit law
             warnings.simplefilter("ignore", RuntimeWarning)
             return {"p.value": scipy.stats.ks_2samp(x.values[inside], x.values[~inside]).pvalue}
@@ -119,7 +124,7 @@ class Regional(Measured, saved="Regional"):
     def _titles(self) -> dict[str, str]:
         if self._marks:
             return {"KS": "Behavioural runs against the others"}
-        return {"KS": "Each bin of the output against the rest (mean)"}
+        return {"KS": "Mean over the output's bins"}
 
 
 @records_call
@@ -127,7 +132,7 @@ def regional(
     X: Sample,
     y: Values,
     *,
-    threshold: float | None = None,
+    threshold: float | Values | Mapping[Hashable, float] | None = None,
     behavioural: Values | Callable[[Any], Values] | None = None,
     bins: int | None = None,
     nboot: int = 0,
@@ -146,8 +151,8 @@ def regional(
         The inputs. For text, the distance is the total variation, and the test is chi-square.
     y : array, Series or DataFrame
         One output a row, or several, which are analysed one by one.
-    threshold : float, optional
-        Runs with an output above it are set against the others.
+    threshold : float, list or dict, optional
+        Runs with an output above it are set against the others. Each output may have its own.
     behavioural : array of bool or callable, optional
         Marks the behavioural runs; or a function of ``y`` that does, perhaps from several outputs.
     bins : int, optional
@@ -163,8 +168,9 @@ def regional(
     -------
     Regional
         ``KS`` has the index as ``original`` and, for two regions, the test's ``p.value``, which
-        ties make conservative. ``by_bin`` has each bin's distance, and the Cramér-von Mises
-        statistic that SALib's ``rsa`` gives. ``floor`` is the noise floor.
+        ties make conservative; above 2,000 rows the smallest are asymptotic. ``by_bin`` has each
+        bin's distance, and the Cramér-von Mises statistic that SALib's ``rsa`` gives. ``floor``
+        is the noise floor.
 
     References
     ----------
@@ -183,10 +189,30 @@ def regional(
     x = Regional(bins=(2 if split else 10) if bins is None else bins, nboot=nboot, conf=conf)
     x._read(X, y)._check_rows("bins", x.bins, 3)
     if threshold is not None:
-        behavioural = partial(np.less, _checks.number(threshold, "threshold"))
+        behavioural = partial(np.less, _thresholds(threshold, x._outputs))
     if split:
         x._marks = _marks(behavioural, x._outputs, row_labels(X, len(x._values)))
     return x._finish(rng)
+
+
+def _thresholds(given: Any, outputs: Outputs) -> float | Array:
+    if not isinstance(given, Mapping) and np.ndim(given) == 0:
+        return _checks.number(given, "threshold")
+    names = outputs.axes[0] if outputs.axes else ["y"]
+    if isinstance(given, Mapping | pd.Series):
+        named = dict(given)
+        if set(named) == set(names):
+            given = [named[name] for name in names]
+        elif list(named) == list(range(len(names))):
+            given = list(named.values())
+        else:
+            raise ValueError(f"threshold names {list(named)}, but the outputs are {names}.")
+    if np.shape(given) != (len(names),):
+        raise ValueError(
+            f"threshold must be one number, or one for each of the outputs {names}. For a range, "
+            "give behavioural=(low < y) & (y < high)."
+        )
+    return _checks.finite_array(given, "threshold")
 
 
 def _marks(behavioural: Any, outputs: Outputs, rows: pd.Index) -> Outputs:
@@ -200,11 +226,13 @@ def _marks(behavioural: Any, outputs: Outputs, rows: pd.Index) -> Outputs:
     marks = read_outputs(behavioural, len(rows), 2, rows)
     if not np.isin(marks.values, (0, 1)).all():
         raise ValueError("behavioural must hold only True and False, such as y > 0.")
-    for count in marks.values.sum(axis=0).astype(int):
+    for k, count in enumerate(marks.values.sum(axis=0).astype(int)):
         if min(count, len(rows) - count) < 2:
+            y, which = outputs.values, "The outputs range"
+            if marks.axes and marks.axes == outputs.axes:
+                y, which = y[:, k], f"Output {marks.axes[0][k]!r} ranges"
             raise ValueError(
                 f"{count} of the {len(rows)} runs are behavioural, but each side needs at least 2. "
-                f"The outputs range from {outputs.values.min():g} to {outputs.values.max():g}: "
-                "move the threshold."
+                f"{which} from {y.min():g} to {y.max():g}: move the threshold."
             )
     return marks

@@ -138,7 +138,13 @@ def test_behavioural_runs_in_every_spelling():
     Y = pd.DataFrame({"a": y, "b": -y})
     assert_allclose(index("regional", X, Y, behavioural=lambda Y: Y.a - Y.b > 2), expected)
     assert_allclose(index("regional", X, Y, threshold=1)["a"], expected)
+    for each in [1, -1], {"b": -1, "a": 1}:
+        assert_allclose(index("regional", X, Y, threshold=each), [*expected, *expected])
+    with pytest.raises(ValueError, match="Output 'b' ranges"):
+        ps.regional(X, Y, threshold=[1, 99])
     for options, message in [
+        ({"threshold": (0, 1)}, "For a range"),
+        ({"threshold": {"z": 1}}, "the outputs are"),
         ({"threshold": 99}, "0 of the 300 runs are behavioural"),
         ({"threshold": 0, "bins": 4}, "only one"),
         ({"behavioural": y}, "True and False"),

@@ -58,6 +58,14 @@ def test_regional_by_threshold():
     assert_allclose(ps.regional(tied, Y, threshold=5).KS, expected, rtol=1e-9)
 
 
+def test_small_p_values_of_a_large_sample_are_asymptotic():
+    Z = np.random.default_rng(0).normal(size=(6000, 3))
+    y = Z @ [1, 0.3, 0] + Z[::-1, 0]
+    methods = zip(Z.T, ["asymp", "asymp", "exact"])
+    theirs = [stats.ks_2samp(z[y > 0], z[y <= 0], method=method).pvalue for z, method in methods]
+    assert_allclose(ps.regional(Z, y, threshold=0).KS["p.value"], theirs, rtol=1e-8)
+
+
 def test_optimal_transport():
     ot = pytest.importorskip("ot")
     x, y = X[:200, :1], np.column_stack([Y, X[:, 0] * X[:, 1]])[:200]

@@ -21,7 +21,10 @@ def joint_density(x: Array, y: Array) -> Array:
     whiten, area = np.linalg.inv(root).T, 2 * np.pi * abs(np.linalg.det(root))
     if len(points) <= bandwidths.EXACT_ROWS:
         z = points @ whiten
-        return np.exp(-0.5 * scipy.spatial.distance.cdist(z, z, "sqeuclidean")).mean(axis=1) / area
+        halves, ones = -0.5 * (z * z).sum(axis=1), np.ones(len(z))
+        left, right = np.column_stack([z, halves, ones]), np.vstack([z.T, ones, halves])
+        strips = (left[start : start + 32] @ right for start in range(0, len(z), 32))
+        return np.concatenate([np.exp(strip, out=strip) @ ones for strip in strips]) / len(z) / area
     spreads = np.linalg.norm(root, axis=1)
     grid = Grid(points, spreads)
     down, across = grid.lags(4 * spreads.max())

@@ -7,10 +7,11 @@ import numpy as np
 
 from .._typing import Array
 from ..core.progress import progress
-from .grams import Gram, tiles
+from .grams import Gram, others_products, tiles
 
 # A kernel's HSIC with itself is rounding noise below this share of its mean square.
 _NOISE = 1e-13
+_PRODUCTS = 1 << 16  # of pairs of features, held at once
 
 
 def hsic_fields(
@@ -26,7 +27,8 @@ def hsic_fields(
         output = output.stable
         inputs = inputs if anova else [gram.stable for gram in inputs]
     with np.errstate(over="ignore", invalid="ignore"):
-        cross, squares, totals = _sums(inputs, output, weights, anova, unbiased)
+        thin = None if anova else _thin_sums(inputs, output, weights, unbiased)
+        cross, squares, totals = thin or _sums(inputs, output, weights, anova, unbiased)
     if not np.isfinite(squares).all():
         raise ValueError(
             "The values of a kernel overflow. Rescale the data, give the kernel a larger "
@@ -48,8 +50,9 @@ def hsic_fields(
 def _statistic(inner: Array, left: Array, right: Array, weights: Array, unbiased: bool) -> Array:
     """From the weighted inner product of two matrices, and the weighted sums of their rows."""
     n = len(weights)
-    rows = (left * (right * weights)).sum(axis=1)
-    both = (left * weights).sum(axis=1) * (right * weights).sum(axis=1)
+    weighted = right * weights
+    rows = np.einsum("...ib,...ib->...b", left, weighted)
+    both = np.einsum("kib,ib->kb", left, weights) * np.einsum("kib->kb", weighted)
     if unbiased:  # Song et al. (2012), eq. 5
         return (inner - 2 * rows / (n - 2) + both / ((n - 1) * (n - 2))) / (n * (n - 3))
     return (inner - 2 * rows / n + both / n**2) / n**2  # Gretton et al. (2005), eq. 9
@@ -70,17 +73,25 @@ def _sums(
     for rows, columns in progress(tiles(n), "HSIC"):
         left, right, mirrored = weights[rows], weights[columns], rows != columns
         L = output.block(rows, columns)
+        down, across, inner, own = [], [], [], []
         for k, K in enumerate(itertools.chain([L], _blocks(inputs, rows, columns, anova))):
-            totals[k, rows] += K @ right
+            down.append(K @ right)
             if mirrored:
-                totals[k, columns] += K.T @ left
+                across.append(K.T @ left)
             elif hollow:
-                totals[k, rows] -= K.diagonal()[:, None]
-            for sums, other in [(cross, L), (squares, K)][: 1 + (k <= p)]:
-                inner = np.vdot(K, other) if plain else (left * ((K * other) @ right)).sum(axis=0)
-                sums[k] += (1 + mirrored) * inner
+                down[-1] -= K.diagonal()[:, None]
+            for sums, other in [(inner, L), (own, K)][: 1 + (k <= p)]:
+                if plain:
+                    sums.append(np.vdot(K, other))
+                else:
+                    sums.append(np.einsum("ib,ib->b", left, (K * other) @ right))
                 if hollow and not mirrored:
-                    sums[k] -= (K.diagonal() * other.diagonal()) @ left
+                    sums[-1] -= (K.diagonal() * other.diagonal()) @ left
+        totals[:, rows] += down
+        if mirrored:
+            totals[:, columns] += across
+        cross += (1 + mirrored) * np.reshape(inner, (-1, b))
+        squares += (1 + mirrored) * np.reshape(own, (-1, b))
     return cross, squares, totals
 
 
@@ -91,9 +102,40 @@ def _blocks(inputs: list[Gram], rows: slice, columns: slice, anova: bool) -> Ite
         return
     blocks = [gram.block(rows, columns) for gram in inputs]
     yield from blocks
-    after = np.ones_like(blocks[0])
-    before = list(itertools.accumulate(blocks, np.multiply, initial=after))
-    yield before.pop()
-    for block in reversed(blocks):
-        yield before.pop() * after
-        after = after * block
+    yield from others_products(blocks, np.ones_like(blocks[0]))
+
+
+def _thin_sums(
+    inputs: list[Gram], output: Gram, weights: Array, hollow: bool
+) -> tuple[Array, Array, Array] | None:
+    """`_sums` in a time of order n, if every matrix has a low rank."""
+    (n, b), grams = weights.shape, [output, *inputs]
+    if n < 128 or not all(gram.smooth for gram in grams) or (B := output.factor()) is None:
+        return None
+    (cross, squares), totals = np.empty((2, len(grams), b)), np.empty((len(grams), n, b))
+    of_output = np.einsum("ij,ij->j", B, B)
+    for k, gram in enumerate(grams):
+        if (A := gram.factor() if k else B) is None:
+            return None
+        squares[k] = _inner(A, A, weights)
+        cross[k], totals[k] = _inner(A, B, weights) if k else squares[k], A.T @ (A @ weights)
+        if hollow:
+            diagonal = np.einsum("ij,ij->j", A, A)
+            totals[k] -= diagonal[:, None]
+            cross[k] -= (diagonal * of_output) @ weights
+            squares[k] -= (diagonal * diagonal) @ weights
+    return cross, squares, totals
+
+
+def _inner(A: Array, B: Array, weights: Array) -> Array:
+    """For each weighting, the inner product of ``A' A`` and ``B' B``."""
+    n, b = weights.shape
+    if b == 1:
+        moments = ((A * weights.T) @ B.T).reshape(-1, 1)
+    else:
+        moments = np.zeros((len(A) * len(B), b))
+        step = max(16, _PRODUCTS // max(1, len(moments)))
+        for at in (slice(start, start + step) for start in range(0, n, step)):
+            products = A[:, None, at] * B[:, at]
+            moments += products.reshape(len(moments), len(weights[at])) @ weights[at]
+    return np.einsum("ib,ib->b", moments, moments)

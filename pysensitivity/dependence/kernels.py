@@ -12,7 +12,7 @@ import scipy
 
 from .._typing import Array
 from .._warn import warn
-from .grams import Gram, Rows
+from .grams import Gram, Rows, outer_sum
 
 # A Matern kernel is a polynomial in z times exp(-z), where z is the distance times a rate.
 _MATERN = {
@@ -31,11 +31,11 @@ def radial(name: str, gaps: Array, bandwidth: float) -> Array:
         z *= rate / bandwidth
         decay = np.exp(-z)
         return decay if name == "laplace" else decay * _horner(coefficients, z)
-    gaps *= 1 / bandwidth
     gaps *= gaps
     if name == "rbf":
-        gaps *= -0.5
+        gaps *= -0.5 / bandwidth**2
         return np.exp(gaps, out=gaps)
+    gaps *= bandwidth**-2
     gaps += 1
     return 1 / (gaps if name == "raquad" else np.sqrt(gaps))
 
@@ -50,7 +50,14 @@ def _horner(coefficients: list[float], x: Array) -> Array:
 
 
 def _stationary(name: str, x: Array, bandwidth: float) -> Gram:
-    return Gram(len(x), lambda r, c: radial(name, x[r, None] - x[c], bandwidth))
+    unit = 2.0 ** math.frexp(bandwidth)[1]  # rescales exactly, so that no square overflows
+    gaps, width = outer_sum(x / unit, x / -unit), bandwidth / unit
+    return Gram(
+        len(x),
+        lambda r, c: radial(name, gaps(r, c), width),
+        smooth=name not in _MATERN,
+        known_diagonal=np.ones(len(x)),
+    )
 
 
 def _unit_integrals(name: str, x: Array, bandwidth: float) -> tuple[Array, float]:
@@ -84,8 +91,8 @@ def _uniform_anova(name: str, x: Array, bandwidth: float) -> Gram:
 def _categorical(x: Array, by_frequency: float, anova: bool = False) -> Gram:
     _, codes, counts = np.unique(x, return_inverse=True, return_counts=True)
     n = len(x)
-    height = 1 / counts[codes] if by_frequency else np.ones(n)
-    gram = Gram(n, lambda r, c: (codes[r, None] == codes[c]) * height[c])
+    height = by_frequency / counts[codes] if by_frequency else np.ones(n)
+    gram = Gram(n, lambda r, c: (codes[r, None] == codes[c]) * height[c], None, True, None, height)
     if not anova:
         return gram
     means = height * counts[codes] / n
@@ -102,8 +109,8 @@ def _brownian(x: Array, power: float) -> Gram:
 
 def _linear(x: Array, _: float) -> Gram:
     centred = x - x.mean()
-    shifted = Gram(len(x), lambda r, c: centred[r, None] * centred[c])
-    return Gram(len(x), lambda r, c: x[r, None] * x[c], shifted)
+    shifted = Gram(len(x), lambda r, c: centred[r, None] * centred[c], smooth=True)
+    return Gram(len(x), lambda r, c: x[r, None] * x[c], shifted, smooth=True)
 
 
 def _exponential(x: Array, scale: float) -> Gram:
@@ -125,6 +132,8 @@ def _bernoulli(degree: int) -> list[float]:
 def _sobolev(x: Array, order: float, weight: float = 1, remainder: bool = True) -> Gram:
     """The unanchored Sobolev kernel (Wahba et al. 1995), or its polynomial part alone."""
     order = int(order)
+    if order == 1 and remainder and x.min() >= 0 and x.max() <= 1:
+        return _ridge(0.5 + weight * (x * x / 2 + 1 / 6), weight * x)
     features = np.column_stack([_horner(_bernoulli(j + 1), x) for j in range(order)])
     even = [(-1) ** (order + 1) * a for a in _bernoulli(2 * order)] if remainder else []
 
@@ -136,7 +145,17 @@ def _sobolev(x: Array, order: float, weight: float = 1, remainder: bool = True) 
         values += 1
         return values
 
-    return Gram(len(x), block)
+    return Gram(len(x), block, smooth=not remainder)
+
+
+def _ridge(f: Array, x: Array) -> Gram:
+    one, other = outer_sum(f - x, f), outer_sum(f, f - x)
+
+    def block(rows: Rows, columns: Rows) -> Array:
+        values = one(rows, columns)
+        return np.minimum(values, other(rows, columns), out=values)
+
+    return Gram(len(x), block, ridge=(f, x), known_diagonal=2 * f - x)
 
 
 Parameter = Literal["bandwidth", "positive", "switch", "degree", "none"]

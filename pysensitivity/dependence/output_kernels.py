@@ -78,7 +78,7 @@ def _warped(options: dict[str, Any], parameters: Array, y: Array) -> OutputKerne
     distances = warping_distances(y)
     if not distances.any():
         raise ValueError("The curves differ only in timing, which DTW ignores. Use PCA or GAK.")
-    matrix = radial(options["fam"], distances, distances.mean())
+    matrix = radial(options["fam"], distances / distances.mean(), 1)
     return OutputKernel(stored(matrix), options, parameters, matrix)
 
 

@@ -1,5 +1,6 @@
 """HSIC on permuted samples."""
 
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 
@@ -31,8 +32,12 @@ class PermutedHSIC(ABC):
 
     def compare(self, values: Array) -> Array:
         """1, 0 or -1 as each value is above, tied with or below that of the sample."""
-        gaps = values - self.values(np.arange(self.n)[None])
+        gaps = values - self.observed
         return np.sign(gaps) * (np.abs(gaps) > 1e-12 * self.bound)
+
+    @functools.cached_property
+    def observed(self) -> Array:
+        return self.values(np.arange(self.n)[None])
 
 
 class Dense(PermutedHSIC):
@@ -54,6 +59,27 @@ class Dense(PermutedHSIC):
             for start, strip in self.strips:
                 rows = self.moved.take(order[start : start + len(strip)], axis=0)
                 result[k] += np.vdot(strip, rows.take(order[start:], axis=1, mode="wrap"))
+        return result
+
+
+class Ridged(PermutedHSIC):
+    """As `Dense`, for a moved matrix with a ``ridge``, which is evaluated faster than it is read."""
+
+    def __init__(self, fixed: Array, moved: Gram) -> None:
+        assert moved.ridge
+        self.n, self.fixed, (self.f, self.x) = moved.n, fixed, moved.ridge
+        self.bound = float(np.linalg.norm(fixed) * np.sqrt(moved.sums()[1]))
+        self.totals = fixed.sum(axis=1)
+
+    def values(self, orders: Array) -> Array:
+        result = 2 * self.f[orders] @ self.totals - self.x[orders] @ self.fixed.diagonal()
+        step = max(1, _CACHED // self.n)
+        for start in range(0, len(orders), step):
+            x = np.ascontiguousarray(self.x[orders[start : start + step]].T)
+            (larger, sums) = np.empty_like(x), np.zeros_like(x)
+            for i in range(1, self.n):
+                np.dot(self.fixed[i, :i], np.maximum(x[:i], x[i], out=larger[:i]), out=sums[i])
+            result[start : start + step] -= 2 * sums.sum(axis=0)
         return result
 
 
@@ -116,6 +142,8 @@ def _against(moved: Gram) -> Callable[[Gram], PermutedHSIC]:
     """From a fixed matrix to its inner products with ``moved``, permuted."""
     if moved.n > _WHOLE:
         return lambda fixed: Tiled(fixed, moved)
+    if moved.ridge:
+        return lambda fixed: Ridged(fixed.full(), moved)
     matrix = moved.full()
     return lambda fixed: Dense(fixed.full(), matrix)
 
@@ -132,26 +160,8 @@ def _coefficients(gram: Gram, unbiased: bool) -> Gram:
 
 
 def centred_factor(gram: Gram) -> Array | None:
-    """A thin ``A`` such that ``A A'`` is the centred matrix to rounding, if there is one.
-
-    Smooth kernels on one variable have a numerical rank of a few tens, which pivoted Cholesky
-    finds from that many rows.
-    """
-    gram, n = gram.stable, gram.n
-    left = gram.diagonal().copy()
-    noise, factor = 1e-14 * np.abs(left).max(), np.empty((int(5 * np.sqrt(n)), n))
-    for rank in range(len(factor)):
-        pivot = int(left.argmax())
-        if left[pivot] <= noise:
-            break
-        row = gram.block(slice(pivot, pivot + 1), slice(None))[0]
-        factor[rank] = (row - factor[:rank, pivot] @ factor[:rank]) / np.sqrt(left[pivot])
-        left -= factor[rank] ** 2
-    else:
+    """A thin ``A`` such that ``A A'`` is the centred matrix to rounding, if there is one."""
+    factor = gram.stable.factor()
+    if factor is None or len(factor) > 5 * np.sqrt(gram.n):
         return None
-    A = np.ascontiguousarray(factor[:rank].T)
-    # The diagonal bounds the error only for a positive matrix, which DTW's or a user's may not be.
-    for rows, columns in tiles(n):
-        if np.abs(gram.block(rows, columns) - A[rows] @ A[columns].T).max() > 10 * noise:
-            return None
-    return A - A.mean(axis=0)
+    return np.ascontiguousarray(factor.T - factor.mean(axis=1))

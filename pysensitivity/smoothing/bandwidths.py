@@ -14,6 +14,7 @@ from .binning import NODES, Grid
 from .variable_metric import minimise
 
 EXACT_ROWS = 500  # larger bivariate samples are binned
+_REACH = 10  # bandwidths, beyond which the kernel and its derivatives are lost in rounding
 
 
 def _derivatives(x: Array, bandwidth: float, order: int) -> Array:
@@ -69,15 +70,14 @@ def bivariate(points: Array) -> tuple[Array, Array]:
     root = (covariance + determinant * np.eye(2)) / math.sqrt(covariance.trace() + 2 * determinant)
     sphered = np.linalg.solve(root, centred.T).T
     normal = _derivatives(np.zeros(1), math.sqrt(2), 8)[:, 0]
-    fourth = _fourth_order(sphered, normal * normal[::-1])
-    curvature = fourth[np.add.outer(np.arange(3), np.arange(3))]
+    p40, p31, p22, p13, p04 = _fourth_order(sphered, normal * normal[::-1]).tolist()
 
-    def error(entries: Array) -> float:
+    def error(a: float, b: float, c: float) -> float:
         """The asymptotic mean integrated squared error, for the root [[a, b], [b, c]]."""
-        a, b, c = entries.tolist()
-        H = np.array([a * a + b * b, 2 * b * (a + c), b * b + c * c])
+        u, v, w = a * a + b * b, 2 * b * (a + c), b * b + c * c
+        bias = u * (p40 * u + 2 * p31 * v + 2 * p22 * w) + v * (p22 * v + 2 * p13 * w) + p04 * w * w
         area = 4 * math.pi * n * abs(a * c - b * b)
-        return 1 / area + float(H @ curvature @ H) / 4 if area else math.inf
+        return 1 / area + bias / 4 if area else math.inf
 
     a, b, c = minimise(error, n ** (-1 / 6) * np.array([1.0, 0.0, 1.0]))
     return centred, root @ np.array([[a, b], [b, c]])
@@ -116,20 +116,43 @@ def _pilot(higher: Array, n: int) -> float:
 
 def _psi(points: Array, order: int, pilot: float) -> Array:
     """For 0, 1, ..., ``order`` of the derivatives taken along the second axis."""
-    n = len(points)
-    if n <= EXACT_ROWS:
-        i, j = np.tril_indices(n, -1)
-        first, second = (_derivatives(np.r_[0, x[i] - x[j]], pilot, order) for x in points.T)
-        first[:, 0] *= n / 2  # stands for the n pairs of a point with itself
-        return 2 * np.einsum("rk,rk->r", first[::-1], second) / n**2
-    grid = Grid(points, pilot)
-    # For each axis and order, the matrix that smooths the masses along that axis.
-    smoothers = []
+    power, (down, across) = (_exact if len(points) <= EXACT_ROWS else _binned)(points, order, pilot)
+    return np.einsum("rj,rj->r", down[::-1] @ power, across).real
+
+
+def _exact(points: Array, order: int, pilot: float) -> tuple[Array, list[Array]]:
+    """The sample's power spectrum, and along each axis the transforms of the kernel's derivatives.
+
+    The frequencies are so close that the kernel never wraps around, and reach so far that the sum
+    over them is the sum over all pairs of points, to rounding.
+    """
+    waves, transforms = [], []
+    for axis, x in enumerate(points.T):
+        period = np.ptp(x) + _REACH * pilot
+        step = 2 * math.pi / period
+        count = int(_REACH / pilot / step) + 1
+        wave = np.ones((count + 1, len(x)), complex)
+        turn = np.exp(1j * step * x)
+        for k in range(count):
+            np.multiply(wave[k], turn, out=wave[k + 1])
+        frequencies = step * np.arange(0 if axis else -count, count + 1)
+        height = np.exp(-0.5 * (pilot * frequencies) ** 2) / period
+        if axis:
+            height[1:] *= 2  # for the negative frequencies
+        waves.append(wave if axis else np.vstack([wave[:0:-1].conj(), wave]))
+        transforms.append(np.vander(1j * frequencies, order + 1, increasing=True).T * height)
+    return np.abs(waves[0] @ waves[1].T / len(points)) ** 2, transforms
+
+
+def _binned(points: Array, order: int, pilot: float) -> tuple[Array, list[Array]]:
+    """As `_exact`, for the masses on a grid and a kernel that is cut short."""
+    grid, transforms = Grid(points, pilot), []
     for lags in grid.lags((4 + order) * pilot):
-        values = np.zeros((order + 1, grid.size))
-        values[:, : len(lags) // 2 + 1] = _derivatives(lags[len(lags) // 2 :], pilot, order)
-        smoothers.append(
-            [scipy.linalg.toeplitz(row, (-1) ** r * row) for r, row in enumerate(values)]
-        )
-    down, across = smoothers
-    return np.array([np.vdot(A @ grid.masses, grid.masses @ B) for A, B in zip(down[::-1], across)])
+        reach = len(lags) // 2
+        values = np.zeros((order + 1, size := scipy.fft.next_fast_len(grid.size + reach, True)))
+        values[:, np.arange(-reach, reach + 1)] = _derivatives(lags, pilot, order)
+        transforms.append(scipy.fft.fft(values) / size)
+    spectrum = scipy.fft.rfft2(grid.masses, [each.shape[1] for each in transforms])
+    transforms[1] = transforms[1][:, : size // 2 + 1]
+    transforms[1][:, 1 : (size + 1) // 2] *= 2
+    return spectrum.real**2 + spectrum.imag**2, transforms

@@ -1,7 +1,5 @@
 """Linear binning of a sample on a regular grid, and interpolation back to the sample."""
 
-import itertools
-
 import numpy as np
 
 from .._typing import Array
@@ -13,14 +11,16 @@ class Grid:
     """It reaches 3.7 bandwidths beyond ``points`` (n, d) along each axis."""
 
     def __init__(self, points: Array, bandwidths: Array | float) -> None:
-        d = points.shape[1]
+        d, axes = points.shape[1], np.ascontiguousarray(points.T)
         self.size = NODES[d]
-        low, high = points.min(axis=0) - 3.7 * bandwidths, points.max(axis=0) + 3.7 * bandwidths
+        low, high = axes.min(axis=1) - 3.7 * bandwidths, axes.max(axis=1) + 3.7 * bandwidths
         self.steps = (high - low) / (self.size - 1)
-        shares, cells = np.modf((points - low) / self.steps)
-        corners = np.array(list(itertools.product((0, 1), repeat=d)))[:, None]
-        self._nodes = (cells.astype(np.intp) + corners) @ self.size ** np.arange(d)[::-1]
-        self._weights = np.where(corners, shares, 1 - shares).prod(axis=2)
+        self._nodes, self._weights = np.zeros((1, len(points)), np.intp), np.ones((1, len(points)))
+        for place in (axes - low[:, None]) / self.steps[:, None]:
+            cells = place.astype(np.intp)
+            nodes, upper = self.size * self._nodes + cells, self._weights * (place - cells)
+            self._nodes = np.vstack([nodes, nodes + 1])
+            self._weights = np.vstack([self._weights - upper, upper])
         counts = np.bincount(self._nodes.ravel(), self._weights.ravel(), self.size**d)
         self.masses = counts.reshape((self.size,) * d) / len(points)
 

@@ -15,12 +15,12 @@ _TOLERANCE = np.sqrt(np.finfo(float).eps)
 _DIFFERENCE = 1e-3
 _MAX_GRADIENTS = 100
 
-Function = Callable[[Array], float]
+Function = Callable[..., float]  # of the coordinates, as plain numbers
 
 
 def minimise(function: Function, x: Array) -> Array:
     identity = np.eye(len(x))
-    value, slope = function(x), _gradient(function, x)
+    value, slope = function(*x.tolist()), _gradient(function, x)
     metric, age, gradients = identity, 0, 1  # age counts the updates since the last restart
     while gradients < _MAX_GRADIENTS:
         step, progressed = -metric @ slope, False
@@ -37,8 +37,8 @@ def minimise(function: Function, x: Array) -> Array:
         change = slope - previous
         curvature = step @ change
         if curvature > 0 and age < 2 * len(x):
-            projection = identity - np.outer(step, change) / curvature
-            metric = projection @ metric @ projection.T + np.outer(step, step) / curvature
+            projection = identity - step[:, None] * change / curvature
+            metric = projection @ metric @ projection.T + step[:, None] * step / curvature
             age += 1
         else:
             metric, age = identity, 0
@@ -47,15 +47,17 @@ def minimise(function: Function, x: Array) -> Array:
 
 def _gradient(function: Function, x: Array) -> Array:
     shifts = _DIFFERENCE * np.eye(len(x))
-    return np.array([function(x + h) - function(x - h) for h in shifts]) / (2 * _DIFFERENCE)
+    ends = zip((x + shifts).tolist(), (x - shifts).tolist())
+    return np.array([function(*up) - function(*down) for up, down in ends]) / (2 * _DIFFERENCE)
 
 
 def _backtrack(
     function: Function, x: Array, value: float, step: Array, slope: Array
 ) -> tuple[Array, float]:
     """The first of ever shorter steps that goes down enough, and the value there."""
-    while (10 + x != 10 + (x + step)).any():
-        new = function(x + step)
+    start = (10 + x).tolist()
+    while start != (10 + (trial := x + step)).tolist():
+        new = function(*trial.tolist())
         if new <= value + 1e-4 * (step @ slope):
             return step, new
         step = 0.2 * step

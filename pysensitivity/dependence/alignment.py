@@ -12,7 +12,7 @@ from .._typing import Array
 from ..core.limits import check_size
 from ..core.progress import progress
 
-_CELLS = 1 << 15  # cells in one step, so that the tables stay in the processor's cache
+_CELLS = 20_000  # cells in one step, so that the tables stay in the processor's cache
 
 
 def warping_distances(curves: Array) -> Array:
@@ -34,68 +34,72 @@ def _all_pairs(
 ) -> Array:
     n, q = curves.shape
     check_size(n, n, 'Use fewer rows, or kernelY={"method": "PCA"}.', "rows of a Gram matrix")
-    by_time, result = np.ascontiguousarray(curves.T), np.empty((n, n))
-    firsts = np.arange(n + 1).cumsum()  # the number of the first pair of each row
-    step = max(64, _CELLS // min(2 * band or q, q))
-    for start in progress(range(0, firsts[-1], step), label):
-        pairs = np.arange(start, min(start + step, firsts[-1]))
-        i = np.searchsorted(firsts, pairs, side="right") - 1
-        j = pairs - firsts[i]
-        result[i, j] = result[j, i] = measure(by_time.take(i, axis=1), by_time.take(j, axis=1))
+    # Each curve meets those 0, 1, ..., n / 2 places further round a circle.
+    count = min(n // 2 + 1, max(1, _CELLS // min(band or q, q) // n))
+    a, i, result = np.tile(curves.T, count), np.tile(np.arange(n), count), np.empty((n, n))
+    circle = np.tile(curves.T[::-1], 2)
+    for start in progress(range(0, n // 2 + 1, count), label):
+        shifts = np.arange(start, min(start + count, n // 2 + 1))
+        b = np.hstack([circle[:, k : k + n] for k in shifts])
+        first = i[: b.shape[1]]
+        second = (first + shifts.repeat(n)) % n
+        low, high = np.minimum(first, second), np.maximum(first, second)
+        result[low, high] = result[high, low] = measure(np.ascontiguousarray(a[:, : len(first)]), b)
     return result
 
 
-def _antidiagonals(a: Array, b: Array, window: int) -> Iterator[tuple[int, int, int, Array]]:
-    """For each i + j after the first: that sum, the range of i, and ``a[i] - b[j]``."""
+def _antidiagonals(
+    a: Array, backwards: Array, window: int, table: Array
+) -> Iterator[tuple[int, Array, Array, Array, Array]]:
+    """For each i + j: the first lag i - j, ``a[i] - b[j]``, and the cells before and on each side.
+
+    The ``table`` has one cell a lag, even and odd lags apart, so that a step overwrites the cells
+    diagonally before its own. Lag 0 ends in ``table[0, len(a) // 2 + 1]``.
+    """
     q = len(a)
-    backwards, reach, gaps = b[::-1].copy(), window or q, np.empty_like(a)
-    for s in range(1, 2 * q - 1):
+    reach, gaps = window or q, np.empty_like(a)
+    for s in range(2 * q - 1):
         low = max(0, s - q + 1, (s - reach) // 2 + 1)
         high = min(s, q - 1, (s + reach - 1) // 2) + 1
-        against = backwards[q - 1 - s + low : q - 1 - s + high]
-        yield s, low, high, np.subtract(a[low:high], against, out=gaps[: high - low])
+        size, lag, odd = high - low, 2 * low - s, s % 2
+        at = q // 2 + 1 + lag // 2
+        np.subtract(a[low:high], backwards[q - 1 - s + low : q - 1 - s + high], out=gaps[:size])
+        sides = table[1 - odd, at - 1 + odd : at + odd + size]
+        yield lag, gaps[:size], table[odd, at : at + size], sides[:-1], sides[1:]
 
 
-def _warping(a: Array, b: Array) -> Array:
-    # Row i + 1 holds the cell of time i, so that there is a border on each side.
-    older, last, new = np.full((3, len(a) + 2, a.shape[1]), np.inf)
-    last[1] = np.abs(a[0] - b[0])
-    for _, low, high, gaps in _antidiagonals(a, b, 0):
-        np.abs(gaps, out=gaps)
-        cells = np.add(older[low:high], gaps, out=new[low + 1 : high + 1])
-        np.minimum(cells, last[low:high], out=cells)
-        np.minimum(cells, last[low + 1 : high + 1], out=cells)
+def _warping(a: Array, backwards: Array) -> Array:
+    table = np.full((2, len(a) + 3, a.shape[1]), np.inf)
+    result = table[0, len(a) // 2 + 1]
+    result[:] = -np.abs(a[0] - backwards[-1])  # the first gap counts once
+    for _, gaps, cells, left, right in _antidiagonals(a, backwards, 0, table):
+        cells += np.abs(gaps, out=gaps)
+        np.minimum(cells, left, out=cells)
+        np.minimum(cells, right, out=cells)
         cells += gaps
-        older, last, new = last, new, older
-    return last[len(a)]
+    return result
 
 
-@np.errstate(over="ignore")
-def _log_alignment(a: Array, b: Array, window: int) -> Array:
+@np.errstate(over="ignore", divide="ignore")
+def _log_alignment(a: Array, backwards: Array, window: int) -> Array:
     """The curves are in units of the bandwidth times the root of 2."""
-    lags = np.arange(1 - len(a), len(a))[:, None]
-    halves = (1 - np.abs(lags) / (window or np.inf)) / 2
-
-    def local(gaps: Array, lag: int) -> Array:
-        """s / (2 - s), for the Gaussian similarity s times the triangular weight of each lag."""
-        half = halves[len(a) - 1 + lag :: 2][: len(gaps)]
+    q = len(a)
+    halves = (1 - np.abs(np.arange(1 - q, q))[:, None] / (window or np.inf)) / 2
+    table, log_scale = np.zeros((2, q + 3, a.shape[1])), np.zeros(a.shape[1])
+    result = table[0, q // 2 + 1]
+    result[:] = 1
+    steps = _antidiagonals(a, backwards, window, table)
+    for s, (lag, gaps, cells, left, right) in enumerate(steps, 1):
+        # The local kernel is k / (2 - k), where k is Gaussian, times the triangular weight.
+        half = halves[q - 1 + lag :: 2][: len(gaps)]
         np.exp(np.square(gaps, out=gaps), out=gaps)
         gaps -= half
-        return np.divide(half, gaps, out=gaps)
-
-    older, last, new = np.zeros((3, len(a) + 2, a.shape[1]))
-    last[1:2] = local(a[:1] - b[:1], 0)
-    log_scale = np.zeros(a.shape[1])
-    for s, low, high, gaps in _antidiagonals(a, b, window):
-        cells = np.add(older[low:high], last[low:high], out=new[low + 1 : high + 1])
-        cells += last[low + 1 : high + 1]
-        cells *= local(gaps, 2 * low - s)
-        new[low] = new[high + 1] = 0
-        older, last, new = last, new, older
+        cells += left
+        cells += right
+        cells *= half
+        cells /= gaps
         if s % 128 == 0:  # the number of alignments of long curves overflows
-            scale = np.maximum(1, cells.max(axis=0))
-            older /= scale
-            last /= scale
+            scale = cells.max(axis=0, initial=1)
+            table /= scale
             log_scale += np.log(scale)
-    with np.errstate(divide="ignore"):
-        return np.log(last[len(a)]) + log_scale
+    return np.log(result) + log_scale

@@ -167,4 +167,6 @@ def EPtest(
     kept = variances > cutoff * variances[-1]
     statistic = float(n * np.sum((process @ directions[:, kept]) ** 2 / variances[kept]))
     ddl = int(kept.sum())
-    return result(statistics=statistic, ddl=ddl, p_value=float(scipy.stats.chi2.sf(statistic, ddl)))
+    return result(
+        statistics=statistic, ddl=ddl, p_value=float(scipy.special.chdtrc(ddl, statistic))
+    )

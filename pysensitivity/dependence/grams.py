@@ -86,7 +86,7 @@ class Gram:
         """With rows and columns that sum to 0, under ``weights`` of mean 1."""
         gram = self.stable
         shares = np.full(self.n, 1 / self.n) if weights is None else weights / self.n
-        if gram.smooth and (factor := gram.factor()) is not None:
+        if gram.smooth and (factor := gram.factor) is not None:
             return Thin(factor - (factor @ shares)[:, None])
         means = np.zeros(self.n)
         for rows, columns in tiles(self.n):
@@ -96,6 +96,7 @@ class Gram:
                 means[columns] += shares[rows] @ block
         return gram.minus(means - means @ shares / 2)
 
+    @functools.cached_property
     def factor(self) -> Array | None:
         """A flat ``F`` such that ``F' F`` is the matrix to rounding, if there is one.
 

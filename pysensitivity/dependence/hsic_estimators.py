@@ -110,12 +110,12 @@ def _thin_sums(
 ) -> tuple[Array, Array, Array] | None:
     """`_sums` in a time of order n, if every matrix has a low rank."""
     (n, b), grams = weights.shape, [output, *inputs]
-    if n < 128 or not all(gram.smooth for gram in grams) or (B := output.factor()) is None:
+    if n < 128 or not all(gram.smooth for gram in grams) or (B := output.factor) is None:
         return None
     (cross, squares), totals = np.empty((2, len(grams), b)), np.empty((len(grams), n, b))
     of_output = np.einsum("ij,ij->j", B, B)
     for k, gram in enumerate(grams):
-        if (A := gram.factor() if k else B) is None:
+        if (A := gram.factor) is None:
             return None
         squares[k] = _inner(A, A, weights)
         cross[k], totals[k] = _inner(A, B, weights) if k else squares[k], A.T @ (A @ weights)
@@ -131,11 +131,14 @@ def _inner(A: Array, B: Array, weights: Array) -> Array:
     """For each weighting, the inner product of ``A' A`` and ``B' B``."""
     n, b = weights.shape
     if b == 1:
-        moments = ((A * weights.T) @ B.T).reshape(-1, 1)
-    else:
-        moments = np.zeros((len(A) * len(B), b))
-        step = max(16, _PRODUCTS // max(1, len(moments)))
-        for at in (slice(start, start + step) for start in range(0, n, step)):
-            products = A[:, None, at] * B[:, at]
-            moments += products.reshape(len(moments), len(weights[at])) @ weights[at]
-    return np.einsum("ib,ib->b", moments, moments)
+        moments = (A * weights.T) @ B.T
+        return np.array([np.vdot(moments, moments)])
+    # Pairs of small features add nothing, and a pair of one matrix stands for its mirror image.
+    sizes = np.outer(*(np.einsum("ij,ij->i", F, F) for F in (A, B)))
+    i, j = np.nonzero((np.triu(sizes) if A is B else sizes) > 1e-17 * sizes.sum())
+    moments, step = np.zeros((len(i), b)), max(16, _PRODUCTS // max(1, len(i)))
+    for at in (slice(start, start + step) for start in range(0, n, step)):
+        products = A[i, at]
+        products *= B[j, at]
+        moments += products @ weights[at]
+    return (1.0 + (A is B) * (i != j)) @ np.square(moments, out=moments)

@@ -117,9 +117,8 @@ def _fit_gamma(x: Fields, moments: Array, observed: pd.Series, unbiased: bool) -
         columns["position"] = -mean
     x["family"] = "Pearson3" if unbiased else "Gamma"
     x["param"] = pd.DataFrame(columns, observed.index)
-    return scipy.stats.gamma.sf(
-        observed, columns["shape"], columns.get("position", 0), columns["scale"]
-    )
+    standard = (observed.to_numpy() - columns.get("position", 0)) / columns["scale"]
+    return scipy.special.gammaincc(columns["shape"], np.maximum(standard, 0))
 
 
 def _permute(

@@ -63,7 +63,7 @@ class Dense(PermutedHSIC):
 
 
 class Ridged(PermutedHSIC):
-    """As `Dense`, for a moved matrix with a ``ridge``, which is evaluated faster than it is read."""
+    """As `Dense`, if the moved one has a ``ridge``, which is faster to evaluate than to read."""
 
     def __init__(self, fixed: Array, moved: Gram) -> None:
         assert moved.ridge
@@ -76,7 +76,7 @@ class Ridged(PermutedHSIC):
         step = max(1, _CACHED // self.n)
         for start in range(0, len(orders), step):
             x = np.ascontiguousarray(self.x[orders[start : start + step]].T)
-            (larger, sums) = np.empty_like(x), np.zeros_like(x)
+            larger, sums = np.empty_like(x), np.zeros_like(x)
             for i in range(1, self.n):
                 np.dot(self.fixed[i, :i], np.maximum(x[:i], x[i], out=larger[:i]), out=sums[i])
             result[start : start + step] -= 2 * sums.sum(axis=0)
@@ -161,7 +161,7 @@ def _coefficients(gram: Gram, unbiased: bool) -> Gram:
 
 def centred_factor(gram: Gram) -> Array | None:
     """A thin ``A`` such that ``A A'`` is the centred matrix to rounding, if there is one."""
-    factor = gram.stable.factor()
+    factor = gram.stable.factor
     if factor is None or len(factor) > 5 * np.sqrt(gram.n):
         return None
     return np.ascontiguousarray(factor.T - factor.mean(axis=1))

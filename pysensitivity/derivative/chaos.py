@@ -8,11 +8,14 @@ import pandas as pd
 
 from .. import _checks
 from .._typing import Array, Numbers
-from ..core.inputs import read_samples
+from ..core.inputs import Columns, read_samples
+from ..core.sample_checks import warn_if_dependent
 from .given import read_gradient, read_values
 from .poincare_optimal import PoincareSpectrum
 
 Method = Literal["unbiased", "biased"]
+
+_CHUNK = 15_000  # values that stay in the processor's cache
 
 
 def squaredIntEstim(x: Numbers, method: Method = "unbiased") -> float:
@@ -36,16 +39,38 @@ def squaredIntEstim(x: Numbers, method: Method = "unbiased") -> float:
     (3.0, 4.0)
     """
     unbiased = _checks.choice(method, "method", ("unbiased", "biased")) == "unbiased"
-    draws = _checks.finite_array(np.ma.filled(x, np.nan) if np.ma.isMaskedArray(x) else x, "x")
+    draws = np.ma.filled(x, np.nan) if np.ma.isMaskedArray(x) else x
+    if not _is_floats(draws):
+        draws = _checks.finite_array(draws, "x")
     n = draws.size
     if n < 1 + unbiased or n != max(draws.shape, default=1):
         raise ValueError(
             f"x has shape {draws.shape}. Give one vector of at least {1 + unbiased} draws."
         )
-    draws = draws.ravel()
-    mean = draws.mean()
-    draws -= mean
-    return float(mean**2 - (draws @ draws / (n * (n - 1)) if unbiased else 0))
+    flat, ones, total, squares = draws.reshape(-1), np.ones(min(n, _CHUNK)), 0.0, 0.0
+    with np.errstate(invalid="ignore"):
+        for start in range(0, n, _CHUNK):
+            part = flat[start : start + _CHUNK]
+            squares, total = squares + part @ part, total + part @ ones[: len(part)]
+    if not np.isfinite(total):
+        _checks.finite_array(draws, "x")
+    # The square of the mean dwarfs what the subtraction loses, so the draws need no centring.
+    mean = total / n
+    return float(mean**2 - ((squares / n - mean**2) / (n - 1) if unbiased else 0))
+
+
+def _is_floats(value: Any) -> bool:
+    """Whether it can be read where it is, without a copy."""
+    return type(value) is np.ndarray and value.dtype == float
+
+
+def _read_design(design: Any) -> tuple[Columns, Array]:
+    if _is_floats(design) and design.ndim == 2 and design.size:
+        flat = design.ravel("K")
+        if np.isfinite(flat @ flat):
+            return Columns.unnamed(design.shape[1]), design
+    inputs, (points,) = read_samples({"design": design}, min_rows=1, numeric=True)
+    return inputs, points
 
 
 def _one_an_input(value: Any, name: str, names: list[Hashable]) -> list[Any]:
@@ -64,8 +89,10 @@ def _one_an_input(value: Any, name: str, names: list[Hashable]) -> list[Any]:
     return items
 
 
-def _eigenfunction(spectrum: Any, order: int, at: Array, name: Hashable, slope: bool) -> Array:
-    """An orthonormal eigenfunction, or its derivative over its eigenvalue, linear between knots."""
+def _multiply(
+    terms: Array, spectrum: Any, order: int, at: Array, name: Hashable, slope: bool
+) -> None:
+    """By a unit eigenfunction, or its derivative over its eigenvalue, linear between knots."""
     if not isinstance(spectrum, PoincareSpectrum):
         raise TypeError(
             f"PoincareEigen has a {type(spectrum).__name__} for {name!r}. Give results of "
@@ -77,18 +104,24 @@ def _eigenfunction(spectrum: Any, order: int, at: Array, name: Hashable, slope: 
             f"PoincareEigen lacks the eigenfunctions{' derivatives' * slope} of {name!r}. Call "
             f"PoincareOptimal with {'der=True' if slope else 'only_values=False'}."
         )
-    low, high, n = spectrum.knots.iloc[0], spectrum.knots.iloc[-1], len(table)
+    (low, high), n = spectrum.knots.to_numpy()[[0, -1]], len(table)
     if order >= n:
         raise ValueError(f"multiIndex has {order} for {name!r}, whose orders end at {n - 1}.")
-    place = (at - low) * ((n - 1) / (high - low))
-    if place.min() < -1e-9 or place.max() > n - 1 + 1e-9:
-        raise ValueError(
-            f"Column {name!r} of design spans {at.min():.6g} to {at.max():.6g}, but its law spans "
-            f"{low:.6g} to {high:.6g}. Widen min and max in PoincareOptimal."
-        )
     values = table[order].to_numpy() / (spectrum._norm * (spectrum.values[order] if slope else 1))
-    cell = place.astype(np.intp)
-    return values[cell] + (place - cell) * np.diff(values, append=values[-1])[cell]
+    rises, rate = np.append(values[1:] - values[:-1], 0), (n - 1) / (high - low)
+    for start in range(0, len(at), _CHUNK):
+        place = at[start : start + _CHUNK] - low
+        place *= rate
+        if place.min() < -1e-9 or place.max() > n - 1 + 1e-9:
+            raise ValueError(
+                f"Column {name!r} of design spans {at.min():.6g} to {at.max():.6g}, but its law "
+                f"spans {low:.6g} to {high:.6g}. Widen min and max in PoincareOptimal."
+            )
+        cell = place.astype(np.intp)
+        place -= np.trunc(place)
+        place *= rises.take(cell, mode="wrap")
+        place += values.take(cell, mode="wrap")
+        terms[start : start + _CHUNK] *= place
 
 
 def PoincareChaosSqCoef(
@@ -146,7 +179,7 @@ def PoincareChaosSqCoef(
     >>> round(ps.PoincareChaosSqCoef([basis], [1], X, X, np.ones_like(X), der=True), 2)
     0.08
     """
-    inputs, (points,) = read_samples({"design": design}, min_rows=1, numeric=True)
+    inputs, points = _read_design(design)
     names = inputs.names
     spectra = _one_an_input(PoincareEigen, "PoincareEigen", names)
     orders = _one_an_input(multiIndex, "multiIndex", names)
@@ -162,5 +195,6 @@ def PoincareChaosSqCoef(
             "(positions start at 0). Change inputIndex or multiIndex, or use der=False."
         )
     for j in np.flatnonzero(orders).tolist():
-        terms *= _eigenfunction(spectra[j], orders[j], points[:, j], names[j], der and j == chosen)
+        _multiply(terms, spectra[j], orders[j], points[:, j], names[j], der and j == chosen)
+    warn_if_dependent(names, {"design": points})
     return squaredIntEstim(terms, method)

@@ -31,7 +31,7 @@ def vectorised(function: Callable[..., Any], name: str, kwargs: Any) -> Callable
                 f"{name} gave shape {values.shape} for {len(points)} points. It must take an array "
                 "and return one value a point."
             )
-        return np.broadcast_to(values, points.shape)
+        return values if values.ndim else np.broadcast_to(values, points.shape)
 
     return call
 

@@ -38,6 +38,16 @@ def _from_law(dfct: Any, others: dict[str, Any], parameters: dict[str, Any]) -> 
     return LawFunctions(law.pdf, law.cdf, law.ppf, law.sf, law.isf)
 
 
+def _takes_bounds(function: Any) -> bool:
+    if inspect.isfunction(function) and not vars(function):  # a signature takes far longer
+        code = function.__code__
+        return {"min", "max"} <= set(code.co_varnames[: code.co_argcount + code.co_kwonlyargcount])
+    try:
+        return {"min", "max"} <= set(inspect.signature(function).parameters)
+    except ValueError:  # compiled functions have no signature
+        return False
+
+
 def _from_functions(
     given: dict[str, Any], needed: list[str], bounds: dict[str, float], kwargs: dict[str, Any]
 ) -> LawFunctions:
@@ -49,11 +59,8 @@ def _from_functions(
                 f"dfct is a function, so {name} must be one too, not {function!r}. Or give the "
                 "law as dfct, by its name or from scipy.stats."
             )
-        try:
-            takes_bounds = {"min", "max"} <= set(inspect.signature(function).parameters)
-        except ValueError:  # compiled functions have no signature
-            takes_bounds = False
-        found[name] = vectorised(function, name, kwargs | bounds if takes_bounds else kwargs)
+        keywords = kwargs | bounds if _takes_bounds(function) else kwargs
+        found[name] = vectorised(function, name, keywords)
     return LawFunctions(found["dfct"], found.get("pfct"), found.get("qfct"))
 
 
@@ -147,10 +154,11 @@ def PoincareConstant(
     logconcave = _checks.flag(logconcave, "logconcave")
     truncated = _checks.flag(truncated, "truncated")
     logistic = _checks.choice(transport, "transport", ("logistic", "double_exp")) == "logistic"
-    if np.shape(optimize_interval) != (2,):
+    ends = _checks.finite_array(optimize_interval, "optimize_interval")
+    if ends.shape != (2,):
         raise ValueError(f"optimize_interval must be two numbers, not {optimize_interval!r}.")
-    ends = sorted(_checks.finite_array(optimize_interval, "optimize_interval").tolist())
-    start, stop = interval(ends[0], ends[1], "optimize_interval")
+    first, last = sorted(ends.tolist())
+    start, stop = interval(first, last, "optimize_interval")
     bounds = dict(zip(("min", "max"), interval(min, max)))
     if _family(dfct, "d") in ("unif", "logunif"):
         kwargs = kwargs | bounds

@@ -4,6 +4,8 @@ Roustant, Barthe and Iooss (2017): the constant is 4 sup(ratio)^2, where the rat
 min(F, 1 - F) / f for the first law and F (1 - F) / f for the second.
 """
 
+import math
+import statistics
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -15,6 +17,7 @@ from .._warn import warn
 Function = Callable[[Array], Array]
 
 _GRID = np.linspace(0, 1, 401)
+_STEPS = 2.0 ** np.arange(-12, 30, 0.5)  # beyond the interval, in its widths
 _TINY = 1e-280
 _MARGIN = 1.001  # a ratio larger by less than this is not worth a warning
 
@@ -34,10 +37,11 @@ class CutLaw:
 
     def __init__(self, law: LawFunctions, low: float, high: float) -> None:
         self.law, self.low, self.high = law, low, high
-        ends = np.array([low, high])
-        self.below, self.above = np.array([0.0, 1.0]), np.array([1.0, 0.0])
-        if (cut := np.isfinite(ends)).any():
-            self.below[cut], self.above[cut] = self._whole_tails(ends[cut])
+        self.below, self.above = [0.0, 1.0], [1.0, 0.0]
+        if cut := {k: end for k, end in enumerate((low, high)) if math.isfinite(end)}:
+            below, above = self._whole_tails(np.array(list(cut.values())))
+            for k, *tails in zip(cut, below.tolist(), above.tolist()):
+                self.below[k], self.above[k] = tails
         self.mass = min(self.below[1], self.above[0]) - (
             self.below[0] if self.below[1] < self.above[0] else self.above[1]
         )
@@ -88,8 +92,8 @@ def _bulk(law: CutLaw, low: float, high: float) -> tuple[Array, Array, Array]:
     for _ in range(150):
         x = np.minimum(low + (high - low) * _GRID, high)
         below, above = law.tails(x)
-        (inside,) = np.nonzero((above > law.floor / law.mass) | (below < 0.5))
-        (started,) = np.nonzero(below > _TINY)
+        (inside,) = ((above > law.floor / law.mass) | (below < 0.5)).nonzero()
+        (started,) = (below > _TINY).nonzero()
         if not (len(inside) and len(started)):
             break
         first, last = max(started[0] - 1, 0), min(inside[-1] + 1, len(x) - 1)
@@ -102,13 +106,14 @@ def _bulk(law: CutLaw, low: float, high: float) -> tuple[Array, Array, Array]:
 
 
 def _check_density(x: Array, density: Array, below: Array) -> None:
-    gained = np.diff(below)
-    cells = gained > 1e-7
-    if cells.sum() >= 10:
+    gained = below[1:] - below[:-1]
+    (cells,) = (gained > 1e-7).nonzero()
+    if len(cells) >= 10:
+        cells = cells[:: 1 + len(cells) // 16]
+        ends = zip(density[cells].tolist(), density[cells + 1].tolist(), gained[cells].tolist())
         # A trapezoid overrates a steep tail, so the geometric mean takes two thirds of the weight.
-        left, right = density[:-1], density[1:]
-        heights = (left + right) / 6 + 2 * np.sqrt(np.abs(left * right)) / 3
-        factor = np.median((np.diff(x) * heights)[cells] / gained[cells])
+        heights = [((a + b) / 6 + 2 * abs(a * b) ** 0.5 / 3) / gain for a, b, gain in ends]
+        factor = statistics.median(heights) * (x[1] - x[0])
         if not 0.95 < factor < 1.05:
             raise ValueError(
                 f"dfct is about {factor:.2g} times the derivative of pfct. Give both for the same "
@@ -128,6 +133,23 @@ def _check_tail(x: Array, density: Array, above: Array, ratios: Array) -> None:
         )
 
 
+def _smooth_peak(values: Array) -> float | None:
+    """The top of the quartic through the middle 5 of 7 values, if it also meets the other two."""
+    if len(values) < 7:
+        return None
+    a, b, c, top, e, f, g = values.tolist()
+    fifth, sixth = g - a - 4 * (f - b) + 5 * (e - c), a + g - 6 * (b + f) + 15 * (c + e) - 20 * top
+    cubic, quartic = (f - b - 2 * (e - c)) / 12, (b + f - 4 * (c + e) + 6 * top) / 24
+    slope, bend = (e - c) / 2 - cubic, (c + e) / 2 - top - quartic
+    if not (abs(fifth) + abs(sixth) < 1e-8 * top < -bend):
+        return None
+    t = 0.0
+    for _ in range(3):  # Newton's steps
+        rate = slope + t * (2 * bend + t * (3 * cubic + 4 * quartic * t))
+        t -= rate / (2 * bend + t * (6 * cubic + 12 * quartic * t))
+    return top + t * (slope + t * (bend + t * (cubic + quartic * t))) if abs(t) < 1 else None
+
+
 def transport_constant(law: CutLaw, logistic: bool, start: float, stop: float) -> float:
     """From the largest ratio between ``start`` and ``stop``, on finer and finer grids."""
 
@@ -141,29 +163,30 @@ def transport_constant(law: CutLaw, logistic: bool, start: float, stop: float) -
     density = law.pdf(x)
     if law.law.sf is None:
         _check_density(x, density, below)
-    steps = (x[-1] - x[0]) * 2.0 ** np.arange(-12, 30, 0.5)
-    outside = np.r_[
-        (start - steps)[: len(steps) * int(below[0] > _TINY)],
-        (stop + steps)[: len(steps) * int(above[-1] > law.floor / law.mass)],
-    ]
-    outside = outside[(outside > law.low) & (outside < law.high)]
+    width = x[-1] - x[0]
+    sides = [start - width * _STEPS] if below[0] > _TINY else []
+    sides += [stop + width * _STEPS] if above[-1] > law.floor / law.mass else []
     values, largest = ratio(density, below, above), 0.0
     _check_tail(x, density, above, values)
     for zoom in range(5):
         best = int(values.argmax())
-        if not 0 < values[best] < np.inf or (density < 0).any():
+        if not 0 < values[best] < np.inf or np.count_nonzero(density < 0):
             raise ValueError(
                 f"The density is {density[best]:.6g} at {x[best]:.6g}, so no finite constant can "
                 "be found. It must be positive on one interval, which optimize_interval covers."
             )
         largest = max(largest, values[best])
+        if peak := _smooth_peak(values[max(best - 3, 0) : best + 4]):
+            largest = max(largest, peak)
+            break
         around = [max(best - 1, 0), min(best + 1, len(x) - 1)]
         if zoom == 4 or values[around].min() > (1 - 1e-10) * largest:
             break
         x = np.linspace(x[around[0]], x[around[1]], len(_GRID))
         density = law.pdf(x)
         values = ratio(density, *law.tails(x))
-    if len(outside):
+    outside = np.concatenate(sides) if sides else ()
+    if sides and len(outside := outside[(outside > law.low) & (outside < law.high)]):
         beyond = ratio(law.pdf(outside), *law.tails(outside))
         larger = outside[np.isfinite(beyond) & (beyond > _MARGIN * largest)]
         if len(larger):

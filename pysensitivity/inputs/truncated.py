@@ -4,6 +4,7 @@ Probabilities are held as logarithms of the nearer tail, so an interval far from
 no digits.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -14,7 +15,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._typing import Array, Rng
 from .._warn import warn
-from ..random.draws import runif
+from ..random.state import as_stream
 
 __all__ = [
     "dgumbel_trunc",
@@ -29,7 +30,7 @@ __all__ = [
 
 _DEFAULT_BOUND = 1e6
 _SMALL = 1e-100  # above it, probabilities can be multiplied without logarithms
-_CHUNK = 1 << 13  # values that stay in the processor's cache
+_CHUNK = 15_000  # values that stay in the processor's cache
 _EXPONENTIAL = 40.0  # beyond it, Gumbel's upper tail is exp(-z) to rounding
 
 
@@ -45,6 +46,7 @@ class Family(NamedTuple):
     cdf: Callable[[Array], Array]
     sf: Callable[[Array], Array]
     from_tails: Callable[[Array, Array], Array]
+    ppf: Callable[[Array], Array]
 
     def __reduce__(self) -> str:
         """Pickle by name, which its functions do not have."""
@@ -61,6 +63,7 @@ NORMAL = Family(
     lambda z: scipy.special.ndtr(z),
     lambda z: scipy.special.ndtr(-z),
     lambda left, right: np.copysign(scipy.special.ndtri(np.minimum(left, right)), left - right),
+    lambda p: scipy.special.ndtri(p),
 )
 GUMBEL = Family(
     ("loc", "scale"),
@@ -72,6 +75,7 @@ GUMBEL = Family(
     lambda z: np.exp(-np.exp(-z)),
     lambda z: -np.expm1(-np.exp(-z)),
     lambda left, right: -np.log(np.log1p(right / left)),
+    lambda p: -np.log(-np.log(p)),
 )
 
 
@@ -81,36 +85,40 @@ class Truncated:
     @np.errstate(all="ignore")
     def __init__(self, family: Family, loc: Any, scale: Any, low: Any, high: Any) -> None:
         self.family = family
-        self.loc, self.scale = map(_checks.finite_array, (loc, scale), family.parameters)
-        self.low, self.high = _reals(low, "min"), _reals(high, "max")
-        if (self.scale <= 0).any():
+        self.loc, self.scale = map(_finite, (loc, scale), family.parameters)
+        self.low, self.high = _reals(low, "min")[()], _reals(high, "max")[()]
+        if _any(self.scale <= 0):
             raise ValueError(f"{family.parameters[1]} must be positive, not {scale!r}.")
-        if not (self.low < self.high).all():
+        if _any(~(self.low < self.high)):
             raise ValueError(
                 f"min must be below max, but min={low!r} and max={high!r}. They default to -1e6 "
                 "and 1e6; use -np.inf or np.inf for no bound."
             )
         self.a, self.b = self._standard(self.low), self._standard(self.high)
-        for name, bound, cut in (
-            ("min", self.low == -_DEFAULT_BOUND, family.logcdf(self.a)),
-            ("max", self.high == _DEFAULT_BOUND, family.logsf(self.b)),
+        for name, bound, cut, end in (
+            ("min", self.low == -_DEFAULT_BOUND, family.cdf, self.a),
+            ("max", self.high == _DEFAULT_BOUND, family.sf, self.b),
         ):
-            if (bound & (cut > np.log(1e-6))).any():
+            if _any(bound) and _any(bound & (cut(end) > 1e-6)):
                 warn(
                     f"{name} is at its default of 1e6 in size, which cuts into this law. "
                     "Use -np.inf or np.inf for no bound."
                 )
-        self.log_mass = self._log_between(self.a, self.b)
-        if not np.isfinite(self.log_mass).all():
+        # A single law with enough mass needs no logarithms.
+        self._plain = False
+        if self.a.ndim == self.b.ndim == 0:
+            tail = family.sf if self.a > 0 else family.cdf
+            self._start = tail(self.a)
+            self._rise = tail(self.b) - self._start
+            self._plain = bool(abs(self._rise) > _SMALL)
+        self.log_mass = (
+            np.log(abs(self._rise)) if self._plain else self._log_between(self.a, self.b)
+        )
+        if not (self._plain or np.isfinite(self.log_mass).all()):
             raise ValueError(
                 f"The law has no probability between min={low!r} and max={high!r}, to machine "
                 "precision. Check the parameters, or widen the interval."
             )
-
-    @property
-    def _plain(self) -> bool:
-        """Whether this is a single law, with enough mass to need no logarithms."""
-        return bool(self.log_mass.ndim == 0 and self.log_mass > np.log(_SMALL))
 
     def _standard(self, x: Array) -> Array:
         return (x - self.loc) / self.scale
@@ -143,10 +151,10 @@ class Truncated:
 
     @np.errstate(all="ignore")
     def cdf(self, q: ArrayLike) -> Array:
-        z = np.clip(self._standard(_reals(q, "q")), self.a, self.b)
+        z = np.minimum(np.maximum(self._standard(_reals(q, "q")), self.a), self.b)
         if self._plain:
             tail = self.family.sf if self.a > 0 else self.family.cdf
-            return np.minimum(np.abs((tail(z) - tail(self.a)) / (tail(self.b) - tail(self.a))), 1)
+            return np.minimum(np.abs((tail(z) - self._start) / self._rise), 1)
         return np.minimum(np.exp(self._log_between(self.a, z) - self.log_mass), 1)
 
     @np.errstate(all="ignore")
@@ -158,7 +166,7 @@ class Truncated:
     def ppf(self, p: ArrayLike) -> Array:
         below = _reals(p, "p")
         if self._plain and below.size and below.min() > _SMALL and below.max() < 1:
-            return self._plain_quantile(below)
+            return self._plain_quantile(below.flatten()).reshape(below.shape)[()]
         if ((below < 0) | (below > 1)).any():
             raise ValueError("p must hold probabilities, between 0 and 1.")
         return self._quantile(np.log(below), np.log1p(-below))
@@ -167,17 +175,22 @@ class Truncated:
     def isf(self, p: ArrayLike) -> Array:
         return self._quantile(np.log1p(-np.asarray(p)), np.log(p))
 
+    @np.errstate(all="ignore")
     def _plain_quantile(self, p: Array) -> Array:
-        """`_quantile` without logarithms, which is several times faster."""
+        """`_quantile` without logarithms, which is several times faster. It overwrites ``p``."""
         family, ends = self.family, np.array([self.a, self.b])
         left, right = family.cdf(ends), family.sf(ends)
-        x = p.flatten()
-        for start in range(0, len(x), _CHUNK):
-            below = x[start : start + _CHUNK]
-            above = 1 - below
-            tails = (above * tail[0] + below * tail[1] for tail in (left, right))
-            np.clip(self.loc + self.scale * family.from_tails(*tails), self.low, self.high, below)
-        return x.reshape(p.shape)[()]
+        for below in np.split(p, range(_CHUNK, len(p), _CHUNK)):
+            if right[1] > 1e-3:  # so one tail keeps enough digits
+                below *= left[1] - left[0]
+                z = family.ppf(np.add(below, left[0], out=below))
+            else:
+                above = 1 - below
+                z = family.from_tails(*(above * t[0] + below * t[1] for t in (left, right)))
+            z *= self.scale
+            z += self.loc
+            z.clip(self.low, self.high, out=below)
+        return p
 
     def _quantile(self, below: Array, above: Array) -> Array:
         family = self.family
@@ -187,6 +200,16 @@ class Truncated:
         z[lower], z[~lower] = family.from_logcdf(left[lower]), family.from_logsf(right[~lower])
         x = np.clip(self.loc + self.scale * z, self.low, self.high)
         return np.where(below == -np.inf, self.low, np.where(above == -np.inf, self.high, x))[()]
+
+
+def _any(flags: Any) -> bool:
+    return bool(flags.any() if flags.ndim else flags)  # a scalar's own any() is slow
+
+
+def _finite(value: Any, name: str) -> Any:
+    if isinstance(value, float | int) and math.isfinite(value):
+        return np.float64(value)
+    return _checks.finite_array(value, name)
 
 
 def _reals(value: Any, name: str) -> Array:
@@ -202,7 +225,14 @@ def _draw(family: Family, n: Any, parameters: Sequence[Any], rng: Rng) -> Array:
         np.resize(value, shape[::-1]).T if np.ndim(value) == 1 and np.size(value) else value
         for value in parameters
     ]
-    return Truncated(family, *recycled).ppf(runif(shape, rng=rng))
+    law, stream = Truncated(family, *recycled), as_stream(rng)
+    if not law._plain:
+        return law.ppf(stream.uniform(math.prod(shape)).reshape(shape, order="F"))
+    draws = np.empty(math.prod(shape))
+    for start in range(0, len(draws), _CHUNK):
+        part = draws[start : start + _CHUNK]
+        part[:] = law._plain_quantile(stream.uniform(len(part)))
+    return draws.reshape(shape, order="F")
 
 
 def dnorm_trunc(

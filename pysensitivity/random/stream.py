@@ -134,21 +134,23 @@ class RStream(Stream, saved="RStream"):
             return super().cells(n, size)
         # A cell by rejection, then a uniform: the two alternate in the stream.
         bits = (n - 1).bit_length()
-        words, u, filled = bits // 16 + 1, np.empty(0), 0
+        words, raw, filled = bits // 16 + 1, np.empty(0, np.uint32), 0
         cells, offsets = np.empty(size, dtype=np.intp), np.empty(size)
         while filled < size:
-            u = np.concatenate([u, self.uniform((size - filled) * (words + 1) - len(u))])
-            tops, last = (u * 65536).astype(np.int64), len(u) - words
-            candidates = sum(tops[k : last + k] << 16 * (words - 1 - k) for k in range(words))
-            candidates = np.bitwise_and(candidates, (1 << bits) - 1)
-            strides, starts, at = (words + (candidates < n)).tolist(), [], 0
-            while at < last:
-                if (stride := strides[at]) > words:
-                    starts.append(at)
-                at += stride
-            found, part = np.array(starts, dtype=np.intp), slice(filled, filled + len(starts))
-            cells[part], offsets[part] = candidates[found], u[found + words]
-            u, filled = u[at:], part.stop
+            wanted = (size - filled) * (words + 1) - len(raw)
+            raw = np.concatenate([raw, self.generator.integers(0, 2**32, wanted, np.uint32)])
+            last = len(raw) - words
+            candidates = raw[:last] >> 16
+            for k in range(1, words):
+                candidates = candidates.astype(np.int64) << 16 | raw[k : last + k] >> 16
+            candidates &= (1 << bits) - 1
+            found, at = _accepted_cells(candidates < n, words)
+            part = slice(filled, filled + len(found))
+            cells[part] = candidates[found]
+            np.maximum(
+                raw[words:][found] * 2.0**-32, 0.5 * 2.328306437080797e-10, out=offsets[part]
+            )
+            raw, filled = raw[at:], part.stop
         return cells, offsets
 
     def picks_then_uniforms(self, count: int, bounds: Array, width: int) -> tuple[Array, Array]:
@@ -208,6 +210,28 @@ class RStream(Stream, saved="RStream"):
         for k in range(1, words):
             result = (result.astype(np.uint64) << 16) | raw[k::words]
         return result
+
+
+def _accepted_cells(fits: Array, words: int) -> tuple[Array, int]:
+    """Where the cells that are kept start, and where the next try does."""
+    if words == 1:
+        # A word that does not fit is followed by a try, so every other word of a run is a cell.
+        # With the flags as the bits of one integer, a carry marks the runs that start evenly.
+        size = -(-len(fits) // 8)
+        bits = int.from_bytes(np.packbits(fits, bitorder="little").tobytes(), "little")
+        even = int.from_bytes(b"\x55" * size, "little")
+        runs = bits & ~(bits + (bits & ~(bits << 1) & even))
+        kept = (runs & even | (bits ^ runs) & ~even).to_bytes(size, "little")
+        found = (
+            np.unpackbits(np.frombuffer(kept, np.uint8), bitorder="little").view(bool).nonzero()[0]
+        )
+        return found, max(len(fits), found[-1] + 2 if len(found) else 0)
+    strides, starts, at = (words + fits).tolist(), [], 0
+    while at < len(fits):
+        if (stride := strides[at]) > words:
+            starts.append(at)
+        at += stride
+    return np.array(starts, dtype=np.intp), at
 
 
 class NumpyStream(Stream, saved="NumpyStream"):

@@ -50,13 +50,22 @@ def _decreasing(p: Array) -> Array:
 def _by_alias(p: Array, cells: Array, offsets: Array) -> Array:
     """Walker's alias method: each item with a surplus fills up the cells that fall short."""
     scaled = p * len(p)
-    share, alias = scaled.tolist(), list(range(len(p)))
-    short, donors = np.flatnonzero(scaled < 1).tolist(), np.flatnonzero(scaled >= 1).tolist()
-    for cell in short:
-        if not donors:
+    short, donors = np.flatnonzero(scaled < 1), np.flatnonzero(scaled >= 1)[::-1]
+    # A donor that falls short itself joins the end of the queue.
+    shares, served = scaled[short].tolist(), []
+    queue = enumerate(shares, 1)
+    for left in scaled[donors].tolist():
+        for count, share in queue:
+            left += share - 1
+            if left < 1:
+                shares.append(left)
+                served.append(count)
+                break
+        else:
+            served.append(len(shares))
             break
-        alias[cell] = donor = donors[-1]
-        share[donor] += share[cell] - 1
-        if share[donor] < 1:
-            short.append(donors.pop())
-    return np.where(offsets < np.array(share)[cells], cells, np.array(alias)[cells])
+    order, alias = np.concatenate([short, donors])[: len(shares)], np.arange(len(p))
+    scaled[order] = shares
+    givers = donors[: len(served)].repeat(np.diff([0, *served]))
+    alias[order[: len(givers)]] = givers
+    return np.where(offsets < scaled[cells], cells, alias[cells])

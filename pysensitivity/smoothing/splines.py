@@ -1,5 +1,7 @@
 """Cubic smoothing splines, with the smoothing scale of R's ``smooth.spline``."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import scipy
 
@@ -9,26 +11,35 @@ _THIRD = 0.333  # as R's penalty has it
 _STEP = 1e-30
 
 
-def _bands(matrix: "scipy.sparse.sparray") -> Array:
-    """A symmetric matrix of three off-diagonals, stored for LAPACK's banded LU."""
-    n = matrix.shape[0]
-    bands = np.zeros((10, n), order="F")
-    for k in range(4):
-        bands[6 + k, : n - k] = bands[6 - k, k:] = matrix.diagonal(k)
+def _bands(rows: Iterable[Array], first: Array, size: int) -> Array:
+    """A symmetric sum of 4 by 4 blocks, stored for LAPACK's banded LU.
+
+    ``rows`` are those of the blocks' upper triangles, and the blocks start at ``first``.
+    """
+    bands = np.zeros((10, size), order="F")
+    starts = np.flatnonzero(np.diff(first, prepend=-1))
+    for i, row in enumerate(rows):
+        bands[6 : 10 - i, first[starts] + i] += np.add.reduceat(row, starts, axis=1)
+    for k in range(1, 4):
+        bands[6 - k, k:] = bands[6 + k, :-k]
     return bands
 
 
-def _roughness(knots: Array) -> "scipy.sparse.sparray":
+def _roughness(knots: Array) -> Array:
     """Integrals of products of the B-splines' second derivatives, which are piecewise linear."""
     size = len(knots) - 4
-    bend = scipy.sparse.identity(size, format="csr")
-    for degree in (3, 2):
-        span = knots[4 : size + degree] - knots[4 - degree : size]
-        bend = scipy.sparse.diags(degree / span) @ (bend[1:] - bend[:-1])
-    width = scipy.sparse.diags(np.diff(knots[3:-3]))
-    left, rise = bend[:-1], bend[1:] - bend[:-1]
-    cross = left.T @ width @ rise
-    return left.T @ width @ left + (cross + cross.T) / 2 + _THIRD * rise.T @ width @ rise
+    slope = 3 / (knots[4 : size + 3] - knots[1:size])
+    rate = 2 / (knots[4 : size + 2] - knots[2:size])
+    # At each knot, the second derivatives of the three splines that have one there.
+    bend = rate * np.array([slope[:-1], -slope[:-1] - slope[1:], slope[1:]])
+    left, right = np.zeros((2, 4, size - 3))
+    left[:3], right[1:] = bend[:, :-1], bend[:, 1:]
+    rise, width = right - left, np.diff(knots[3:-3])
+    means = (
+        a * left[i:] + (a * rise[i:] + b * left[i:]) / 2 + _THIRD * b * rise[i:]
+        for i, (a, b) in enumerate(zip(left, rise))
+    )
+    return _bands((width * mean for mean in means), np.arange(size - 3), size)
 
 
 def distinct_sites(x: Array) -> tuple[Array, Array]:
@@ -48,9 +59,11 @@ class PenalisedSpline:
     def __init__(self, unit: Array, counts: Array, chosen: Array) -> None:
         self.knots = np.pad(unit[chosen], 3, mode="edge")
         self.basis = scipy.interpolate.BSpline.design_matrix(unit, self.knots, 3)
-        weighted = self.basis.copy()
-        weighted.data *= np.repeat(counts, np.diff(weighted.indptr))
-        gram, self._penalty = _bands(self.basis.T @ weighted), _bands(_roughness(self.knots))
+        values, size = self.basis.data.reshape(-1, 4).T.copy(), self.basis.shape[1]
+        gram = _bands(
+            (counts * values[i] * values[i:] for i in range(4)), self.basis.indices[::4], size
+        )
+        self._penalty = _roughness(self.knots)
         self._penalty *= gram[6, 2:-3].sum() / self._penalty[6, 2:-3].sum()
         self._gram = (1 + _STEP * 1j) * gram
 

@@ -3,6 +3,7 @@
 ``python -m tools.render_vignettes [text]`` renders those whose name contains the text.
 """
 
+import ast
 import contextlib
 import io
 import sys
@@ -23,6 +24,13 @@ def run_cell(code, path, namespace):
     return "\n".join(line.rstrip() for line in printed.getvalue().strip("\n").splitlines())
 
 
+def without_checks(code):
+    """Top-level assertions run, but would only clutter the page."""
+    checks = [node for node in ast.parse(code).body if isinstance(node, ast.Assert)]
+    hidden = {k for node in checks for k in range(node.lineno, node.end_lineno + 1)}
+    return "\n".join(line for k, line in enumerate(code.split("\n"), 1) if k not in hidden).strip()
+
+
 def save_figure(figure, path):
     image = io.BytesIO()
     figure.savefig(image, dpi=100, format="png")
@@ -39,14 +47,15 @@ def render(path):
         if cell.cell_type == "markdown":
             parts.append(cell.source)
             continue
-        parts.append(f"```py\n{cell.source}\n```")
+        if shown := without_checks(cell.source):
+            parts.append(f"```py\n{shown}\n```")
         if printed := run_cell(cell.source, path, namespace):
             parts.append(f"```text\n{printed}\n```")
         for number in plt.get_fignums():
             figures += 1
             save_figure(plt.figure(number), PAGES / f"{path.stem}-{figures}.png")
-            parts.append(f"![The figure that the code above draws]({path.stem}-{figures}.png)")
-    parts.append(f"This page is the output of `{path.as_posix()}`.")
+            parts.append(f"![Plot {figures}]({path.stem}-{figures}.png)")
+    parts.append(f"Source: `{path.as_posix()}`")
     (PAGES / f"{path.stem}.md").write_text("\n\n".join(parts) + "\n", encoding="utf-8")
 
 

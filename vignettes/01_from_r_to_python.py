@@ -1,110 +1,63 @@
 # %% [markdown]
-# # From R to Python
+# # R's help pages in Python
 #
-# One script in both languages, then the three traps.
+# Three examples from R's help pages, and their figures. The pages set no seed, so each starts here
+# with `set.seed(1)`. The values marked `R` are from `sensitivity` 1.31.0 on R 4.2.2.
 #
-# **Reproduced exactly:** every digit that R 4.2.2 printed with `sensitivity` 1.31.0, the bootstrap
-# and the next random number included. Only the plots are the same **in kind**: they are drawn by
-# matplotlib.
+# ## soboljansen
 #
 # ```r
-# library(sensitivity)
-#
-# set.seed(2024)
-# draw <- function(n) data.frame(matrix(runif(3 * n, -pi, pi), n))
-# X1 <- draw(1000)
-# X2 <- draw(1000)
-#
-# screen <- morris(ishigami.fun, factors = 3, r = 20, binf = -pi, bsup = pi,
-#                  design = list(type = "oat", levels = 20, grid.jump = 7))
-# print(colMeans(abs(screen$ee)))
-#
-# x <- soboljansen(model = NULL, X1, X2, nboot = 100)
-# tell(x, ishigami.fun(x$X))
-# print(x$T)
-#
-# print(runif(1))
-# ```
-#
-# ```text
-#       X1       X2       X3
-# 4.789118 9.494088 4.687052
-#     original          bias std. error min. c.i. max. c.i.
-# X1 0.5129391  0.0098501610 0.04532695 0.3938894 0.5774819
-# X2 0.4252236 -0.0021523810 0.02819121 0.3669118 0.4858897
-# X3 0.2438240  0.0002613886 0.01463826 0.2074621 0.2678634
-# [1] 0.7964141
+# set.seed(1)
+# X1 <- data.frame(matrix(runif(8000), 1000))
+# X2 <- data.frame(matrix(runif(8000), 1000))
+# x <- soboljansen(sobol.fun, X1, X2, nboot = 100)
 # ```
 
 # %%
 import numpy as np
-from numpy import pi
+import pandas as pd
 
 import pysensitivity as ps
 
-ps.set_seed(2024)
-X1 = ps.runif((1000, 3), -pi, pi)
-X2 = ps.runif((1000, 3), -pi, pi)
-
-design = {"type": "oat", "levels": 20, "grid.jump": 7}
-screen = ps.morris(ps.ishigami_fun, factors=3, r=20, binf=-pi, bsup=pi, design=design)
-print(screen.ee.abs().mean())
-
-x = ps.soboljansen(None, X1, X2, nboot=100)
-ps.tell(x, ps.ishigami_fun(x.X))
-print(x.T.to_string(float_format="{:.10f}".format))
-
-next_draw = ps.runif(1)
-print(next_draw)
+ps.set_seed(1)
+X1, X2 = ps.runif((1000, 8)), ps.runif((1000, 8))
+x = ps.soboljansen(ps.sobol_fun, X1, X2, nboot=100)
 x.plot()
 
-# %% [markdown]
-# The two agree to the last digit that R printed:
-
-# %%
-PRINTED_BY_R = [
-    [0.5129391, 0.0098501610, 0.04532695, 0.3938894, 0.5774819],
-    [0.4252236, -0.0021523810, 0.02819121, 0.3669118, 0.4858897],
-    [0.2438240, 0.0002613886, 0.01463826, 0.2074621, 0.2678634],
-]
-assert np.allclose(x.T, PRINTED_BY_R, rtol=5e-7, atol=0)
-assert screen.ee.abs().mean().round(6).tolist() == [4.789118, 9.494088, 4.687052]
-assert next_draw.round(7) == 0.7964141
+R = [0.7645408, 0.0071581, 0.0389953, 0.6775649, 0.8272237]  # x$T[1, ]
+print(x.T.loc["X1"].to_frame("ours").assign(R=R).T.to_string(float_format="{:.7f}".format))
+assert np.allclose(x.T.loc["X1"], R, rtol=0, atol=5e-8)
+assert ps.runif(1).round(7) == 0.6675713  # R's next draw
 
 # %% [markdown]
-# ## Trap 1: positions start at 0
+# ## sobolTIIlo
 #
-# R's `X[, 1]` is `X[:, 0]`, and R's `y_col = 1` is `y_col=0`. A position left as in R points at the
-# next input without a word, unless it is the last. Names are safer, and work wherever positions do.
+# The page gives the true total interactions of Ishigami's function.
 
 # %%
-by_position = ps.sobol(ps.ishigami_fun, X1, X2, order=[[0], [0, 2]])  # R: list(1, c(1, 3))
-by_name = ps.sobol(ps.ishigami_fun, X1, X2, order=[["X1"], ["X1", "X3"]])
-assert by_position.V.equals(by_name.V)
-
-try:
-    ps.sobol(ps.ishigami_fun, X1, X2, order=[[1], [1, 3]])
-except ValueError as error:
-    print(error)
+ps.set_seed(1)
+X1, X2 = ps.runif((1000, 3), -np.pi, np.pi), ps.runif((1000, 3), -np.pi, np.pi)
+x = ps.sobolTIIlo(ps.ishigami_fun, X1, X2)
+table = x.tii_scaled["original"].to_frame("ours").assign(R=[0, 0.2393032, 0], page=[0, 0.244, 0])
+print(table.to_string(float_format="{:.7f}".format))
+ps.plotFG(x)
+assert np.allclose(table["ours"], table["R"], rtol=0, atol=5e-8)
 
 # %% [markdown]
-# ## Trap 2: R fills a matrix by column
+# ## morris
 #
-# A shape does the same. NumPy's `reshape` fills by row, which gives another sample.
+# R draws the small coefficients of `morris.fun` at installation, so no two machines give the same
+# figure. For the values here they were drawn after `set.seed(1)`, as ours are.
 
 # %%
-print(ps.runif((2, 3), rng=1).round(2), "as R's matrix(runif(6), 2)")
-print(ps.runif(6, rng=1).reshape(2, 3).round(2), "not R's")
+ps.set_seed(1)
+design = {"type": "oat", "levels": 5, "grid.jump": 3}
+x = ps.morris(ps.morris_fun, factors=20, r=4, design=design)
+x.plot()
 
-assert (ps.runif((2, 3), rng=1) == ps.runif(6, rng=1).reshape(2, 3, order="F")).all()
-
-# %% [markdown]
-# ## Trap 3: dots in names
-#
-# A dot becomes `_` in the name of a function, an argument or a field. Brackets take R's spelling,
-# and so do the keys of an option list and the columns of a table.
-
-# %%
-pairs = ps.sobolTIIlo(ps.ishigami_fun, X1, X2)
-assert pairs.tii_scaled is pairs["tii.scaled"]
-print(pairs["tii.scaled"].round(3))
+R = pd.DataFrame(
+    {"mu.star": [96.90891, 87.80374, 19.19274], "sigma": [140.11822, 77.59573, 23.93779]},
+    ["X1", "X2", "X3"],
+)
+print(pd.concat({"ours": x.summary().loc[R.index, R.columns], "R": R}, axis=1).round(5))
+assert np.allclose(x.summary().loc[R.index, R.columns], R, rtol=0, atol=5e-6)

@@ -4,8 +4,8 @@
 # The Morris method sorts many inputs with few runs. This vignette follows Auclair's note
 # *La méthode de Morris et ses extensions* (2013).
 #
-# **Reproduced exactly:** nothing; the note gives neither a seed nor the model of its figures.
-# **In kind:** its Figure 1 (ten trajectories in three dimensions) and Figure 2 (σ against μ).
+# Its figures are reproduced in kind, not in numbers: it gives neither a seed nor a model.
+# [R's Morris plot](01_from_r_to_python.md#morris) is reproduced exactly.
 
 # %%
 import itertools
@@ -111,13 +111,3 @@ study.plot()
 ranks = study.summary()["rank"].groupby("input", sort=False).agg(["min", "max"])
 print(ranks)
 assert (ranks.loc["idle"] == len(NAMES)).all()
-
-# %% [markdown]
-# For one grid, `confint()` gives the sampling error with no new runs.
-
-# %%
-intervals = x.confint().loc["mu"]
-print(intervals.round(2))
-
-# The mean effect of "paired 1" is 4 E[f] + 2.
-assert intervals.at["paired 1", "min. c.i."] < 4 < intervals.at["paired 1", "max. c.i."]

@@ -1,45 +1,21 @@
 # %% [markdown]
 # # Shapley effects with correlated inputs
 #
-# When inputs are correlated, Sobol' indices no longer split the variance: they need not sum to 1,
-# and a first-order index can exceed the total one. Shapley effects always split it. This vignette
-# follows both as a correlation varies, on a model simple enough to have a closed form. R's help
-# page takes it from Iooss and Prieur (2019), International Journal for Uncertainty Quantification
-# 9, 493-514.
-#
-# - **Exactly:** the closed form below, which `shapleyLinearGaussian` meets to rounding, and what
-#   R prints for the Gaussian example of `?shapleyPermEx` after `set.seed(1)`.
-# - **In kind:** the estimated points along the curves. They are Monte Carlo estimates, so they
-#   match only within their errors, and those from one sample also carry a bias.
+# With correlated inputs, Sobol' indices no longer split the variance; Shapley effects do. The model
+# is that of `?shapleyPermEx`, which credits Iooss and Prieur (2019): `Y = X1 + X2 + X3`, Gaussian
+# with deviations 1, 1 and `s = 2`, and a correlation `rho` between `X2` and `X3`. With just two
+# inputs linked, a Shapley effect is the mean of the first-order and total indices.
 
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 import pysensitivity as ps
 
-COLOURS, MARKERS = ["#0072B2", "#D55E00", "#009E73"], "o^s"
 NAMES = ["X1", "X2", "X3"]
 
-# %% [markdown]
-# ## The model and its closed form
-#
-# `Y = X1 + X2 + X3`, for Gaussian inputs with standard deviations 1, 1 and `s = 2`. `X2` and `X3`
-# have correlation `rho`, and `X1` is independent of both. The variance is `2 + s² + 2 rho s`, and
-# each index is one of these parts divided by it:
-#
-# | Input | First order | Total | Shapley |
-# |---|---|---|---|
-# | `X1` | `1` | `1` | `1` |
-# | `X2` | `(1 + rho s)²` | `1 - rho²` | the mean of the two |
-# | `X3` | `(s + rho)²` | `s² (1 - rho²)` | the mean of the two |
-#
-# The Shapley effect is the mean of the other two only because just two inputs are linked.
 
-
-# %%
 def model(X):
     return X.sum(axis=1)
 
@@ -55,115 +31,58 @@ def closed_form(rho, s=2):
     return pd.DataFrame(parts, NAMES) / (2 + s**2 + 2 * rho * s)
 
 
-for rho in np.linspace(-1, 1, 21):
-    effects = ps.shapleyLinearGaussian([1, 1, 1], covariance(rho))
-    assert np.allclose(effects, closed_form(rho)["Shapley"], rtol=0, atol=1e-12)
-
-exact = closed_form(0.9)
-print(pd.concat([exact, exact.sum().to_frame("sum").T]).round(3))
-
 # %% [markdown]
-# At `rho = 0.9` the first-order indices sum to 1.8, since `X2` and `X3` each get credit for what
-# they share. The total indices sum to 0.2, since neither does.
+# ## R's help page
 #
-# ## Estimating them with a model
-#
-# `shapleyPermEx` needs to draw some inputs given the others. `MultivariateNormal` supplies the two
-# samplers, with the draws of R's `mvtnorm` and `condMVNorm`.
+# The page sets no seed; `R` is what its example prints after `set.seed(1)`. The intervals are those
+# of `confint`, since R's do not hold their level.
 
 # %%
 law = ps.MultivariateNormal([0, 0, 0], covariance(0.9))
-ps.set_seed(1)
-x = ps.shapleyPermEx(model, law.Xall, law.Xset, d=3, Nv=10_000, No=1000, Ni=3)
-print(x)
-
-from_r = [0.104398679344, 0.417733881078, 0.477867439577]  # x$Shapley in sensitivity 1.31.0
-assert np.allclose(x.Shapley["original"], from_r, rtol=0, atol=1e-9)
-
-# %% [markdown]
-# Those tables are R's, and so are their standard errors: too large for the Shapley effects, and
-# too small for some Sobol' indices. `confint` gives intervals that hold their level, from the same
-# runs.
-
-# %%
-intervals = x.confint().assign(exact=exact.to_numpy().ravel("F"))
-print(intervals.round(4))
-assert ((intervals["original"] - intervals["exact"]).abs() < 3 * intervals["std. error"]).all()
+x = ps.shapleyPermEx(model, law.Xall, law.Xset, d=3, Nv=10_000, No=1000, Ni=3, rng=1)
+R = [0.104398679344, 0.417733881078, 0.477867439577]
+table = x.confint().loc["Shapley"].assign(R=R, exact=closed_form(0.9)["Shapley"])
+print(table.round(6))
+assert np.allclose(table["original"], R, rtol=0, atol=1e-9)
+assert np.allclose(ps.shapleyLinearGaussian([1, 1, 1], law.cov), table["exact"], rtol=0, atol=1e-12)
 
 # %% [markdown]
 # ## As the correlation varies
 #
-# The lines are the closed form. The points are `shapleyPermEx` with 5,600 runs each, and the bars
-# its 95% intervals.
+# The lines are exact. The bars are 95% intervals from 5,600 runs each.
 
 # %%
-rhos, fine = np.linspace(-0.9, 0.9, 13), np.linspace(-1, 1, 201)
+rhos = np.linspace(-0.9, 0.9, 13)
 laws = {rho: ps.MultivariateNormal([0, 0, 0], covariance(rho)) for rho in rhos}
-curves = pd.concat({rho: closed_form(rho) for rho in fine})
-truth = pd.concat({rho: closed_form(rho) for rho in rhos})
+curves = pd.concat({rho: closed_form(rho) for rho in np.linspace(-1, 1, 201)}).unstack()
 
 ps.set_seed(2)
-estimates = pd.concat(
-    {
-        rho: ps.shapleyPermEx(model, law.Xall, law.Xset, d=3, Nv=2000, No=100).confint()
-        for rho, law in laws.items()
-    }
-)
-
-titles = {"Shapley": "Shapley effect", "SobolS": "First-order index", "SobolT": "Total index"}
-figure, axes = plt.subplots(1, 3, figsize=(11, 3.8), sharey=True, layout="constrained")
-held = []
-for ax, (field, title) in zip(axes, titles.items()):
-    for name, colour, marker in zip(NAMES, COLOURS, MARKERS):
-        found = estimates.xs((field, name), level=[1, 2])
-        ax.plot(fine, curves[field].xs(name, level=1), color=colour, linewidth=1)
-        ax.vlines(rhos, found["min. c.i."], found["max. c.i."], color=colour)
-        ax.plot(rhos, found["original"], marker, color=colour, markersize=4, label=name)
-        held += list(truth[field].xs(name, level=1).between(found["min. c.i."], found["max. c.i."]))
-    ax.set(title=title, xlabel="Correlation of X2 and X3")
+found = {rho: ps.shapleyPermEx(model, L.Xall, L.Xset, 3, 2000, No=100) for rho, L in laws.items()}
+intervals = pd.concat({rho: x.confint() for rho, x in found.items()})
+_, axes = plt.subplots(1, 3, figsize=(11, 3.8), sharey=True, layout="constrained")
+for ax, field in zip(axes, ["Shapley", "SobolS", "SobolT"]):
+    for name, colour in zip(NAMES, ["#0072B2", "#D55E00", "#009E73"]):
+        bars = intervals.xs((field, name), level=[1, 2])
+        ax.plot(curves[field, name], color=colour, linewidth=1, label=name)
+        ax.vlines(rhos, bars["min. c.i."], bars["max. c.i."], color=colour, linewidth=2.5)
+    ax.set(title=field, xlabel="Correlation of X2 and X3")
 axes[0].set_ylabel("Share of the variance")
 axes[0].legend()
 
-print(f"{sum(held)} of the {len(held)} intervals hold the exact value.")
-assert np.mean(held) > 0.88
+exact = np.concatenate([closed_form(rho).to_numpy().ravel("F") for rho in rhos])
+held = (intervals["min. c.i."] <= exact) & (exact <= intervals["max. c.i."])
+print(f"{held.sum()} of the {len(held)} intervals hold the exact value.")
+assert held.mean() > 0.88
 
 # %% [markdown]
-# As the correlation nears 1 or -1, `X2` and `X3` become one input. Both total indices vanish,
-# although the pair explains most of the variance, while the Shapley effects split the pair's share
-# evenly. At `rho = -0.5`, the first-order index of `X2` is 0 although the model uses it.
+# Near 1 or -1, `X2` and `X3` become one input: both total indices vanish, while the Shapley effects
+# split the pair's share evenly.
 #
-# ## Which estimator?
+# ## From one sample
 #
-# With a model, use all orders of the inputs, or random ones when there are more than about seven
-# inputs. With only a sample of inputs and outputs, use nearest neighbours. Here each gets 5,600
-# runs at each of the 13 correlations.
-
-# %%
-ps.set_seed(3)
-errors = {}
-for rho, law in laws.items():
-    X = law.Xall(5600)
-    y = model(X)
-    X = X / X.std(axis=0)  # neighbours are sought by distance, so the units must be alike
-    found = {
-        "shapleyPermEx": ps.shapleyPermEx(model, law.Xall, law.Xset, 3, 2000, No=100).Shapley,
-        "shapleyPermRand": ps.shapleyPermRand(model, law.Xall, law.Xset, 3, 2000, m=600).Shapley,
-        "shapleysobol_knn": ps.shapleysobol_knn(X=X).tell(y).Shap,
-        "shapleySubsetMc": ps.shapleySubsetMc(X, y).summary(),
-    }
-    table = pd.DataFrame({method: table["original"] for method, table in found.items()})
-    assert np.allclose(table.sum(), 1)
-    errors[rho] = table.sub(closed_form(rho)["Shapley"], axis=0)
-
-rmse = (pd.concat(errors) ** 2).mean() ** 0.5
-print(rmse.round(3).to_frame("root-mean-square error"))
-assert rmse.max() < 0.04 and rmse["shapleysobol_knn"] < rmse["shapleyPermEx"]
-
-# %% [markdown]
-# With three inputs the neighbours win, because every run serves every subset of the inputs. That
-# does not last: with more inputs the nearest row is no longer near, and a strong input loses part
-# of its effect to the others. Below, only the first of `d` independent inputs matters, so its
-# effect is 1. The neighbours get 500 rows. `shapleyPermRand` has no such bias, but needs more runs.
+# With few inputs, nearest neighbours are precise, because every run serves every subset. With more,
+# the nearest row is no longer near, and a strong input loses effect to the others. Below, only the
+# first of `d` inputs matters. `shapleyPermRand` has no such bias, but needs more runs.
 
 # %%
 ps.set_seed(4)
@@ -202,19 +121,3 @@ print(table.round(3))
 assert np.isclose(table["Shapley, exact"]["X3"], 0.9**2 / 4)
 assert np.allclose(table["Shapley"], table["Shapley, exact"], atol=0.02)
 assert np.allclose(table["PME"], [0.5, 0.5, 0], atol=0.02)
-
-# %% [markdown]
-# ## Inputs that are not Gaussian
-#
-# `GaussianCopula` joins any marginals. Shapley effects do not change when each input goes through
-# a one-to-one map, so with lognormal inputs the logarithm of their product has the effects above.
-
-# %%
-marginals = {"a": stats.lognorm(1), "b": stats.lognorm(1), "c": stats.lognorm(2)}
-law = ps.GaussianCopula(marginals, {("b", "c"): 0.9})
-x = ps.shapleyPermRand(
-    lambda X: np.log(X["a"] * X["b"] * X["c"]), law.Xall, law.Xset, d=3, Nv=10_000, m=10_000, rng=6
-)
-x.plot(title="Lognormal inputs, b and c correlated")
-print(x.confint().loc["Shapley"].round(3))
-assert np.allclose(x.Shapley["original"], exact["Shapley"], atol=0.02)

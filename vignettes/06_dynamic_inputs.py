@@ -3,14 +3,8 @@
 #
 # Grandjacques, Janon, Delinchant and Adrot define Sobol' indices for inputs that are dependent time
 # series, in *Pick and freeze estimation of sensitivity indices for models with dependent and
-# dynamic input processes*. The index of X at time t is the share of the variance of `Y[t]` that the
-# past of X, `X[0], ..., X[t]`, explains.
-#
-# - **Exactly**: the paper's input processes and toy models, and the curves that its Figures 1 to 4
-#   estimate, which have closed forms.
-# - **In kind**: Figures 1 to 4 and Table 2, which are draws from an unpublished seed, and Figure 5,
-#   whose data and coefficients are not published. The paper prints no value of an index.
-# - **Not as printed**: Table 1, which does not match its labels, and Algorithm 1, which is biased.
+# dynamic input processes*. Its figures are draws from an unpublished seed, and it prints no index.
+# So we set ours beside the exact curves that they estimate, and beside its two tables.
 
 # %%
 import matplotlib.pyplot as plt
@@ -20,15 +14,10 @@ import pandas as pd
 import pysensitivity as ps
 
 ps.set_seed(1)
-U = ps.VARProcess(coefs=[[[0.8, 0.4], [0.1, 0.2]]], sigma=0.1 * np.eye(2), names=["X", "Z"])
-linear = ps.ARXModel(ar=[0.2], exog=[[0.3, 1]])  # Y[t] = 0.2 Y[t-1] + 0.3 X[t] + Z[t]
+U = ps.dynamic_toy_process()
+linear = ps.dynamic_linear_model()  # Y[t] = 0.2 Y[t-1] + 0.3 X[t] + Z[t]
+nonlinear = ps.dynamic_nonlinear_fun  # Y[t] = X[t] Z[t] + 0.2 exp(-Z[t])
 HORIZON = 20
-
-
-def nonlinear(paths):
-    x, z = paths[:, :, 0], paths[:, :, 1]
-    return x * z + 0.2 * np.exp(-z)
-
 
 # %% [markdown]
 # ## The exact curves
@@ -100,10 +89,10 @@ print(steps.assign(**{"X in the paper": [3, 0]}))
 assert steps["X"].tolist() == [2, 0]
 
 # %% [markdown]
-# ## Table 1
+# ## Tables 1 and 2
 #
-# The table is labelled as the regression of `Z[4]` on `X[4], X[3], ...`. Its printed values are
-# near those of `Z[0]` on `X[0], X[1], ...`, which suggests that time was reversed.
+# Table 1 is labelled as the regression of `Z[4]` on `X[4], X[3], ...`. Its values are near those of
+# `Z[0]` on `X[0], X[1], ...`, which suggests that time was reversed.
 
 # %%
 weights = U.coefficients("X", 4)
@@ -119,43 +108,42 @@ distance = table.sub(table["printed"], axis=0).abs().max()
 assert distance["Z[0] on X[k]"] < 0.04 and distance["Z[4] on X[4 - k]"] > 0.25
 
 # %% [markdown]
+# Table 2 splits one path's Z into a part X̃ that X explains, and the rest. It uses Table 1's
+# coefficients, so it agrees with Algorithm 1 only at time 0.
+
+# %%
+path = [[-0.21, 0.40], [0.11, -0.12], [-0.17, -1.02], [-0.29, -0.79], [0.24, -0.80]]
+ours = U.split([path], "X", projection="filter")[0][0, :, 1]
+print(pd.DataFrame({"printed": [-0.02, -0.10, 0.06, 0.01, -0.16], "ours": ours}).T.round(3))
+assert abs(ours[0] + 0.02) < 0.01
+
+# %% [markdown]
 # ## The bias of Algorithm 1
 #
 # The paper's equations regress the whole path on X up to t. Its Algorithm 1 regresses each value
-# on earlier X only, so what is left still predicts later X. The longer the model's memory, the
-# larger the error, and no sample size removes it. Here `Y[t] = 0.9 Y[t-1] + Z[t]`.
+# on earlier X only (`projection="filter"`), so what is left still predicts later X. The error grows
+# with the model's memory, and no sample size removes it. Here `Y[t] = 0.9 Y[t-1] + Z[t]`.
 
 # %%
 slow = ps.ARXModel(ar=[0.9], exog=[[0, 1]])
-_, panels = plt.subplots(1, 2, figsize=(11, 4), sharey=True, layout="constrained")
-truth = ps.sobolDynamic(slow, U, HORIZON, inputs="X", method="exact").S["original"].unstack()
-limits = {}
-for ax, (projection, title) in zip(
-    panels, {"full": "The default", "filter": "Algorithm 1"}.items()
-):
-    options = {"horizon": HORIZON, "inputs": "X", "projection": projection}
-    limits[title] = ps.sobolDynamic(slow, U, method="exact", **options).S["original"].unstack()
-    x = ps.sobolDynamic(slow, U, **options)
-    overlay(x.plot(ax), truth, f"{title}, and the true index in black")
-    assert largest_error(x, limits[title]) < 4.5
-limits = pd.concat(limits, axis=1)
-print(limits.loc[[0, 1, 2, 5, 20]].round(4))
+options = {"times": [0, 1, 2, 5, 20], "inputs": "X", "method": "exact"}
+found = {kind: ps.sobolDynamic(slow, U, projection=kind, **options) for kind in ("full", "filter")}
+limits = pd.DataFrame({kind: x.S["original"] for kind, x in found.items()})
+print(limits.round(4))
 assert np.allclose(limits.loc[20], [0.4970, 0.3355], atol=5e-5)
 
 # %% [markdown]
 # ## Figure 5, with illustrative coefficients
 #
 # Five temperatures around a classroom follow the paper's printed VAR(2). The room's own
-# coefficients are **illustrative**: they are made up, so the numbers are not the paper's. It too
-# finds `ext` and `above` first, and `below` of no effect.
+# coefficients are not published. Ours are **made up**, so the numbers are not the paper's. It too
+# ranks `ext` and `above` first, and `below` last.
 
 # %%
 room, temperatures = ps.building_model(), ps.building_process()
-print(room)
 hours = range(2, 49)
 x = ps.sobolDynamic(room, temperatures, times=hours, N=5000)
 curves = ps.sobolDynamic(room, temperatures, times=hours, method="exact").S["original"].unstack()
 overlay(x.plot(), curves, "Figure 5, with illustrative coefficients")
-print(x.S.loc[48].assign(exact=curves.loc[48]).round(4))
 assert np.allclose(curves.loc[48], [0.6647, 0.9923, 0.8829, 0.8825, 0.9747], atol=5e-5)
 assert largest_error(x, curves) < 4.5

@@ -8,18 +8,13 @@
 # Buildings 140 (2017) 81-97, doi 10.24432/C5VC8G) if the path of `energydata_complete.csv` is the
 # first argument, or is in the environment variable `HOUSE_CSV`. Otherwise it uses **simulated**
 # data: the paper's VAR(2) and an illustrative room, under a daily cycle and a season.
-#
-# - **Exactly**: the indices of the fitted model, which need no sampling. For the house they are
-#   checked to four digits.
-# - **In kind**: the paper's study. Its classroom's data are not published, so there is no value of
-#   the paper's to set beside ours.
+# The paper's own data are not published, so no value of its can stand beside ours.
 
 # %%
 import os
 import sys
 import warnings
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
@@ -51,13 +46,6 @@ else:
     print("No file was given, so the data are SIMULATED from the paper's VAR(2).")
     table = simulated()
     output, inputs, detrend = "room", ps.building_process().names, "linear"
-
-daily = table[[*inputs, output]].resample("1D").mean()
-_, ax = plt.subplots(figsize=(7, 4), layout="constrained")
-daily.plot(
-    ax=ax, xlabel="Date", ylabel="Daily mean (°C)", colormap="viridis", style=["-", "--"] * 3
-)
-ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
 
 # %% [markdown]
 # ## The paper's recipe
@@ -92,10 +80,9 @@ if path:
 
 # %%
 fit = ps.fitDynamic(table, detrend=detrend, **recipe)
-print(fit.diagnostics.drop(columns=["series", "message"]).round(3))
 hours = [1, 2, 3, 6, 12, 24, 48]
 fit.plot(indices=fit.indices(times=hours, rng=1))
-fit.plot(check="unexplained")
+assert path or not fit.diagnostics["warns"].any()
 assert after_two_days(fit).mean() < after_two_days(seasonal).mean()
 
 # %% [markdown]
@@ -123,7 +110,7 @@ print(ranking.round(3))
 # `marginals="empirical"`. Working days can be fitted alone.
 
 # %%
-print(fit.summary().round(3).to_string())
+print(fit.summary()[["R2", "Ljung-Box p", "Jarque-Bera p"]].round(3))
 changes = {"AIC's order": {"lags": None}, "weekdays": {"mask": "weekdays"}}
 changes["empirical"] = {"marginals": "empirical"}
 others = {name: ps.fitDynamic(table, detrend=detrend, **recipe | c) for name, c in changes.items()}

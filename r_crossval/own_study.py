@@ -29,6 +29,7 @@ function(path, semi, center) {
     else sensitivity::tell(x)
   )
   if (inherits(x, "morris")) {
+    if (ncol(x$X) == 1 && is.matrix(x$ee)) x$ee <- matrix(x$ee, ncol = 1)  # R transposes it
     by_input <- function(f) apply(x$ee, seq_along(dim(x$ee))[-1], f)
     last_first <- function(a) if (is.null(dim(a))) a else aperm(a, c(1, length(dim(a)):2))
     measures <- list(mean, function(e) mean(abs(e)), sd)
@@ -46,6 +47,7 @@ def check(x: Result) -> pd.DataFrame:
 
     It needs R, its ``sensitivity`` package and rpy2, and takes the results that
     ``ps.r.saveRDS`` does. A bootstrap's columns are left out, since R cannot repeat its draws.
+    A Morris factor with a law goes to R as probabilities, in which its steps are measured.
 
     Returns
     -------
@@ -83,7 +85,8 @@ def _checked_class(x: Any) -> str:
     name = class_in_r(x)
     if name is None:
         raise ValueError(
-            f"R cannot check a {type(x).__name__}. It checks the results of {', '.join(FORMS)}."
+            f"R cannot check a {type(x).__name__}. It checks the results of {', '.join(FORMS)}. "
+            "To validate the installation, leave the study out."
         )
     if not estimates_of(x, name):
         raise ValueError("The study has no estimates to check yet. Give it its outputs with tell.")
@@ -97,7 +100,7 @@ def _checked_class(x: Any) -> str:
 def _ask_r(x: Any, estimates: list[str]) -> dict[str, Any]:
     from pysensitivity.io.rds.writing import serialize
 
-    value = as_r_object(x)
+    value = as_r_object(x, to_run=False)
     # R gets none of our answers.
     fields = {key: item for key, item in value.fields().items() if key not in estimates}
     question = from_python(fields | {"nboot": 0.0})
@@ -136,6 +139,8 @@ def validate_study(study: Any) -> Validation:
         wrong = int((~part["agrees"]).sum())
         note = "R rounds to six decimals." if name == "sobolEff" and field == "S" else ""
         note = f"{wrong} of {len(part)} numbers differ from R's." if wrong else note
+        if lacking := int((part["R"].isna() & ~part["agrees"]).sum()):
+            note += f" R has no value for {lacking}: see the manual's differences from R."
         status: Any = "failed" if wrong else "passed"
         gap = part["difference"].max(skipna=False)
         outcomes.append(Outcome("study", name, str(field), "same design", status, gap, note))

@@ -1,6 +1,8 @@
 """A ``sensitivity`` object that R saved, as our result."""
 
-from collections.abc import Callable
+import contextlib
+import warnings
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -184,6 +186,14 @@ def _outputs(value: RValue) -> Any:
     return y.reset_index(drop=True) if isinstance(y, pd.DataFrame) else values
 
 
+@contextlib.contextmanager
+def _stand_in_bootstrap() -> Iterator[None]:
+    """Its warnings would be about our `_FEW` replicates, which the user never sees."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", f"nboot={_FEW} |.* of {_FEW} bootstrap")
+        yield
+
+
 def _tell(x: Any, name: str, y: Any, fields: _Fields) -> None:
     if name == "sobolroalhs" and np.size(y) == 2 * x.N * x.p:
         y = y if np.ndim(y) == 2 or x.p == 1 else y.reshape(x.p, -1).T
@@ -194,7 +204,8 @@ def _tell(x: Any, name: str, y: Any, fields: _Fields) -> None:
     try:
         if nboot:
             x.nboot = _FEW
-        x.tell(y, rng=1)
+        with _stand_in_bootstrap():
+            x.tell(y, rng=1)
     except OutputError as error:
         if x._received is None:
             raise
@@ -220,7 +231,8 @@ def _regression(name: str, fields: _Fields) -> Any:
     if "logistic" in fields or isinstance(y, pd.Categorical):
         choices = [fields.get("logistic", True)]
     for logistic in choices:
-        x = function(X, y, **options, logistic=logistic, nboot=nboot and _FEW, rng=1)
+        with _stand_in_bootstrap():
+            x = function(X, y, **options, logistic=logistic, nboot=nboot and _FEW, rng=1)
         if _adopt(x, name, fields, bool(nboot)):
             x.nboot = int(nboot)
             return x

@@ -24,7 +24,8 @@ def for_saving(x: Any) -> RValue | None:
     return value
 
 
-def as_r_object(x: Any) -> RValue:
+def as_r_object(x: Any, to_run: bool = True) -> RValue:
+    """Without ``to_run``, its ``X`` need only give R our estimates, and no model can run on it."""
     name = class_in_r(x)
     if name is None:
         raise TypeError(
@@ -37,7 +38,7 @@ def as_r_object(x: Any) -> RValue:
     for key in ("X1", "X2", "X3", "X"):
         if key == "X" or hasattr(type(x), key):
             fields[key] = _points(getattr(x, key), form.matrices)
-    fields |= options | _own_fields(x, name)
+    fields |= options | (_morris(x, to_run) if name == "morris" else _own_fields(x, name))
     shown = {key: value for key, value in options.items() if not isinstance(value, list)}
     fields["call"] = RValue(
         "call",
@@ -73,17 +74,44 @@ def _points(table: pd.DataFrame, as_matrix: bool) -> Any:
     return table.reset_index(drop=True)
 
 
+def _morris(x: Any, to_run: bool) -> dict[str, Any]:
+    """R knows only bounds, so a law becomes the bounds that scale its steps as it does."""
+
+    def refusal(what: str) -> ValueError:
+        return ValueError(
+            f"R's morris has no {what}, so it would misread this design. Take x.X and x.ee instead."
+        )
+
+    if x.groups is not None or x.design["type"] == "pairs":
+        raise refusal("groups or pairs")
+    points = x.X.iloc[:, x._domain.varying(np.arange(x.X.shape[1]))].copy()
+    if to_run and points.shape != x.X.shape:
+        raise refusal("fixed inputs")
+    if any(dtype.kind not in "fiu" for dtype in points.dtypes):
+        raise refusal("inputs that are not numbers")
+    low, high = x.binf.to_numpy(float, copy=True), x.bsup.to_numpy(float, copy=True)
+    for j in np.flatnonzero(x._domain.has_law & x.scale):
+        grid, column = (x._grids or {}).get(j, np.empty(0)), points.iloc[:, j]
+        steps = np.diff(grid)
+        on_grid = column.isin(grid).all() and steps.all()
+        if on_grid and np.allclose(steps, steps[0], rtol=1e-11, atol=0):
+            low[j], high[j] = grid[0] - steps[0] / 2, grid[-1] + steps[0] / 2
+        elif on_grid and not to_run:
+            points.isetitem(j, (np.searchsorted(grid, column) + 0.5) / len(grid))
+            low[j], high[j] = 0, 1
+        else:
+            raise refusal(f"distributions such as that of {column.name!r}")
+    return {
+        "X": _points(points, as_matrix=True),
+        "factors": x.factors if np.ndim(x.factors) == 0 else strings(map(str, x.factors)),
+        "r": x.r,
+        "design": {key.replace("_", "."): value for key, value in x.design.items()},
+        "binf": low,
+        "bsup": high,
+    }
+
+
 def _own_fields(x: Any, name: str) -> dict[str, Any]:
-    if name == "morris":
-        if x.groups is not None or x.design["type"] == "pairs" or x._domain.has_law.any():
-            raise ValueError(
-                "R's morris has no groups, distributions or pairs, so it would misread this "
-                "design. Take x.X and x.ee instead."
-            )
-        design = {key.replace("_", "."): value for key, value in x.design.items()}
-        factors = x.factors if np.ndim(x.factors) == 0 else strings(map(str, x.factors))
-        bounds = {"binf": x.binf.to_numpy(float), "bsup": x.bsup.to_numpy(float)}
-        return {"factors": factors, "r": x.r, "design": design} | bounds
     if name == "fast99":
         return {"s": x.s, "omega": x.omega.astype(float)}
     if name == "sobolmara":

@@ -13,6 +13,8 @@ from r_crossval import bridge
 
 pytestmark = pytest.mark.filterwarnings("ignore:(?!.*R's \\w+ object)")
 WORKSPACE = Path(__file__).parent / "files" / "results.RData"
+OAT = {"type": "oat", "levels": 6, "grid.jump": 3}
+LAWS = {"a": (2, 5), "fixed": 0.5, "b": ("lnorm", {"sdlog": 0.3}), "c": "norm"}
 USE = """
 function(path, design, workspace, name) {
   pdf(NULL); on.exit(dev.off()); requireNamespace("sensitivity")
@@ -66,7 +68,11 @@ def test_check_agrees(objects, name):
         lambda f, A, B: ps.sobol2002(lambda X: f(X) + 50, A, B, center=True),
         lambda f, A, B: ps.soboljansen(f, A, B, nboot=30),
         lambda f, A, B: ps.sobolEff(f, A, B, order=2),
-        lambda f, A, B: ps.morris(f, 3, [4, 9], {"type": "oat", "levels": 6, "grid.jump": 3}),
+        lambda f, A, B: ps.morris(f, 3, [4, 9], OAT),
+        lambda f, A, B: ps.morris(f, ps.Inputs(LAWS), 5, OAT),
+        lambda f, A, B: ps.morris(f, ps.Inputs(LAWS), 5, OAT, scale=False),
+        lambda f, A, B: ps.morris(lambda X: X[:, 0] ** 2, 1, 4, OAT),
+        lambda f, A, B: ps.morris(lambda X: np.c_[X**2, X**3], 1, 4, OAT),
         lambda f, A, B: ps.fast99(f, 3, 200, q="qunif", q_arg={"min": -3, "max": 3}),
         lambda f, A, B: ps.sobolroalhs(f, 3, 49, order=2),
         lambda f, A, B: ps.shapleyPermRand(

@@ -75,6 +75,30 @@ def test_it_plots(objects, name):
     assert objects["after"][name].plot().has_data()
 
 
+def test_reading_a_bootstrap_draws_no_warning(tmp_path):
+    A, B = ps.runif((200, 3), rng=1), ps.runif((200, 3), rng=2)
+    jansen = ps.soboljansen(ps.ishigami_fun, A, B, 50, rng=1)
+    for x in (jansen, ps.src(A, B[:, 0], nboot=50, rng=1)):
+        ps.r.saveRDS(x, tmp_path / "x.rds")
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            assert_same_estimates(ps.r.readRDS(tmp_path / "x.rds"), x)
+
+
+def test_uniform_laws_go_to_r_as_bounds(tmp_path):
+    design = {"type": "oat", "levels": 6, "grid.jump": 3}
+    x = ps.morris(lambda X: X.a * X.b, ps.Inputs({"a": (2, 5), "b": (-1, 9)}), 3, design, rng=1)
+    ps.r.saveRDS(x, tmp_path / "x.rds")
+    back = ps.r.readRDS(tmp_path / "x.rds")
+    assert_allclose([back.binf, back.bsup], [[2, -1], [5, 9]])
+    assert_array_equal(back.X, x.X)
+    assert_same_estimates(back, x)
+    for law, cause in [("norm", "distributions such as that of 'b'"), (9.81, "fixed inputs")]:
+        other = ps.morris(None, ps.Inputs({"a": (2, 5), "b": law}), 2, design, rng=1)
+        with pytest.raises(ValueError, match=cause):
+            ps.r.saveRDS(other, tmp_path / "x.rds")
+
+
 def test_outputs_with_a_gap_are_kept(objects):
     with pytest.warns(ps.SensitivityWarning, match="without estimates"):
         x = ps.r.readRDS(FILES / "gaps.rds")

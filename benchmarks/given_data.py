@@ -1,10 +1,12 @@
 """CPU time beside SALib at 10,000 rows, 10 inputs and 100 resamples, and its growth with the rows.
 
-``python -m benchmarks.given_data``. "Index" is the call; "all" adds `confint` and the noise floor.
-The ratio is for the same work: with `confint` where SALib gives intervals, else the call alone.
+``python -m benchmarks.given_data [method ...]``. "Index" is the call; "all" adds `confint` and the
+noise floor. The ratio is for the same work: with `confint` where SALib gives intervals, else the
+call alone. `fractionalFactorial` has its 32 rows. Growth as n log n is 12.5 times.
 """
 
 import importlib
+import sys
 import time
 import warnings
 from functools import partial
@@ -22,9 +24,9 @@ def model(X):
 
 
 def seconds(call):
-    """The best of three, unless one takes a second."""
+    """The best of up to ten, in about a second."""
     times = []
-    while len(times) < 3 and sum(times) < 1:
+    while len(times) < 10 and sum(times) < 1:
         start = time.process_time()
         call()
         times.append(time.process_time() - start)
@@ -55,8 +57,8 @@ def prepared(name, n):
     elif name == "fractionalFactorial":
         x = ps.fractionalFactorial(model, BOUNDS)
     else:
-        options = {"bins": 20} if name == "regional" else {}
-        return partial(getattr(ps, name), *data(n), **options), data(n)
+        options = {"regional": {"bins": 20}, "regional, threshold": {"threshold": 24}}.get(name, {})
+        return partial(getattr(ps, name.partition(",")[0]), *data(n), **options), data(n)
     return partial(x.tell, x.y.to_numpy()), (x.X.to_numpy(), x.y.to_numpy())
 
 
@@ -66,10 +68,11 @@ PEERS = {
     "borgonovo": ("delta", {"inputs": 1, "method": "delta"}, True),
     "rbdFast": ("rbd_fast", {}, True),
     "regional": ("rsa", {}, False),
+    "regional, threshold": ("rsa", {}, False),
     "optimalTransport": None,
     "dgsm": ("dgsm", {}, True),
     "fractionalFactorial": ("ff", {"second_order": True}, False),
-    "ancova": ("hdmr", {"maxorder": 2, "K": 1}, False),
+    "ancova": ("hdmr", {"maxorder": 2, "K": 100}, True),
 }
 
 
@@ -94,13 +97,13 @@ def row(name, peer):
     return cells
 
 
-def main():
+def main(*names):
     warnings.simplefilter("ignore")
     print("| Method | Index (s) | All (s) | SALib (s) | Ratio | Growth for 10 times the rows |")
     print("|---" * 6 + "|")
-    for name, peer in PEERS.items():
-        print(f"| {' | '.join(row(name, peer))} |", flush=True)
+    for name in names or PEERS:
+        print(f"| {' | '.join(row(name, PEERS[name]))} |", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -1,7 +1,9 @@
 """Columns as ranks, and their division into classes that never split a tie."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -65,6 +67,22 @@ class Classes:
     def order(self) -> Array:
         """The rows, class after class."""
         return np.argsort(self.labels.astype(np.min_scalar_type(len(self))), kind="stable")
+
+
+def repeat_together(columns: Sequence[Column]) -> bool:
+    """Whether rows that share the value of one finely graded input often share the others too."""
+    fine = [x for x in columns if len(x.ties) >= 50]
+    for a, b in pairwise(fine):
+        # A value that many rows share is an atom of the input's law.
+        rows = (a.ties <= max(50, 4 * len(columns)))[a.codes]
+        tied = (a.ties[a.codes[rows]] - 1).sum()
+        if tied < len(a):
+            return False
+        _, both = np.unique(a.codes[rows] * len(b.ties) + b.codes[rows], return_counts=True)
+        chance = b.ties @ (b.ties - 1) / len(b) ** 2
+        if both @ (both - 1) < tied * max(0.1, 10 * chance):
+            return False
+    return len(fine) > 1
 
 
 def default_classes(n: int) -> int:

@@ -23,7 +23,7 @@ from ..core.outputs import Outputs, is_constant
 from ..core.tables import ORIGINAL
 from ..random.state import as_stream
 from .measure import Evidence, Measure
-from .partition import Column
+from .partition import Column, repeat_together
 
 MIN_ROWS = 20
 _RESAMPLES = 100
@@ -56,8 +56,18 @@ class GivenData(Indices):
                     f"Column {self._inputs.names[j]!r} is not numeric, and has {len(levels)} "
                     f"levels in {len(self._values)} rows. Convert it to numbers or drop it."
                 )
+        if repeat_together(self._columns):
+            warn(
+                "Rows share the values of several inputs, as in a Saltelli design or replicated "
+                "runs. They are not independent, so the indices may be too high, and the floor and "
+                "intervals too small. Keep one row of each block, or average the replicates."
+            )
         self._warn_of_outputs()
         return self
+
+    @cached_property
+    def _columns(self) -> list[Column]:
+        return [Column(x, j in self._inputs.levels) for j, x in enumerate(self._values.T)]
 
     def _warn_of_outputs(self) -> None:
         self._outputs.warn_if_constant()
@@ -126,10 +136,6 @@ class Measured(GivenData):
     @cached_property
     def _measures(self) -> list[Measure | None]:
         return [None if is_constant(y).all() else self._measure(y) for y in self._targets()]
-
-    @cached_property
-    def _columns(self) -> list[Column]:
-        return [Column(x, j in self._inputs.levels) for j, x in enumerate(self._values.T)]
 
     def _finish(self, rng: Rng) -> Self:
         self._seed = int(as_stream(rng).indices(2**30, 1)[0])

@@ -107,6 +107,21 @@ def test_bad_samples_are_refused(name):
         method(X, y).confint()
 
 
+def test_rows_that_come_in_blocks_are_noticed():
+    X, y = sample(400)
+    for rows in ps.soboljansen(None, X[:200], X[200:]).X.to_numpy(), np.repeat(X, 3, axis=0):
+        with pytest.warns(ps.SensitivityWarning, match="not independent"):
+            ps.rbdFast(rows, rows.sum(axis=1))
+    ps.rbdFast(np.cumsum(X, axis=1).round(1), y)  # rounded and correlated
+    ps.rbdFast(X * (y > 0)[:, None], y)  # all 0 together
+
+
+def test_a_rare_level_needs_more_rows():
+    _, y = sample(1000)
+    with pytest.warns(ps.SensitivityWarning, match="About 4,200 would do"):
+        ps.pawn(pd.Series(np.arange(1000) < 10), y, statistic="max").confint()
+
+
 def test_delta_of_an_event_that_an_input_decides():
     X, _ = sample(4000)
     event = X[:, 0] > np.quantile(X[:, 0], 0.75)

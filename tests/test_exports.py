@@ -4,6 +4,7 @@ import inspect
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -76,8 +77,21 @@ def test_a_star_import_hides_no_module():
     assert not any(map(inspect.ismodule, namespace.values()))
 
 
+def test_editors_see_the_names_that_are_loaded_on_demand():
+    listed = re.findall(r"from \.(\S+) import \*", inspect.getsource(ps))
+    assert sorted(listed) == sorted(ps._lazy.SOURCES)
+    assert set(ps.__all__) < set(dir(ps)) and not hasattr(ps, "sobol2008")
+
+
+def test_a_new_process_opens_a_file_before_using_any_method():
+    code = "import sys, pysensitivity as ps; print(ps.load(sys.argv[1]).call, ps.r.qnorm(0.5))"
+    path = Path(__file__).parent / "io" / "version1" / "Morris.zip"
+    shown = subprocess.run([sys.executable, "-c", code, path], capture_output=True, text=True)
+    assert shown.stdout.startswith("morris("), shown.stderr
+
+
 def test_import_leaves_the_heavy_libraries_for_later():
-    code = "import sys, pysensitivity; print(*sys.modules)"
+    code = "import sys; from pysensitivity import *; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     heavy = {"statsmodels", "matplotlib", "tqdm", "sklearn", "joblib", "dask", "rpy2", "jinja2"}
     heavy |= {"rdata", "narwhals", "scipy.stats", "scipy.special", "scipy.linalg", "scipy.sparse"}

@@ -39,6 +39,7 @@ class Analysis(Result):
     model: Any = unsaved("model")
 
     _max_output_dims: ClassVar[int] = 1  # 2 allows a matrix of outputs, 3 a 3-D array
+    _column_is_vector: ClassVar[bool] = False  # in the results, as where R takes one output only
     _unit_name: ClassVar[str] = "sampling units"
     _min_units: ClassVar[int] = 2
     # What a new X means: the estimator "reads" it; or it may only map each column, as the rows are
@@ -251,9 +252,22 @@ class Analysis(Result):
             if y is None:
                 return self._accept(self._received, on_failed, stream)
             y = match_runs(
-                y, self._run_labels, self._rows_of_design, self._latest, self._max_output_dims
+                self._labelled_if_new(y),
+                self._run_labels,
+                self._rows_of_design,
+                self._latest,
+                self._max_output_dims,
             )
             return self._accept(y, on_failed, stream, told=True, replace=replace)
+
+    def _labelled_if_new(self, y: Any) -> Any:
+        """After an extension, an array may hold just the outputs of the new rows, in order."""
+        new, latest = self._unrun, self._latest
+        if new is None or latest is None or not isinstance(y, np.ndarray | list | tuple):
+            return y
+        if np.shape(y)[:1] != new.shape or not len(new) or latest.failed().sum() != len(new):
+            return y
+        return filled_in(latest, new, read_outputs(y, len(new), self._max_output_dims))
 
     @contextlib.contextmanager
     def _trying(self, **arguments: Any) -> Iterator[None]:
@@ -338,6 +352,8 @@ class Analysis(Result):
             elif received.failed().any():
                 self._waiting = received
             used = self._without_failures(received, on_failed)
+            if self._column_is_vector and used.values.shape[1] == 1:
+                used = Outputs(used.values, [], used.kept)
             self._warn_of(used)
             with np.errstate(divide="ignore", invalid="ignore"), drawing_from(stream):
                 fields = self._estimate(used, stream)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .._lazy import import_all
 from .._typing import FilePath
 from .archive import read_archive, write_archive
 
@@ -32,6 +33,7 @@ def load(path: FilePath) -> Any:
     >>> x.tell(x.X["X2"]).S["original"].idxmax()
     'X2'
     """
+    import_all()  # the families declare the types that a file may hold
     x = read_archive(path, _KIND)
     if not hasattr(type(x), "save"):
         raise ValueError(f"{path} is damaged: it holds no result. Copy it or save it again.")

@@ -36,6 +36,8 @@ def _tables(V: Array, low: Array, high: Array) -> dict[str, TableColumns]:
 class SobolMartinez(FirstAndTotal, saved="SobolMartinez"):
     """The result of `sobolmartinez`."""
 
+    _column_is_vector = False
+
     def _formula(self) -> Formula:
         return Martinez()
 

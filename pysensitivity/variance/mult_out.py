@@ -47,7 +47,7 @@ class SobolMultOut(PickFreeze, saved="SobolMultOut"):
     Sfct: pd.DataFrame
     Tfct: pd.DataFrame
 
-    _max_output_dims = 2
+    _max_output_dims, _column_is_vector = 2, False
     _permutations: Array | None = stored("permutations", None)  # of X1, for sobolmara
 
     def _each(self) -> PartialVariances:

@@ -40,7 +40,7 @@ class PickFreeze(Indices, Converging, Analysis):
     # The indices with rows (output, input), whatever R's shape.
     _tables: dict[str, pd.DataFrame] = stored("tables")
 
-    _max_output_dims = 3
+    _max_output_dims, _column_is_vector = 3, True
     _unit_name, _least_prefix = "rows of the samples", 3
     _ylabel = "Sobol' index"
 

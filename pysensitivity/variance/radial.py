@@ -58,6 +58,8 @@ class Sobol2007(FirstAndTotal, saved="Sobol2007"):
 class SobolJansen(FirstAndTotal, saved="SobolJansen"):
     """The result of `soboljansen`."""
 
+    _column_is_vector = False
+
     def _formula(self) -> Formula:
         return Jansen()
 

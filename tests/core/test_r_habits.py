@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 from scipy.stats import norm
@@ -92,3 +93,19 @@ def test_too_many_replicates_are_refused_before_any_run():
     root = Path(ps.__file__).parents[1]
     said = subprocess.check_output([sys.executable, "-c", CAPPED], cwd=root, text=True)
     assert said.count("nboot=1,000,000,000 would not fit") == 3
+
+
+@pytest.mark.parametrize("method", [ps.sobol, ps.sobol2007, ps.sobolEff, ps.sobolSalt])
+@pytest.mark.parametrize("column", [lambda y: y[:, None], lambda y: pd.DataFrame({"level": y})])
+def test_one_column_is_labelled_as_a_vector(method, column):
+    x = method(None, ps.runif((50, 3), -3, 3), ps.runif((50, 3), -3, 3))
+    y = ps.ishigami_fun(x.X) - 3
+    pd.testing.assert_frame_equal(x.copy().tell(column(y)).S, x.tell(y).S)
+
+
+def test_an_array_for_the_new_rows_of_an_extended_design():
+    inputs = ps.Inputs(dict.fromkeys("abc", (-3, 3)))
+    x = ps.sobolIndices(None, inputs, 500, method="pick-freeze", rng=1)
+    x.tell(ps.ishigami_fun(x.X)).extend(200)
+    x.tell(ps.ishigami_fun(x.missing()))
+    assert x.missing().empty and x.y.tolist() == ps.ishigami_fun(x.X).tolist()

@@ -7,6 +7,7 @@ import inspect
 import json
 from pathlib import Path
 
+from pysensitivity._lazy import import_all
 from pysensitivity._state import TYPES
 from pysensitivity.core.result import Result
 from tests.contract.registry import NAMES, entries
@@ -16,6 +17,7 @@ CURRENT = FOLDER.with_name("version2")
 
 
 def result_types():
+    import_all()
     kinds = {kind for kind in TYPES.values() if issubclass(kind, Result)}
     return {kind for kind in kinds if not inspect.isabstract(kind) and not kind.__subclasses__()}
 

@@ -24,6 +24,7 @@ crossval: $(VENV)/.has-crossval $(VENV)/.has-test
 # ONLY=morris runs the workloads whose name contains that.
 bench: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.speed "$(ONLY)"
+	$(if $(ONLY),,$(BIN)/python -m benchmarks.growth)
 
 coverage: $(VENV)/.has-package
 	$(BIN)/python -m benchmarks.intervals

@@ -16,7 +16,7 @@ import pysensitivity as ps
 
 from . import timing
 from .peers import PEERS
-from .targets import TARGETS
+from .targets import MEAN, TARGETS
 
 
 def row(*cells):
@@ -42,7 +42,7 @@ def difference(ours, theirs):
 
 
 def beside_r(work, ours):
-    """Print the row, and say whether the answers agree."""
+    """Print the row. Return the ratio, and whether the answers agree."""
     theirs, target = timing.in_r(work), TARGETS.get(work["name"], 1)
     ratio, gap = theirs["seconds"] / ours["seconds"], difference(ours["value"], theirs["value"])
     agree = gap <= work.get("tol", 1e-9)
@@ -54,7 +54,7 @@ def beside_r(work, ours):
         *(f"{side['MB']:.0f}" for side in (theirs, ours)),
         (f"{gap:.0e}" if gap else "0") + ("" if agree else " **differs**"),
     )
-    return agree
+    return ratio, agree
 
 
 def beside_peers(measured):
@@ -71,15 +71,25 @@ def beside_peers(measured):
 
 def import_times():
     compileall.compile_dir(ps.__path__[0], quiet=1)  # as an installation does
-    found = {"import pandas, scipy.stats": [], "import pysensitivity": []}
+    uses = ["import pysensitivity", "from pysensitivity import soboljansen"]
+    found = {line: [] for line in ["import pandas", *uses, "from pysensitivity import *"]}
     for _ in range(9):
         for statement, times in found.items():
             began = time.perf_counter()
             subprocess.run([sys.executable, "-c", statement], check=True)
             times.append(time.perf_counter() - began)
-    header("Statement", "Time (s)")
+    header("Statement", "Time (s)", "Against pandas")
     for statement, times in found.items():
-        row(f"`{statement}`", f"{statistics.median(times):.2f}")
+        seconds, base = statistics.median(times), statistics.median(found["import pandas"])
+        row(f"`{statement}`", f"{seconds:.2f}", f"{seconds / base:.2f}×")
+
+
+def overall(ratios):
+    mean, slower = statistics.geometric_mean(ratios), sum(ratio < 1 for ratio in ratios)
+    print(
+        f"\nOver {len(ratios)} workloads the geometric mean is {mean:.1f}× R (target {MEAN}×). "
+        f"Under 5×: {sum(ratio < 5 for ratio in ratios)}. Slower than R: {slower}."
+    )
 
 
 def main(only=""):
@@ -91,18 +101,20 @@ def main(only=""):
     else:
         print("R's sensitivity package is not installed: skipped, and no answer is checked.")
         header("Work", "Ours (s)", "Ours (MB)")
-    measured, agree = {}, True
+    measured, compared = {}, []
     for name in sorted(works, key=lambda name: (name not in TARGETS, name.lower())):
         if only in name:
             ours = measured[name] = timing.in_python(name)
             if with_r:
-                agree &= beside_r(works[name], ours)
+                compared.append(beside_r(works[name], ours))
             else:
                 row(name, f"{ours['seconds']:.3g}", f"{ours['MB']:.0f}")
+    if compared:
+        overall([ratio for ratio, _ in compared])
     beside_peers(measured)
     if not only:
         import_times()
-    sys.exit(0 if agree else "Some answers differ from R's.")
+    sys.exit(0 if all(agree for _, agree in compared) else "Some answers differ from R's.")
 
 
 if __name__ == "__main__":

@@ -43,6 +43,7 @@ Values = TypeAliasType("Values", pd.Series | Sample)
 Factors = TypeAliasType("Factors", int | Iterable[Hashable])
 Position = TypeAliasType("Position", int | Hashable)
 Positions = TypeAliasType("Positions", Position | Iterable[Any])
+Groups = TypeAliasType("Groups", Mapping[Any, Positions] | Sequence[Any] | pd.Series)
 Law = TypeAliasType("Law", str | Sequence[Any] | Distribution | Callable[..., Any])
 Laws = TypeAliasType("Laws", Law | Sequence[Law | None] | Mapping[Any, Law])
 InputLaws = TypeAliasType(

@@ -5,6 +5,7 @@ from ._typing import (
     Duration,
     Factors,
     FilePath,
+    Groups,
     InputLaws,
     Law,
     Laws,

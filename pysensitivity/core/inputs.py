@@ -92,13 +92,13 @@ def read_samples(
     same_rows: bool = True,
     min_rows: int = 2,
     numeric: bool = False,
-    independent: bool = False,
+    independent: bool | None = None,
 ) -> tuple[Columns, list[Array]]:
     """Independent samples of the same inputs, keyed by argument name, as float copies.
 
     Columns are aligned by name. Text, categorical and boolean columns become codes, unless the
     method needs ``numeric`` inputs. Correlated inputs get a warning if it needs ``independent``
-    ones, as every method that mixes the rows of several samples does.
+    ones, as by default every method that mixes the rows of several samples does.
     """
     tables = {name: _as_table(value, name) for name, value in samples.items()}
     (first, model), *others = tables.items()
@@ -119,7 +119,7 @@ def read_samples(
         check_finite_columns(array, inputs.names, names[i])
         for j in range(i):
             _check_independent(arrays[j], array, f"{names[j]} and {names[i]}", inputs)
-    if independent or (same_rows and others):
+    if independent or (independent is None and same_rows and others):
         warn_if_dependent(inputs.names, dict(zip(names, arrays)))
     return inputs, arrays
 

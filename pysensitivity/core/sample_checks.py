@@ -74,11 +74,15 @@ def _repeated(beyond: Array, count: int) -> Array:
     return np.tile(within | np.eye(d, dtype=bool), (count, count))
 
 
-def warn_if_dependent(names: Sequence[Hashable], samples: dict[str, Array]) -> None:
-    """For a method that needs independent inputs, and samples independent of each other."""
+def warn_if_dependent(
+    names: Sequence[Hashable], samples: dict[str, Array], group_of: Array | None = None
+) -> None:
+    """For a method that needs independent inputs, or groups of them, and independent samples."""
     d, keys = len(names), list(samples)
     pairs = correlated_pairs(list(samples.values()))
     across = [pair for pair in pairs if pair[0] // d != pair[1] // d]
+    if group_of is not None:
+        pairs = [(i, j, r) for i, j, r in pairs if group_of[i % d] != group_of[j % d]]
     if across:
         shown = [
             f"{names[i % d]!r} of {keys[i // d]} with {names[j % d]!r} of {keys[j // d]} ({r:.2f})"

@@ -8,7 +8,7 @@ import pandas as pd
 import scipy
 
 from .. import _checks
-from .._typing import Array
+from .._typing import Array, Sample
 from .._warn import warn
 from ..core.inputs import read_samples
 from ..core.outputs import is_constant
@@ -76,7 +76,7 @@ def _in_unit_cube(design: Any, min_rows: int) -> Array:
     return (points - points.min(axis=0)) / np.ptp(points, axis=0)
 
 
-def discrepancyCriteria_cplus(design: Any, type: str | Sequence[str] = "all") -> pd.Series:
+def discrepancyCriteria_cplus(design: Sample, type: str | Sequence[str] = "all") -> pd.Series:
     """L2 discrepancies: how far a design is from uniform on the unit cube. Smaller is better.
 
     The time grows as the square of the number of points.
@@ -121,7 +121,7 @@ def discrepancyCriteria_cplus(design: Any, type: str | Sequence[str] = "all") ->
     return pd.Series({f"Dis{name}": _discrepancy(points, _KERNELS[name]) for name in names})
 
 
-def maximin_cplus(design: Any) -> float:
+def maximin_cplus(design: Sample) -> float:
     """The smallest Euclidean distance between two points of a design. Larger is better.
 
     Parameters

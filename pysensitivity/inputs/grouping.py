@@ -104,9 +104,24 @@ def _is_list_of_labels(values: Any) -> bool:
     return ordered and all(value is None or np.isscalar(value) for value in values)
 
 
-def read_factors(factors: Any, argument: str = "factors") -> tuple[Columns, Space | None]:
-    """The factors of a design that varies each on its own, and their laws if those are given."""
+def read_factors(
+    factors: Any, method: str, grouped: bool = False, argument: str = "factors"
+) -> tuple[Columns, Space | None]:
+    """R's ``factors``, and their laws if it gives those. A ``grouped`` method can keep groups."""
     if (space := described(factors)) is None:
         return Columns.from_factors(factors, argument), None
-    warn_if_correlated(space)
+    grouping = Grouping.of_space(space) if grouped else None
+    warn_if_correlated(space, grouping)
+    if grouping is not None:
+        return grouping.factors, space
+    warn_if_grouped(space, method)
     return space._inputs, space
+
+
+def warn_if_grouped(space: Space, method: str) -> None:
+    if space.grouped:
+        warn(
+            f"{method} cannot keep the groups {list(space.inputs.groups)}, so each input has its "
+            "own row. For groups, use sobolIndices, morris or soboljansen; or leave them out of "
+            "the Inputs."
+        )

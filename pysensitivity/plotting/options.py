@@ -23,10 +23,10 @@ _DOC = """
 """
 
 
-def graphical(plot: F) -> F:
+def graphical(plot: F, layout: bool = True) -> F:
     """Add the shared options to a function of a result, except those that it names itself."""
     signature = inspect.signature(plot)
-    added = [name for name in GRAPHICAL + _LAYOUT if name not in signature.parameters]
+    added = [name for name in GRAPHICAL + _LAYOUT * layout if name not in signature.parameters]
 
     @functools.wraps(plot)
     def drawing(x: Any, *args: Any, **kwargs: Any) -> Axes:
@@ -52,7 +52,9 @@ def graphical(plot: F) -> F:
     own[at:at] = [inspect.Parameter(n, inspect.Parameter.KEYWORD_ONLY, default=None) for n in added]
     drawing.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
     if plot.__doc__ and "\n    --" not in plot.__doc__.replace("        ", "    "):
-        drawing.__doc__ = plot.__doc__.rstrip() + "\n" + _DOC
+        drawing.__doc__ = (
+            plot.__doc__.rstrip() + "\n" + (_DOC if layout else _DOC.partition(" Indices")[0])
+        )
     return drawing  # type: ignore[return-value]
 
 

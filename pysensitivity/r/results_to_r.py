@@ -32,7 +32,7 @@ def as_r_object(x: Any, to_run: bool = True) -> RValue:
             f"A {type(x).__name__} has no counterpart among the objects that go to R: those of "
             f"{', '.join(FORMS)}. Take its tables, such as x.summary(), instead."
         )
-    form = FORMS[name]
+    form, x = FORMS[name], x._for_r() if hasattr(x, "_for_r") else x
     options = {key: _option(x[key]) for key in form.options.split()}
     fields: dict[str, Any] = {"model": None}
     for key in ("X1", "X2", "X3", "X"):

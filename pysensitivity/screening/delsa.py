@@ -8,7 +8,14 @@ import pandas as pd
 
 from .. import _checks
 from .._state import checked
-from .._typing import Array, Axes, Numbers, OnFailed, Positions
+from .._typing import (
+    Array,
+    Axes,
+    ModelLike,
+    Numbers,
+    OnFailed,
+    Positions,
+)
 from .._warn import warn
 from ..core.analysis import Analysis
 from ..core.design import BlockDesign
@@ -17,6 +24,7 @@ from ..core.inputs import Columns, read_samples
 from ..core.outputs import Outputs, is_constant
 from ..core.result import records_call
 from ..inputs.by_name import continuous, independent
+from ..inputs.grouping import warn_if_grouped
 from ..inputs.normal_scores import variance
 from ..random.stream import Stream
 from .delsa_plots import plot_delsa
@@ -160,6 +168,7 @@ def _read_locations(
         method = "sobol" if method is None else method
         if (found := space_of(par_ranges)) is not None:
             space, variances = independent(found.inputs, "delsa"), np.full(found.inputs.d, np.nan)
+            warn_if_grouped(space, "delsa")
             variances[space.positions] = [
                 variance(law, f"The law of {name!r}")
                 for name, law in continuous(space, "delsa").items()
@@ -179,7 +188,7 @@ def _read_locations(
 
 @records_call
 def delsa(
-    model: Any = None,
+    model: ModelLike | None = None,
     perturb: float = 1.01,
     par_ranges: Ranges | None = None,
     samples: int | Sequence[int] | Mapping[str, int] | None = None,

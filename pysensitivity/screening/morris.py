@@ -7,8 +7,18 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
+from .._intake import as_pandas
 from .._state import stored
-from .._typing import Array, Factors, Numbers, OnFailed, Rng
+from .._typing import (
+    Array,
+    Factors,
+    Groups,
+    Laws,
+    ModelLike,
+    Numbers,
+    OnFailed,
+    Rng,
+)
 from .._warn import warn
 from ..core.analysis import Analysis
 from ..core.convergence import Converging
@@ -29,11 +39,12 @@ from .morris_design import (
     read_design,
     read_repetitions,
     runs_per_repetition,
+    trajectories_in,
+    without_repeats,
 )
-from .paths import Paths, as_design, as_paths, count_of
+from .paths import Paths, Trajectories, as_design, as_paths, compacted, count_of
 
 Selection = Literal["kennard-stone", "campolongo"]
-Groups = Mapping[Any, Any] | Sequence[Any] | None
 
 
 class Morris(Effects, Converging, Analysis, saved="Morris"):
@@ -82,6 +93,56 @@ class Morris(Effects, Converging, Analysis, saved="Morris"):
         check_room(read_repetitions(r)[0], self.design, self._domain, whole)
         return draw_trajectories(self.design, r, self._domain, grids, stream, selection)
 
+    def extend(self, r: int) -> Self:
+        """Add ``r`` random trajectories, and run only those. It updates ``x`` and returns it.
+
+        The runs made keep their numbers. Without a model, the new ones are ``x.missing()``.
+        """
+        r, old = _checks.count(r, "r"), as_paths(self._design, self._size)
+        if self._grids is None and self._domain.has_law.any():
+            raise ValueError(
+                "This study's file does not hold the levels of its distributions, so it cannot be "
+                "extended. Call morris again, with a larger r."
+            )
+        if self.design["type"] == "oat" and not isinstance(old, Trajectories):
+            old = compacted(old, self._domain)
+            if not isinstance(old, Trajectories):
+                raise ValueError("X is not made of the design's moves, so it cannot be extended.")
+        check_room(count_of(old) + r, self.design, self._domain, False)
+        with self._noting():
+            new = self._new_paths(r, self._grids or {}, self._stream, "kennard-stone")[0]
+            new = without_repeats(old, new)
+        if not count_of(new):
+            return self
+        if self._used is None:
+            self.r = count_of(old) + count_of(new)
+        return self._grow(as_design([old, new], self._domain.columns))
+
+    @property
+    def X(self) -> pd.DataFrame:
+        """The design: one row a model run. It may be mapped, or cut to fewer trajectories."""
+        return super().X
+
+    @X.setter
+    def X(self, points: Any) -> None:
+        shape = np.shape(points := as_pandas(points))
+        if shape[1:] == (len(self._design.inputs),) and shape[0] != len(self._design):
+            self._cut(pd.DataFrame(points))
+        vars(Analysis)["X"].fset(self, points)
+
+    def _cut(self, points: pd.DataFrame) -> None:
+        """Keep the trajectories that ``points`` has, with their outputs."""
+        size, latest = self._size, self._latest
+        which = trajectories_in(points, self.X, size, latest is not None)
+        runs = (size * which[:, None] + np.arange(size)).ravel()
+        design = as_design([as_paths(self._design, size)[which]], self._design.inputs)
+        self._design, self._frame, self.r = design, None, len(which)
+        self._received = latest and Outputs(latest.values[runs], latest.axes)
+        self._used = self._waiting = self._failures = None
+        self._unrun = None if self._unrun is None else np.flatnonzero(np.isin(runs, self._unrun))
+        self._logs = ()
+        vars(self).pop("ee", None)
+
     @property
     def _size(self) -> int:
         return runs_per_repetition(self.design, self._domain)
@@ -127,7 +188,7 @@ class Morris(Effects, Converging, Analysis, saved="Morris"):
 
 @records_call
 def morris(
-    model: Any = None,
+    model: ModelLike | None = None,
     factors: Factors | Inputs | None = None,
     r: int | Sequence[int] | None = None,
     design: Mapping[str, Any] | None = None,
@@ -136,8 +197,8 @@ def morris(
     scale: bool = True,
     *,
     selection: Selection = "kennard-stone",
-    groups: Groups = None,
-    distributions: Any = None,
+    groups: Groups | None = None,
+    distributions: Laws | None = None,
     rng: Rng = None,
     on_failed: OnFailed = "raise",
     **kwargs: Any,
@@ -191,7 +252,7 @@ def morris(
     result
         ``X``, ``y``, ``r`` and ``ee``, the effects with one row a trajectory and one column an
         input, or (output, input). ``summary()`` has ``mu``, ``mu.star`` and ``sigma``;
-        ``confint()`` and ``convergence()`` have their intervals.
+        ``confint()`` and ``convergence()`` have their intervals; ``extend(r)`` adds trajectories.
 
     Notes
     -----

@@ -1,23 +1,26 @@
 """``plot3d_morris``."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .. import _checks
-from .._typing import Axes
+from .._typing import Axes, Position
+from ..plotting.options import graphical
 from ..plotting.style import COLOURS, MARKERS, axes, plain
 from .effects_result import Effects
 
 _NAMED = 20  # inputs in the legend of the 3-D plot
 
 
+@partial(graphical, layout=False)
 def plot3d_morris(
     x: Effects,
     alpha: tuple[float, float] = (0.2, 0),
     sphere_size: float = 1,
-    y_col: Any = None,
-    y_dim3: Any = None,
+    y_col: Position | None = None,
+    y_dim3: Position | None = None,
     *,
     ax: Axes | None = None,
 ) -> Axes:
@@ -37,6 +40,12 @@ def plot3d_morris(
         The output to draw, by position or name; the first by default.
     ax : matplotlib Axes, optional
         Made with ``projection="3d"``.
+    xlim, ylim, main, xlab, ylab, col, pch, cex : optional
+        R's graphical parameters.
+
+    References
+    ----------
+    Campolongo, Cariboni and Saltelli (2007), Environmental Modelling and Software 22, 1509-1518.
 
     Examples
     --------

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .. import _checks
 from .._typing import Array
@@ -110,6 +111,41 @@ def draw_trajectories(
     start, end = (_at_quantiles(part, grids, domain) for part in (paths.start, paths.end))
     turn = domain.completed(paths.turn, 0)
     return Trajectories(domain.columns, start, end, turn, paths.size), selected
+
+
+def without_repeats(old: Paths, new: Paths) -> Paths:
+    """Those of the ``new`` trajectories on a grid that are not among the ``old``."""
+    if not (isinstance(old, Trajectories) and isinstance(new, Trajectories)):
+        return new
+    known = set(old.fingerprints())
+    fresh = np.array([each not in known for each in new.fingerprints()])
+    if not fresh.all():
+        warn_of_duplicates(int(fresh.sum()), len(fresh))
+    return new[fresh]
+
+
+def trajectories_in(cut: pd.DataFrame, whole: pd.DataFrame, size: int, told: bool) -> Array:
+    """Which trajectories of ``whole`` those of ``cut`` are; the first ones, if it is mapped too."""
+    if len(cut) > len(whole):
+        raise ValueError(
+            f"X has {len(whole)} rows, and cannot be given more. To add trajectories, call "
+            "x.extend(r)."
+        )
+    if len(cut) % size or not len(cut):
+        raise ValueError(f"X must keep whole trajectories of {size} rows, not {len(cut)} rows.")
+    cut = cut[whole.columns] if set(cut.columns) == set(whole.columns) else cut
+    ours, theirs = (
+        map(bytes, pd.util.hash_pandas_object(table, index=False).to_numpy().reshape(-1, size))
+        for table in (whole, cut)
+    )
+    places = {key: k for k, key in enumerate(ours)}
+    found = np.array([places.get(key, -1) for key in theirs])
+    if (found < 0).any() and told:
+        raise ValueError(
+            "These rows are not trajectories of X, so its outputs cannot follow them. Cut X to "
+            "whole trajectories first, and change its values afterwards."
+        )
+    return np.arange(len(found)) if (found < 0).any() else found
 
 
 def warn_of_duplicates(kept: int, drawn: int) -> None:

@@ -8,7 +8,16 @@ import pandas as pd
 
 from .. import _checks
 from .._state import stored
-from .._typing import Factors, Numbers, OnFailed, Rng
+from .._typing import (
+    Array,
+    Factors,
+    Groups,
+    Laws,
+    ModelLike,
+    Numbers,
+    OnFailed,
+    Rng,
+)
 from .._warn import warn
 from ..core.outputs import Outputs, is_constant
 from ..core.result import records_call
@@ -16,7 +25,7 @@ from ..core.running.model import Model
 from ..inputs.study_inputs import Inputs
 from ..random.stream import Stream
 from .domain import read_domain
-from .morris import Groups, Morris, Selection
+from .morris import Morris, Selection
 
 _DESIGN = {"type": "oat", "levels": 5, "grid.jump": 3}
 
@@ -28,18 +37,24 @@ class MorrisMultOut(Morris, saved="MorrisMultOut"):
     _max_output_dims = 2
 
     def _read(self, y: Any) -> Outputs:
+        return super()._read(self._by_rows(y, self._run_labels))
+
+    def _merged(self, y: Any, runs: Array | None) -> Outputs:
+        return super()._merged(y if runs is None else self._by_rows(y, pd.Index(runs)), runs)
+
+    def _by_rows(self, y: Any, runs: pd.Index) -> Any:
         try:
             shape = np.shape(y)
         except ValueError:  # ragged: the shared check explains it
             shape = ()
-        if len(shape) == 2 and self._has_a_column_a_run(y, shape):
-            y = y.T if hasattr(y, "T") else np.transpose(y)
-        return super()._read(y)
+        if len(shape) == 2 and self._has_a_column_a_run(y, shape, runs):
+            return y.T if hasattr(y, "T") else np.transpose(y)
+        return y
 
-    def _has_a_column_a_run(self, y: Any, shape: tuple[int, ...]) -> bool:
-        runs = len(self._design)
+    def _has_a_column_a_run(self, y: Any, shape: tuple[int, ...], index: pd.Index) -> bool:
+        runs = len(index)
         if isinstance(y, pd.DataFrame):
-            labels = set(self._run_labels)
+            labels = set(index)
             in_rows, in_columns = (set(axis) == labels for axis in y.axes)
             if in_rows != in_columns:
                 return in_columns
@@ -74,7 +89,7 @@ class MorrisMultOut(Morris, saved="MorrisMultOut"):
 
 @records_call
 def morrisMultOut(
-    model: Any = None,
+    model: ModelLike | None = None,
     factors: Factors | Inputs | None = None,
     r: int | Sequence[int] = 50,
     design: Mapping[str, Any] = _DESIGN,
@@ -84,8 +99,8 @@ def morrisMultOut(
     *,
     runs_axis: Literal[0, 1] | None = None,
     selection: Selection = "kennard-stone",
-    groups: Groups = None,
-    distributions: Any = None,
+    groups: Groups | None = None,
+    distributions: Laws | None = None,
     rng: Rng = None,
     on_failed: OnFailed = "raise",
     **kwargs: Any,

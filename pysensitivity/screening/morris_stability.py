@@ -8,7 +8,18 @@ import pandas as pd
 
 from .. import _checks
 from .._state import stored
-from .._typing import Array, Axes, Factors, Numbers, OnFailed, Positions, Rng
+from .._typing import (
+    Array,
+    Axes,
+    Factors,
+    Groups,
+    Laws,
+    ModelLike,
+    Numbers,
+    OnFailed,
+    Positions,
+    Rng,
+)
 from ..core.analysis import Analysis
 from ..core.display import Section
 from ..core.errors import OutputError
@@ -21,7 +32,6 @@ from ..random.stream import Stream
 from .domain import Domain, quantile_grids, read_domain
 from .effect_intervals import effect_uncertainty
 from .elementary_effects import effect_statistics, elementary_effects
-from .morris import Groups
 from .morris_design import check_room, draw_trajectories, read_design
 from .morris_plots import plot_stability
 from .paths import as_design, as_paths
@@ -172,7 +182,7 @@ def _read_grids(levels: Any, grid_jump: Any) -> list[tuple[int, int]]:
 
 @records_call
 def morrisStability(
-    model: Any = None,
+    model: ModelLike | None = None,
     factors: Factors | Inputs | None = None,
     r: int | Sequence[int] = (10, 20, 40),
     levels: int | Sequence[int] = (4, 6, 8),
@@ -181,8 +191,8 @@ def morrisStability(
     bsup: Numbers | Mapping[str, float] = 1,
     scale: bool = True,
     *,
-    groups: Groups = None,
-    distributions: Any = None,
+    groups: Groups | None = None,
+    distributions: Laws | None = None,
     rng: Rng = None,
     on_failed: OnFailed = "raise",
     **kwargs: Any,

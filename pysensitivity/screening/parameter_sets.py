@@ -106,6 +106,10 @@ def parameterSets(
     -----
     The Sobol' points equal R's up to its limit of 1,111 inputs; beyond, they are SciPy's.
 
+    References
+    ----------
+    Bratley and Fox (1988), ACM Transactions on Mathematical Software 14, 88-100.
+
     Examples
     --------
     >>> ps.parameterSets({"a": (0, 4), "b": (10, 20)}, [2, 1], "innergrid")

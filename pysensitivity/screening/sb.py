@@ -258,7 +258,7 @@ def sb(
     >>> x.summary()["effect"].to_dict()
     {'X1-X2': 0.0, 'X3': 10.0, 'X4': 0.0, 'X5-X8': 0.0}
     """
-    inputs, space = read_factors(p, "p")
+    inputs, space = read_factors(p, "sb", argument="p")
     x = Bifurcation(inputs, _read_signs(sign, inputs), _checks.flag(interaction, "interaction"))
     if space is not None:
         ends = np.array([two_levels(law, name, None) for law, name in zip(space.laws, space.names)])

@@ -8,14 +8,15 @@ import pandas as pd
 
 from .. import _checks
 from .._state import checked
-from .._typing import Array, OnFailed, Rng
+from .._typing import Array, Groups, ModelLike, OnFailed, Rng, Sample
 from ..core.result import records_call
 from ..core.tables import HIGH, LOW, ORIGINAL, normal_quantile
 from ..formulas.moments import Formula, Moments, variance
 from ..formulas.pick_freeze import Martinez
+from ..inputs.study_inputs import Inputs
 from .docstrings import with_shared_entries
 from .pick_freeze import PickFreeze, TableColumns
-from .radial import FirstAndTotal, radial_design
+from .radial import FirstAndTotal, start_radial
 
 
 def _tables(V: Array, low: Array, high: Array) -> dict[str, TableColumns]:
@@ -101,12 +102,13 @@ class SobolTouati(PickFreeze, saved="SobolTouati"):
 @records_call
 @with_shared_entries
 def sobolmartinez(
-    model: Any = None,
-    X1: Any = None,
-    X2: Any = None,
+    model: ModelLike | None = None,
+    X1: Sample | None = None,
+    X2: Sample | None = None,
     nboot: int = 0,
     conf: float = 0.95,
     *,
+    groups: Groups | Inputs | None = None,
     rng: Rng = None,
     on_failed: OnFailed = "raise",
     **kwargs: Any,
@@ -125,6 +127,7 @@ def sobolmartinez(
         Gaussian outputs; those of ``x.confint()`` do not.
     conf : float
         Confidence level.
+    {groups}
     {rng}
     {running}
 
@@ -152,18 +155,19 @@ def sobolmartinez(
     ['original', 'min. c.i.', 'max. c.i.']
     """
     x = SobolMartinez(model, kwargs, rng, on_failed, nboot=nboot, conf=conf)
-    return x._start(radial_design(X1, X2))
+    return start_radial(x, X1, X2, groups)
 
 
 @records_call
 @with_shared_entries
 def soboltouati(
-    model: Any = None,
-    X1: Any = None,
-    X2: Any = None,
+    model: ModelLike | None = None,
+    X1: Sample | None = None,
+    X2: Sample | None = None,
     conf: float = 0.95,
     *,
     center: bool = False,
+    groups: Groups | Inputs | None = None,
     on_failed: OnFailed = "raise",
     **kwargs: Any,
 ) -> SobolTouati:
@@ -179,6 +183,7 @@ def soboltouati(
     conf : float
         Confidence level, or 0 for no intervals.
     {center}
+    {groups}
     {running}
 
     Returns
@@ -207,4 +212,4 @@ def soboltouati(
     """
     conf = 0.0 if _checks.is_number(conf) and conf == 0 else _checks.fraction(conf)
     x = SobolTouati(model, kwargs, None, on_failed, conf=conf, center=center)
-    return x._start(radial_design(X1, X2))
+    return start_radial(x, X1, X2, groups)

@@ -18,15 +18,19 @@ conf : float
     "center": """center : bool
     Subtract the mean of all the outputs first. The default gives R's numbers, which worsen as the
     mean grows, and warns when it is over three standard deviations.""",
+    "groups": """groups : dict, list or Inputs, optional
+    Inputs that share an index: ``{"shape": ["width", "slope"]}``, a group's name for each column,
+    or an `Inputs`, whose fixed inputs get no row. Those in one group may be dependent. Each group
+    counts as one input in the cost.""",
     "rng": """rng : int or numpy.random.Generator, optional
     A private R stream with that seed, or a NumPy generator.""",
     "running": """on_failed : {"raise", "drop"}
     Whether NaN or inf is an error, or drops that row of the samples from every block.
 **kwargs
     Passed to the model.""",
-    "common": """Also ``X``, ``y``, ``summary()``, ``plot()``, ``confint()`` and ``convergence()``.
-    With several outputs, a table of estimates alone has one column an output, and a table with
-    intervals has rows (output, input).""",
+    "common": """Also ``X``, ``y``, ``summary()``, ``plot()``, ``confint()``,
+    ``convergence()`` and ``extend()``. With several outputs, a table of estimates alone has one
+    column an output, and a table with intervals has rows (output, input).""",
 }
 
 

@@ -1,28 +1,29 @@
 """Total interaction indices: ``sobolTIIlo``, ``sobolTIIpf`` and ``plotFG``."""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
 from .._state import checked
-from .._typing import Array, Axes, OnFailed
-from ..core.design import BlockDesign
+from .._typing import Array, Axes, Groups, ModelLike, OnFailed, Position, Sample
 from ..core.display import Section
-from ..core.inputs import read_samples
 from ..core.result import records_call
 from ..core.tables import HIGH, LOW, ORIGINAL, normal_quantile, one_output
 from ..formulas.labels import joined, subsets_of_size
 from ..formulas.moments import Formula, Moments, sample_variance
 from ..formulas.pick_freeze import Fruth, LiuOwen
+from ..inputs.study_inputs import Inputs
+from ..plotting.options import graphical
 from .docstrings import with_shared_entries
+from .pair_maps import WithPairs
 from .pick_freeze import PickFreeze, TableColumns, mixed_blocks
 from .plots import draw_graph
 
 
-class TotalInteractions(PickFreeze):
+class TotalInteractions(PickFreeze, WithPairs):
     """The fields of both estimators."""
 
     V: float | pd.Series
@@ -30,12 +31,22 @@ class TotalInteractions(PickFreeze):
     tii_scaled: pd.DataFrame
     _ylabel, _span = "Share of the variance", None
 
+    def _pair_rows(self) -> tuple[str, int] | None:
+        return "tii.scaled", 0
+
     def _titles(self) -> dict[str, str]:
         return {"tii.scaled": "Scaled total interaction indices"}
 
     def _rows(self, field: str) -> list[Hashable] | None:
-        inputs = self._design.inputs
+        inputs = self._factors
         return None if field == "V" else joined(inputs.names, subsets_of_size(len(inputs), 2))
+
+    def _start_pairs(self, X1: Any, X2: Any, groups: Any, *sizes: int) -> Self:
+        """X1, then X1 with each subset of these sizes from X2."""
+        p = len(self._take_samples(groups, X1=X1, X2=X2))
+        if p < 2:
+            raise ValueError("Interactions need at least 2 inputs or groups, and there is 1.")
+        return self._start_blocks(mixed_blocks(p, subsets_of_size(p, 0, *sizes), 1, 0))
 
 
 class SobolTIIlo(TotalInteractions, saved="SobolTIIlo"):
@@ -44,7 +55,7 @@ class SobolTIIlo(TotalInteractions, saved="SobolTIIlo"):
     conf: float = checked(_checks.fraction)
 
     def _formula(self) -> Formula:
-        return LiuOwen(len(self._design.inputs))
+        return LiuOwen(len(self._factors))
 
     def _asymptotic(self, moments: Moments, estimates: dict[str, Array]) -> dict[str, TableColumns]:
         n, (mean, square, tii) = moments.n, moments.means
@@ -69,26 +80,18 @@ class SobolTIIpf(TotalInteractions, saved="SobolTIIpf"):
     """The result of `sobolTIIpf`."""
 
     def _formula(self) -> Formula:
-        return Fruth(len(self._design.inputs))
-
-
-def _design(X1: Any, X2: Any, *sizes: int) -> BlockDesign:
-    """X1, then X1 with each subset of these sizes from X2."""
-    inputs, samples = read_samples({"X1": X1, "X2": X2})
-    p = len(inputs)
-    if p < 2:
-        raise ValueError("Interactions need at least 2 inputs, and the samples have 1 column.")
-    return BlockDesign(inputs, samples, mixed_blocks(p, subsets_of_size(p, 0, *sizes), 1, 0))
+        return Fruth(len(self._factors))
 
 
 @records_call
 @with_shared_entries
 def sobolTIIlo(
-    model: Any = None,
-    X1: Any = None,
-    X2: Any = None,
+    model: ModelLike | None = None,
+    X1: Sample | None = None,
+    X2: Sample | None = None,
     conf: float = 0.95,
     *,
+    groups: Groups | Inputs | None = None,
     on_failed: OnFailed = "raise",
     **kwargs: Any,
 ) -> SobolTIIlo:
@@ -103,6 +106,7 @@ def sobolTIIlo(
     {samples}
     conf : float
         Confidence level of the asymptotic intervals in ``tii_scaled``.
+    {groups}
     {running}
 
     Returns
@@ -130,16 +134,17 @@ def sobolTIIlo(
     {'X1*X2': 0.0, 'X1*X3': 0.2, 'X2*X3': 0.0}
     """
     x = SobolTIIlo(model, kwargs, None, on_failed, conf=conf)
-    return x._start(_design(X1, X2, 1, 2))
+    return x._start_pairs(X1, X2, groups, 1, 2)
 
 
 @records_call
 @with_shared_entries
 def sobolTIIpf(
-    model: Any = None,
-    X1: Any = None,
-    X2: Any = None,
+    model: ModelLike | None = None,
+    X1: Sample | None = None,
+    X2: Sample | None = None,
     *,
+    groups: Groups | Inputs | None = None,
     on_failed: OnFailed = "raise",
     **kwargs: Any,
 ) -> SobolTIIpf:
@@ -152,6 +157,7 @@ def sobolTIIpf(
     ----------
     {model}
     {samples}
+    {groups}
     {running}
 
     Returns
@@ -176,11 +182,16 @@ def sobolTIIpf(
     >>> ps.sobolTIIpf(ps.ishigami_fun, X1, X2).tii_scaled["original"].idxmax()
     'X1*X3'
     """
-    return SobolTIIpf(model, kwargs, None, on_failed)._start(_design(X1, X2, 1))
+    return SobolTIIpf(model, kwargs, None, on_failed)._start_pairs(X1, X2, groups, 1)
 
 
+@graphical
 def plotFG(
-    x: TotalInteractions, *, ax: Axes | None = None, y_col: Any = None, y_dim3: Any = None
+    x: TotalInteractions,
+    *,
+    ax: Axes | None = None,
+    y_col: Position | None = None,
+    y_dim3: Position | None = None,
 ) -> Axes:
     """Draw the FANOVA graph: an edge joins two inputs that interact, as wide as their index.
 
@@ -190,11 +201,17 @@ def plotFG(
     ax : Axes, optional
     y_col, y_dim3 : name or position, optional
         Which output, if there are several; the first by default.
+    xlim, ylim, main, xlab, ylab, col, pch, cex : optional
+        R's graphical parameters.
 
     Notes
     -----
     The inputs stand on a circle, where R places them at random. An index that is negative, or 0 up
-    to rounding, has no edge.
+    to rounding, has no edge. ``x.plot_pairs()`` draws a heat map instead.
+
+    References
+    ----------
+    Muehlenstaedt, Roustant, Carraro and Kuhnt (2012), Statistics and Computing 22, 723-738.
 
     Examples
     --------
@@ -206,4 +223,4 @@ def plotFG(
             f"plotFG draws a result of sobolTIIlo or sobolTIIpf, not {type(x).__name__}."
         )
     table, output = one_output(x._table("tii.scaled"), y_col, y_dim3)
-    return draw_graph(x._design.inputs.names, table[ORIGINAL].to_numpy(), output or None, ax)
+    return draw_graph(x._factors.names, table[ORIGINAL].to_numpy(), output or None, ax)

@@ -1,17 +1,15 @@
 """``sobolMultOut`` and ``plotMultOut``."""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
 from .._state import checked, stored
-from .._typing import Array, Axes, Limits, OnFailed, Rng
-from ..core.design import BlockDesign
+from .._typing import Array, Axes, Groups, Limits, ModelLike, OnFailed, Rng, Sample
 from ..core.errors import NoIntervalError, OutputError
-from ..core.inputs import read_samples
 from ..core.intervals import Uncertainty
 from ..core.outputs import Outputs, is_constant
 from ..core.result import records_call
@@ -19,13 +17,16 @@ from ..core.tables import ORIGINAL
 from ..formulas.labels import subsets_of_size
 from ..formulas.moments import Formula, Moments
 from ..formulas.pick_freeze import Aggregated, Anova, Jansen, Mauntz, PartialVariances, Saltelli
+from ..inputs.study_inputs import Inputs
+from ..plotting.options import graphical
 from ..random.stream import Stream
 from .docstrings import with_shared_entries
 from .pick_freeze import PickFreeze, single_blocks
 from .plots import draw_curves
-from .radial import radial_design
+from .radial import start_radial
 from .replicated.errors import shuffle_uncertainty
 
+_UNIT = (0, 1)  # R's default, which widens unless the caller asks for it
 _RADIAL: dict[str, PartialVariances] = {
     "sobol2002": Saltelli(),
     "sobol2007": Mauntz(),
@@ -51,7 +52,7 @@ class SobolMultOut(PickFreeze, saved="SobolMultOut"):
     _permutations: Array | None = stored("permutations", None)  # of X1, for sobolmara
 
     def _each(self) -> PartialVariances:
-        return _RADIAL.get(self.MCmethod) or Anova(subsets_of_size(len(self._design.inputs), 1))
+        return _RADIAL.get(self.MCmethod) or Anova(subsets_of_size(len(self._factors), 1))
 
     def _formula(self) -> Formula:
         return Aggregated(self._each())
@@ -62,7 +63,7 @@ class SobolMultOut(PickFreeze, saved="SobolMultOut"):
 
     def _rows(self, field: str) -> list[Hashable] | None:
         if field == "V" and not self.Tot:
-            return ["global", *self._design.inputs.names]
+            return ["global", *self._factors.names]
         return super()._rows(field)
 
     def _labels(self, outputs: Outputs) -> None:
@@ -97,7 +98,7 @@ class SobolMultOut(PickFreeze, saved="SobolMultOut"):
             each = Moments(self._blocks(outputs), self._each(), self.center).estimates()
             for name in self._titles():
                 fields[f"{name}fct"] = pd.DataFrame(
-                    each[name].T, outputs.labels, self._design.inputs.index
+                    each[name].T, outputs.labels, self._factors.index
                 )
         return fields
 
@@ -109,30 +110,38 @@ class SobolMultOut(PickFreeze, saved="SobolMultOut"):
                     'Use confint(), or another method, such as "soboljansen".'
                 )
             y, sample = self._outputs.values, self._design.samples[0]
-            y = np.where(is_constant(y), 0, y)
-            return {
-                "S": shuffle_uncertainty(
-                    self.S[ORIGINAL], sample, self._permutations.T, y, self.center
-                )
-            }
+            y, estimates = np.where(is_constant(y), 0, y), self.S[ORIGINAL]
+            sources, of = self._by_column(self._permutations.T), self._factor_of
+            return {"S": shuffle_uncertainty(estimates, sample, sources, of, y, self.center)}
         return super()._uncertainty(n)
 
-    def _shuffled(self, sample: Array) -> Array:
-        self._permutations = self._stream.permutations(*sample.shape[::-1])
-        return np.take_along_axis(sample, self._permutations.T, axis=0)
+    def _add_shuffled_sample(self) -> None:
+        samples = self._design.samples
+        self._permutations = self._stream.permutations(len(self._factors), self._design.n)
+        samples.append(np.take_along_axis(samples[0], self._by_column(self._permutations.T), 0))
+
+    def extend(self, X1: Sample, X2: Sample | None = None, X3: Sample | None = None) -> Self:
+        """Add rows to the samples, and run only their blocks, as the other estimators do."""
+        if self._permutations is not None:
+            raise ValueError(
+                'MCmethod="sobolmara" shuffles the whole sample, so it cannot be extended. Use '
+                'another method, such as "soboljansen".'
+            )
+        return super().extend(X1, X2, X3)
 
 
 @records_call
 @with_shared_entries
 def sobolMultOut(
-    model: Any = None,
+    model: ModelLike | None = None,
     q: int = 1,
-    X1: Any = None,
-    X2: Any = None,
+    X1: Sample | None = None,
+    X2: Sample | None = None,
     MCmethod: str = "sobol",
     ubiquitous: bool = False,
     *,
     center: bool = False,
+    groups: Groups | Inputs | None = None,
     rng: Rng = None,
     on_failed: OnFailed = "raise",
     **kwargs: Any,
@@ -156,6 +165,7 @@ def sobolMultOut(
     ubiquitous : bool
         Also keep the indices of each output, for `plotMultOut`.
     {center}
+    {groups}
     {rng}
     {running}
 
@@ -191,18 +201,17 @@ def sobolMultOut(
     options = {"MCmethod": MCmethod, "q": q, "ubiquitous": ubiquitous, "center": center}
     x = SobolMultOut(model, kwargs, rng, on_failed, Tot=MCmethod in list(_RADIAL), **options)
     if x.Tot:
-        return x._start(radial_design(X1, X2))
+        return start_radial(x, X1, X2, groups)
     if MCmethod == "sobol":
-        inputs, samples = read_samples({"X1": X1, "X2": X2})
-        mixed = single_blocks(len(inputs), 0, 1)
-    else:
-        inputs, samples = read_samples({"X1": X1})
-        samples.append(x._shuffled(samples[0]))
-        mixed = np.ones(len(inputs))
-    return x._start(BlockDesign(inputs, samples, np.vstack([np.zeros(len(inputs)), mixed])))
+        p = len(x._take_samples(groups, X1=X1, X2=X2))
+        return x._start_blocks(np.vstack([np.zeros(p), single_blocks(p, 0, 1)]))
+    p = len(x._take_samples(groups, X1=X1))
+    x._add_shuffled_sample()
+    return x._start_blocks(np.vstack([np.zeros(p), np.ones(p)]))
 
 
-def plotMultOut(x: SobolMultOut, ylim: Limits | None = None, *, ax: Axes | None = None) -> Axes:
+@graphical
+def plotMultOut(x: SobolMultOut, ylim: Limits | None = _UNIT, *, ax: Axes | None = None) -> Axes:
     """Draw each input's indices along the outputs.
 
     Parameters
@@ -213,6 +222,12 @@ def plotMultOut(x: SobolMultOut, ylim: Limits | None = None, *, ax: Axes | None 
     ax : Axes, optional
         Draw everything there, the total indices in thick pale lines. By default they have a second
         panel, ``ax.figure.axes[1]`` of the Axes returned.
+    xlim, main, xlab, ylab, col, pch, cex : optional
+        R's graphical parameters.
+
+    References
+    ----------
+    Gamboa, Janon, Klein and Lagnoux (2014), Electronic Journal of Statistics 8, 575-603.
 
     Examples
     --------
@@ -227,4 +242,4 @@ def plotMultOut(x: SobolMultOut, ylim: Limits | None = None, *, ax: Axes | None 
             "The indices of each output were not kept. Pass ubiquitous=True, or set "
             "x.ubiquitous = True and call x.tell()."
         )
-    return draw_curves(x.Sfct, x.Tfct if x.Tot else None, ylim, ax)
+    return draw_curves(x.Sfct, x.Tfct if x.Tot else None, None if ylim is _UNIT else ylim, ax)

@@ -8,12 +8,11 @@ import pandas as pd
 
 from .. import _checks
 from .._state import checked
-from .._typing import OnFailed, Rng, Values
-from ..core.design import BlockDesign
-from ..core.inputs import read_samples
+from .._typing import Groups, ModelLike, OnFailed, Rng, Sample, Values
 from ..core.result import records_call
 from ..formulas.moments import Formula
 from ..formulas.pick_freeze import Owen
+from ..inputs.study_inputs import Inputs
 from .docstrings import with_shared_entries
 from .pick_freeze import single_blocks
 from .radial import FirstAndTotal
@@ -34,7 +33,7 @@ class SobolOwen(FirstAndTotal, saved="SobolOwen"):
     def _rows(self, field: str) -> list[Hashable] | None:
         rows = super()._rows(field)
         if field == "V" and self.varest == 2 and rows:
-            return [*(f"global {name}" for name in self._design.inputs.names), *rows[1:]]
+            return [*(f"global {name}" for name in self._factors.names), *rows[1:]]
         return rows
 
     def tell(
@@ -57,14 +56,15 @@ class SobolOwen(FirstAndTotal, saved="SobolOwen"):
 @records_call
 @with_shared_entries
 def sobolowen(
-    model: Any = None,
-    X1: Any = None,
-    X2: Any = None,
-    X3: Any = None,
+    model: ModelLike | None = None,
+    X1: Sample | None = None,
+    X2: Sample | None = None,
+    X3: Sample | None = None,
     nboot: int = 0,
     conf: float = 0.95,
     varest: int = 2,
     *,
+    groups: Groups | Inputs | None = None,
     rng: Rng = None,
     on_failed: OnFailed = "raise",
     **kwargs: Any,
@@ -82,6 +82,7 @@ def sobolowen(
     {bootstrap}
     varest : {2, 1}
         The output's variance: 2 pools four blocks for each input, 1 uses ``X1`` alone.
+    {groups}
     {rng}
     {running}
 
@@ -108,7 +109,6 @@ def sobolowen(
     'X1'
     """
     x = SobolOwen(model, kwargs, rng, on_failed, nboot=nboot, conf=conf, varest=varest)
-    inputs, samples = read_samples({"X1": X1, "X2": X2, "X3": X3})
-    p = len(inputs)
+    p = len(x._take_samples(groups, X1=X1, X2=X2, X3=X3))
     mixed = [single_blocks(p, inside, outside) for inside, outside in ((2, 0), (0, 1), (1, 2))]
-    return x._start(BlockDesign(inputs, samples, np.vstack([np.zeros(p), np.ones(p), *mixed])))
+    return x._start_blocks(np.vstack([np.zeros(p), np.ones(p), *mixed]))

@@ -1,39 +1,43 @@
 """What the pick-freeze estimators share: blocks of runs that mix two samples."""
 
+import copy
 from abc import abstractmethod
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
 from .._state import checked, stored
-from .._typing import Array
+from .._typing import Array, Sample
 from .._warn import warn
-from ..core.analysis import Analysis
 from ..core.bootstrap import Replicates
 from ..core.convergence import Converging
 from ..core.design import BlockDesign
 from ..core.display import Section
 from ..core.indices import Indices
 from ..core.influence import studentised, warn_if_too_few
+from ..core.inputs import Columns, read_samples
 from ..core.intervals import Uncertainty
 from ..core.outputs import Outputs
+from ..core.sample_checks import warn_if_dependent
 from ..core.tables import ORIGINAL
 from ..formulas.moments import Formula, Moments
 from ..random.stream import Stream
+from .extension import ExtendedBlocks, block_order, check_fresh, ends_of, sample_rows
+from .grouped import Grouped
 
 TableColumns = dict[str, Array]  # the columns of a table, each (rows, outputs)
 
 _LARGE_MEAN = 3  # in standard deviations
 
 
-class PickFreeze(Indices, Converging, Analysis):
+class PickFreeze(Indices, Converging, Grouped):
     """Row i of every block comes from row i of the samples; together they are one unit.
 
-    An estimator gives its layout to `BlockDesign`, and its `_formula`. The defaults here are those
-    of the many that return ``V``, ``S`` and ``T``.
+    An estimator gives its layout to `_start_blocks`, and its `_formula`. The defaults here are
+    those of the many that return ``V``, ``S`` and ``T``.
     """
 
     _design: BlockDesign
@@ -53,7 +57,7 @@ class PickFreeze(Indices, Converging, Analysis):
 
     def _rows(self, field: str) -> list[Hashable] | None:
         """A field's row labels; None for a single number."""
-        names = self._design.inputs.names
+        names = self._factors.names
         return ["global", *names, *(f"-{name}" for name in names)] if field == "V" else names
 
     def _asymptotic(self, moments: Moments, estimates: dict[str, Array]) -> dict[str, TableColumns]:
@@ -63,6 +67,59 @@ class PickFreeze(Indices, Converging, Analysis):
     def _spoilt_by_mean(self) -> str | None:
         """What a large mean of the output spoils, in an estimator that takes ``center``."""
         return None if getattr(self, "center", True) else "indices"
+
+    def _take_samples(self, groups: Any, **given: Any) -> Columns:
+        """Keep the samples, and return the inputs or groups that the layout is to be about."""
+        inputs, samples = self._read_samples(given, groups)
+        self._design = BlockDesign(inputs, samples, np.zeros((0, len(inputs))))
+        return self._factors
+
+    def _start_blocks(self, layout: Array) -> Self:
+        """Each row is a block of runs: for each factor, the sample that it comes from."""
+        design = self._design
+        return self._start(BlockDesign(design.inputs, design.samples, self._by_column(layout)))
+
+    def extend(self, X1: Sample, X2: Sample | None = None, X3: Sample | None = None) -> Self:
+        """Add rows to the samples, and run only their blocks. It updates ``x`` and returns it.
+
+        The indices are those of the stacked samples. The runs made keep their numbers, and the new
+        ones follow them in ``X``. Without a model, those are ``x.missing()``, for `tell`.
+        """
+        design = self._design
+        names, given = ["X1", "X2", "X3"][: len(design.samples)], [X1, X2, X3]
+        if sum(each is not None for each in given) != len(names) or _checks.is_number(X1):
+            raise TypeError(
+                f"extend needs new rows for each sample: call x.extend({', '.join(names)}). To "
+                "add a number of runs, use sobolIndices, which knows the inputs' laws."
+            )
+        found, new = read_samples(dict(zip(names, given)), min_rows=1, independent=False)
+        at = design.inputs.positions_in(found, "The new X1", "the study")
+        old, tables = [design.inputs.frame(each) for each in design.samples], {}
+        for name, before, after in zip(names, old, new):
+            later = found.frame(after).iloc[:, at].set_axis(before.columns, axis=1)
+            tables[name] = pd.concat([before, later], ignore_index=True)
+        inputs, samples = read_samples(tables, independent=False)
+        for j in inputs.levels.keys() - design.inputs.levels.keys():
+            raise ValueError(f"Column {inputs.names[j]!r} held numbers so far. Keep it numeric.")
+        inputs.columns, ends = design.inputs.columns, [*ends_of(design), len(samples[0])]
+        check_fresh(samples, ends, names)
+        with self._noting():
+            added = {name: sample[design.n :] for name, sample in zip(names, samples)}
+            warn_if_dependent(inputs.names, added, self._factor_of)
+        return self._grow(ExtendedBlocks(inputs, samples, design.layout, ends))
+
+    def _for_r(self) -> Self:
+        design = super()._for_r()._design
+        if not isinstance(design, ExtendedBlocks):
+            return self
+        if self._used is not None and self._used.kept is not None:
+            raise ValueError("R needs every run. Tell the outputs of x.missing() first.")
+        stacked, order = copy.copy(self), block_order(design).ravel()
+        stacked._design = BlockDesign(design.inputs, design.samples, design.layout)
+        stacked._frame = self.X.iloc[order].reset_index(drop=True)
+        if (outputs := self._received) is not None:
+            stacked._received = Outputs(outputs.values[order], outputs.axes)
+        return stacked
 
     @property
     def X1(self) -> pd.DataFrame:
@@ -76,11 +133,12 @@ class PickFreeze(Indices, Converging, Analysis):
         return self._design.inputs.frame(self._design.samples[k].copy())
 
     def _units(self) -> Array | None:
-        n = self._design.n
-        return np.tile(np.arange(n, dtype=np.min_scalar_type(n)), len(self._design.layout))
+        return sample_rows(self._design)
 
     def _blocks(self, outputs: Outputs) -> Array:
-        """The outputs as (blocks, n, outputs), without a copy."""
+        """The outputs as (blocks, n, outputs); a copy only if the design was extended."""
+        if isinstance(self._design, ExtendedBlocks):
+            return outputs.values[block_order(self._design, outputs.kept)]
         return outputs.values.reshape(len(self._design.layout), -1, outputs.values.shape[1])
 
     def _moments(self, outputs: Outputs, n: int | None = None) -> Moments:

@@ -3,30 +3,28 @@
 Below, ``a`` is the output on X1, ``b`` on X2, and ``c`` on X1 with one column from X2.
 """
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
 from .._state import checked
-from .._typing import OnFailed, Rng
-from ..core.design import BlockDesign
-from ..core.inputs import read_samples
+from .._typing import Groups, ModelLike, OnFailed, Rng, Sample
 from ..core.result import records_call
 from ..formulas.moments import Formula
 from ..formulas.pick_freeze import Jansen, Mauntz, Saltelli
+from ..inputs.study_inputs import Inputs
 from .docstrings import with_shared_entries
-from .pick_freeze import Bootstrapped, single_blocks
+from .pick_freeze import Bootstrapped, PickFreeze, single_blocks
+
+P = TypeVar("P", bound=PickFreeze)
 
 
-def radial_design(X1: Any, X2: Any) -> BlockDesign:
-    """X1, X2, then X1 with each column in turn from X2."""
-    inputs, samples = read_samples({"X1": X1, "X2": X2})
-    p = len(inputs)
-    return BlockDesign(
-        inputs, samples, np.vstack([np.zeros(p), np.ones(p), single_blocks(p, 1, 0)])
-    )
+def start_radial(x: P, X1: Any, X2: Any, groups: Any) -> P:
+    """X1, X2, then X1 with each factor in turn from X2."""
+    p = len(x._take_samples(groups, X1=X1, X2=X2))
+    return x._start_blocks(np.vstack([np.zeros(p), np.ones(p), single_blocks(p, 1, 0)]))
 
 
 class FirstAndTotal(Bootstrapped):
@@ -67,13 +65,14 @@ class SobolJansen(FirstAndTotal, saved="SobolJansen"):
 @records_call
 @with_shared_entries
 def sobol2002(
-    model: Any = None,
-    X1: Any = None,
-    X2: Any = None,
+    model: ModelLike | None = None,
+    X1: Sample | None = None,
+    X2: Sample | None = None,
     nboot: int = 0,
     conf: float = 0.95,
     *,
     center: bool = False,
+    groups: Groups | Inputs | None = None,
     rng: Rng = None,
     on_failed: OnFailed = "raise",
     **kwargs: Any,
@@ -89,6 +88,7 @@ def sobol2002(
     {samples}
     {bootstrap}
     {center}
+    {groups}
     {rng}
     {running}
 
@@ -116,19 +116,20 @@ def sobol2002(
     'X1'
     """
     x = Sobol2002(model, kwargs, rng, on_failed, nboot=nboot, conf=conf, center=center)
-    return x._start(radial_design(X1, X2))
+    return start_radial(x, X1, X2, groups)
 
 
 @records_call
 @with_shared_entries
 def sobol2007(
-    model: Any = None,
-    X1: Any = None,
-    X2: Any = None,
+    model: ModelLike | None = None,
+    X1: Sample | None = None,
+    X2: Sample | None = None,
     nboot: int = 0,
     conf: float = 0.95,
     *,
     center: bool = False,
+    groups: Groups | Inputs | None = None,
     rng: Rng = None,
     on_failed: OnFailed = "raise",
     **kwargs: Any,
@@ -144,6 +145,7 @@ def sobol2007(
     {samples}
     {bootstrap}
     {center}
+    {groups}
     {rng}
     {running}
 
@@ -172,18 +174,19 @@ def sobol2007(
     'X1'
     """
     x = Sobol2007(model, kwargs, rng, on_failed, nboot=nboot, conf=conf, center=center)
-    return x._start(radial_design(X1, X2))
+    return start_radial(x, X1, X2, groups)
 
 
 @records_call
 @with_shared_entries
 def soboljansen(
-    model: Any = None,
-    X1: Any = None,
-    X2: Any = None,
+    model: ModelLike | None = None,
+    X1: Sample | None = None,
+    X2: Sample | None = None,
     nboot: int = 0,
     conf: float = 0.95,
     *,
+    groups: Groups | Inputs | None = None,
     rng: Rng = None,
     on_failed: OnFailed = "raise",
     **kwargs: Any,
@@ -198,6 +201,7 @@ def soboljansen(
     {model}
     {samples}
     {bootstrap}
+    {groups}
     {rng}
     {running}
 
@@ -226,4 +230,4 @@ def soboljansen(
     'X1'
     """
     x = SobolJansen(model, kwargs, rng, on_failed, nboot=nboot, conf=conf)
-    return x._start(radial_design(X1, X2))
+    return start_radial(x, X1, X2, groups)

@@ -9,19 +9,20 @@ import pandas as pd
 
 from .. import _checks
 from .._state import checked
-from .._typing import OnFailed, Rng
-from ..core.design import BlockDesign
-from ..core.inputs import Columns, read_samples
+from .._typing import Groups, ModelLike, OnFailed, Rng, Sample
+from ..core.inputs import Columns
 from ..core.limits import check_size
 from ..core.result import records_call
 from ..formulas.labels import joined, subsets_of_size
 from ..formulas.moments import Formula
 from ..formulas.pick_freeze import Anova
+from ..inputs.study_inputs import Inputs
 from .docstrings import with_shared_entries
+from .pair_maps import WithPairs
 from .pick_freeze import Bootstrapped, mixed_blocks
 
 
-class Sobol(Bootstrapped, saved="Sobol"):
+class Sobol(Bootstrapped, WithPairs, saved="Sobol"):
     """The result of `sobol`."""
 
     order: int | list[list[int]]
@@ -37,7 +38,10 @@ class Sobol(Bootstrapped, saved="Sobol"):
 
     def _formula(self) -> Formula:
         whole = isinstance(self.order, int)
-        return Anova(self._subsets(len(self._design.inputs)) if whole else None)
+        return Anova(self._subsets(len(self._factors)) if whole else None)
+
+    def _pair_rows(self) -> tuple[str, int] | None:
+        return ("S", len(self._factors)) if isinstance(self.order, int) and self.order > 1 else None
 
     def _titles(self) -> dict[str, str]:
         if isinstance(self.order, int):
@@ -45,7 +49,7 @@ class Sobol(Bootstrapped, saved="Sobol"):
         return {"V": "Variances of the conditional expectations"}
 
     def _rows(self, field: str) -> list[Hashable]:
-        inputs = self._design.inputs
+        inputs = self._factors
         labels = joined(inputs.names, self._subsets(len(inputs)))
         return ["global", *labels] if field == "V" else labels
 
@@ -78,14 +82,15 @@ def _read_order(order: Any, inputs: Columns, n: int) -> int | list[list[int]]:
 @records_call
 @with_shared_entries
 def sobol(
-    model: Any = None,
-    X1: Any = None,
-    X2: Any = None,
+    model: ModelLike | None = None,
+    X1: Sample | None = None,
+    X2: Sample | None = None,
     order: int | Sequence[Any] = 1,
     nboot: int = 0,
     conf: float = 0.95,
     *,
     center: bool = False,
+    groups: Groups | Inputs | None = None,
     rng: Rng = None,
     on_failed: OnFailed = "raise",
     **kwargs: Any,
@@ -104,6 +109,7 @@ def sobol(
         0-based positions, for which only ``V`` is estimated.
     {bootstrap}
     {center}
+    {groups}
     {rng}
     {running}
 
@@ -130,8 +136,7 @@ def sobol(
     >>> ps.sobol(ps.ishigami_fun, X1, X2, order=2).S.index.tolist()
     ['X1', 'X2', 'X3', 'X1*X2', 'X1*X3', 'X2*X3']
     """
-    inputs, samples = read_samples({"X1": X1, "X2": X2})
-    order, p = _read_order(order, inputs, len(samples[0])), len(inputs)
-    x = Sobol(model, kwargs, rng, on_failed, nboot=nboot, conf=conf, center=center, order=order)
-    layout = np.vstack([np.zeros(p), mixed_blocks(p, x._subsets(p), 0, 1)])
-    return x._start(BlockDesign(inputs, samples, layout))
+    x = Sobol(model, kwargs, rng, on_failed, nboot=nboot, conf=conf, center=center)
+    p = len(factors := x._take_samples(groups, X1=X1, X2=X2))
+    x.order = _read_order(order, factors, x._design.n)
+    return x._start_blocks(np.vstack([np.zeros(p), mixed_blocks(p, x._subsets(p), 0, 1)]))

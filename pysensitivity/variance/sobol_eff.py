@@ -8,23 +8,23 @@ import pandas as pd
 
 from .. import _checks
 from .._state import checked
-from .._typing import Array, OnFailed, Rng
+from .._typing import Array, Groups, ModelLike, OnFailed, Rng, Sample
 from ..core.bootstrap import Replicates
-from ..core.design import BlockDesign
 from ..core.display import Section
-from ..core.inputs import read_samples
 from ..core.result import records_call
 from ..core.tables import ERROR, HIGH, LOW, ORIGINAL, normal_quantile
 from ..formulas.labels import labels_of, subsets_of_size
 from ..formulas.moments import Formula, Moments, sample_variance
 from ..formulas.pick_freeze import Janon
+from ..inputs.study_inputs import Inputs
 from .docstrings import with_shared_entries
+from .pair_maps import WithPairs
 from .pick_freeze import Bootstrapped, TableColumns, mixed_blocks
 
 _TITLES = ("Total indices", "First order indices", "Second order closed indices")
 
 
-class SobolEff(Bootstrapped, saved="SobolEff"):
+class SobolEff(Bootstrapped, WithPairs, saved="SobolEff"):
     """The result of `sobolEff`."""
 
     order: int = checked(_checks.count, 0)
@@ -34,13 +34,16 @@ class SobolEff(Bootstrapped, saved="SobolEff"):
     def _formula(self) -> Formula:
         return Janon(self.order == 0)
 
+    def _pair_rows(self) -> tuple[str, int] | None:
+        return ("S", 0) if self.order == 2 else None
+
     def _titles(self) -> dict[str, str]:
         return {"S": _TITLES[self.order]}
 
     def _rows(self, field: str) -> list[Hashable] | None:
         if field == "V":
             return None
-        inputs = self._design.inputs
+        inputs = self._factors
         subsets = subsets_of_size(len(inputs), max(self.order, 1))
         return labels_of(inputs, subsets, "")
 
@@ -76,13 +79,14 @@ class SobolEff(Bootstrapped, saved="SobolEff"):
 @records_call
 @with_shared_entries
 def sobolEff(
-    model: Any = None,
-    X1: Any = None,
-    X2: Any = None,
+    model: ModelLike | None = None,
+    X1: Sample | None = None,
+    X2: Sample | None = None,
     order: int = 1,
     nboot: int = 0,
     conf: float = 0.95,
     *,
+    groups: Groups | Inputs | None = None,
     rng: Rng = None,
     on_failed: OnFailed = "raise",
     **kwargs: Any,
@@ -103,6 +107,7 @@ def sobolEff(
         Bootstrap replicates. With 0, the intervals are asymptotic.
     conf : float
         Confidence level.
+    {groups}
     {rng}
     {running}
 
@@ -130,8 +135,7 @@ def sobolEff(
     'X1'
     """
     x = SobolEff(model, kwargs, rng, on_failed, nboot=nboot, conf=conf, order=order)
-    inputs, samples = read_samples({"X1": X1, "X2": X2})
-    p = len(inputs)
+    p = len(x._take_samples(groups, X1=X1, X2=X2))
     if x.order > min(p, 2):
         raise ValueError(
             f"order={x.order} is too high for {p} inputs: it must be 0, 1 or 2, and at most the "
@@ -141,4 +145,4 @@ def sobolEff(
     layout = np.vstack(
         [np.zeros(p), mixed_blocks(p, subsets_of_size(p, max(x.order, 1)), inside, 1 - inside)]
     )
-    return x._start(BlockDesign(inputs, samples, layout))
+    return x._start_blocks(layout)

@@ -8,21 +8,21 @@ import pandas as pd
 
 from .. import _checks
 from .._state import checked
-from .._typing import Axes, OnFailed, Rng
-from ..core.design import BlockDesign
+from .._typing import Axes, Groups, ModelLike, OnFailed, Rng, Sample
 from ..core.display import Section
-from ..core.inputs import read_samples
 from ..core.result import records_call
 from ..formulas.labels import labels_of, subsets_of_size
 from ..formulas.moments import Formula
 from ..formulas.pick_freeze import Schemes
+from ..inputs.study_inputs import Inputs
 from .docstrings import with_shared_entries
+from .pair_maps import WithPairs
 from .pick_freeze import Bootstrapped, single_blocks
 
 _TITLES = {"S": "First order indices", "T": "Total indices", "S2": "Second order indices"}
 
 
-class SobolSalt(Bootstrapped, saved="SobolSalt"):
+class SobolSalt(Bootstrapped, WithPairs, saved="SobolSalt"):
     """The result of `sobolSalt`."""
 
     scheme: str = checked(_checks.choice, ("A", "B"))
@@ -30,15 +30,19 @@ class SobolSalt(Bootstrapped, saved="SobolSalt"):
     S: pd.DataFrame
     T: pd.DataFrame
     S2: pd.DataFrame
+    _pairs_need = 'scheme="B"'
 
     def _formula(self) -> Formula:
-        return Schemes(len(self._design.inputs), self.scheme)
+        return Schemes(len(self._factors), self.scheme)
+
+    def _pair_rows(self) -> tuple[str, int] | None:
+        return ("S2", 0) if self.scheme == "B" else None
 
     def _titles(self) -> dict[str, str]:
         return _TITLES if self.scheme == "B" else super()._titles()
 
     def _rows(self, field: str) -> list[Hashable] | None:
-        inputs = self._design.inputs
+        inputs = self._factors
         if field != "S2":
             return None if field == "V" else inputs.names
         return labels_of(inputs, subsets_of_size(len(inputs), 2), "X")
@@ -60,13 +64,14 @@ class SobolSalt(Bootstrapped, saved="SobolSalt"):
 @records_call
 @with_shared_entries
 def sobolSalt(
-    model: Any = None,
-    X1: Any = None,
-    X2: Any = None,
+    model: ModelLike | None = None,
+    X1: Sample | None = None,
+    X2: Sample | None = None,
     scheme: Literal["A", "B"] = "A",
     nboot: int = 0,
     conf: float = 0.95,
     *,
+    groups: Groups | Inputs | None = None,
     rng: Rng = None,
     on_failed: OnFailed = "raise",
     **kwargs: Any,
@@ -83,6 +88,7 @@ def sobolSalt(
     scheme : {"A", "B"}
         B adds the second-order indices, and estimates the others twice over.
     {bootstrap}
+    {groups}
     {rng}
     {running}
 
@@ -109,10 +115,9 @@ def sobolSalt(
     'X1X3'
     """
     x = SobolSalt(model, kwargs, rng, on_failed, nboot=nboot, conf=conf, scheme=scheme)
-    inputs, samples = read_samples({"X1": X1, "X2": X2})
-    p = len(inputs)
+    p = len(x._take_samples(groups, X1=X1, X2=X2))
     if scheme == "B" and p < 2:
         raise ValueError('scheme="B" estimates pairs, but there is 1 input. Use scheme="A".')
     mirrored = [single_blocks(p, 1, 0)] if scheme == "B" else []
     layout = np.vstack([np.zeros(p), single_blocks(p, 0, 1), *mirrored, np.ones(p)])
-    return x._start(BlockDesign(inputs, samples, layout))
+    return x._start_blocks(layout)

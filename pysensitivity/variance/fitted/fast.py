@@ -1,12 +1,23 @@
 """``fast99``."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ... import _checks
-from ..._typing import Array, Axes, Factors, Limits, OnFailed, Rng
+from ..._typing import (
+    Array,
+    Axes,
+    Factors,
+    Laws,
+    Limits,
+    ModelLike,
+    Numbers,
+    OnFailed,
+    Rng,
+)
 from ..._warn import warn
 from ...core.design import BlockDesign
 from ...core.display import Section
@@ -187,13 +198,13 @@ def _finite(law: Marginal, n: int) -> Quantile:
 
 @records_call
 def fast99(
-    model: Any = None,
+    model: ModelLike | None = None,
     factors: Factors | Inputs | None = None,
     n: int | None = None,
     M: int = 4,
-    omega: Any = None,
-    q: Any = None,
-    q_arg: Any = None,
+    omega: Numbers | None = None,
+    q: Laws | pd.Series | None = None,
+    q_arg: Mapping[Any, Any] | Sequence[Any] | pd.Series | pd.DataFrame | None = None,
     *,
     rng: Rng = None,
     on_failed: OnFailed = "raise",
@@ -255,7 +266,7 @@ def fast99(
     """
     _checks.required(factors=factors, n=n)
     x, size = Fast99(model, kwargs, rng, on_failed), _checks.count(n, "n")
-    inputs, space = x._read_factors(factors, False)
+    inputs, space = x._read_factors(factors, "fast99")
     p, M = len(inputs), _checks.count(M, "M")
     check_size(3 * size, p, "Use a smaller n.")
     omega = (

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ... import _checks
 from ..._state import checked, stored, unsaved
-from ..._typing import Array, Axes, Rng, Sample, Values
+from ..._typing import Array, Axes, ModelLike, Rng, Sample, Values
 from ..._warn import warn
 from ...core.display import Section
 from ...core.indices import Indices
@@ -247,16 +247,16 @@ class SobolGP(Indices, saved="SobolGP"):
 
 @records_call
 def sobolGP(
-    model: Any,
+    model: ModelLike,
     type: Literal["SK", "UK"] = "SK",
     MCmethod: str = "sobol",
-    X1: Any = None,
-    X2: Any = None,
+    X1: Sample | None = None,
+    X2: Sample | None = None,
     nsim: int = 100,
     nboot: int = 1,
     conf: float = 0.95,
     sequential: bool = False,
-    candidate: Any = None,
+    candidate: Sample | None = None,
     sequential_tot: bool = False,
     max_iter: int = 1000,
     *,

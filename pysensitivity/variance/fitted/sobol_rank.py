@@ -1,6 +1,5 @@
 """``sobolrank``."""
 
-from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -8,8 +7,7 @@ import pandas as pd
 
 from ... import _checks
 from ..._state import checked
-from ..._typing import Array, OnFailed, Rng
-from ..._warn import warn
+from ..._typing import Array, ModelLike, OnFailed, Rng, Sample
 from ...core.bootstrap import Replicates, resamples
 from ...core.given_sample import SampleAnalysis
 from ...core.indices import Indices
@@ -18,6 +16,7 @@ from ...core.inputs import read_samples
 from ...core.intervals import Uncertainty
 from ...core.outputs import Outputs
 from ...core.result import records_call
+from ...core.sample_checks import warn_if_quasi_random, warn_if_ties_are_ordered
 from ...core.tables import ORIGINAL
 from ...random.stream import Stream
 
@@ -71,18 +70,6 @@ class _Ranked:
         return studentised(estimates.index, values, error, shape_of(terms), n - 1, bias, exact=True)
 
 
-def _warn_if_order_matters(keys: Array, y: Array, names: list[Hashable]) -> None:
-    """Equal inputs are paired in the order of the rows, which must then say nothing of ``y``."""
-    centred, n = y - y.mean(), len(y)
-    if abs(centred[1:] @ centred[:-1] / (centred @ centred)) > max(0.1, 4 / np.sqrt(n)):
-        tied = [name for name, key in zip(names, keys) if len(np.unique(key)) < 0.9 * n]
-        if tied:
-            warn(
-                f"{tied} repeat values, and successive rows have related outputs, so those indices "
-                "are biased. Shuffle the rows."
-            )
-
-
 class SobolRank(Indices, SampleAnalysis, saved="SobolRank"):
     """The result of `sobolrank`."""
 
@@ -94,12 +81,14 @@ class SobolRank(Indices, SampleAnalysis, saved="SobolRank"):
     _unit_name = "rows of X"
     _min_units = 3
     _ylabel = "Sobol' index"
+    _ordered_ties = False  # whether that was said before the runs
 
     def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
         # As in R, the ranks are those of x.X, which the user may have changed.
         points = self._sample(outputs)[1]
         y, n = outputs.varying()[:, 0], len(points)
-        _warn_if_order_matters(points.T, y, self._design.inputs.names)
+        if not self._ordered_ties:
+            warn_if_ties_are_ordered(self._design.inputs.names, points, outputs.values)
         ranked, size = _Ranked(points, y), max(2, self.nsample * n // len(self._design))
         original, replicates = ranked.indices(np.arange(n)), [np.empty((0, points.shape[1]))]
         for batch in resamples(n, self.nboot, stream, _BATCH // n, size):
@@ -118,8 +107,8 @@ class SobolRank(Indices, SampleAnalysis, saved="SobolRank"):
 
 @records_call
 def sobolrank(
-    model: Any = None,
-    X: Any = None,
+    model: ModelLike | None = None,
+    X: Sample | None = None,
     nboot: int = 0,
     conf: float = 0.95,
     nsample: int | None = None,
@@ -130,8 +119,9 @@ def sobolrank(
 ) -> SobolRank:
     """First-order Sobol' indices from a single sample, by pairing neighbours in rank.
 
-    The rows must be independent draws. Equal values of an input are taken in the order of the
-    rows, so that order must be random. The cost is one run a row, or none for existing data.
+    The rows must be random draws or a Latin hypercube, not quasi-random points. Equal values of an
+    input are taken in the order of the rows, so that order must be random. Both faults get a
+    warning. The cost is one run a row, or none for existing data.
 
     Parameters
     ----------
@@ -181,4 +171,6 @@ def sobolrank(
             f"nsample={x.nsample} must be below the {n} rows of X: subsamples are drawn without "
             "replacement."
         )
+    warn_if_quasi_random(inputs.names, points)
+    x._ordered_ties = warn_if_ties_are_ordered(inputs.names, points, points)
     return x._start_on(X, inputs, points)

@@ -1,13 +1,11 @@
 """``sobolSmthSpl``."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import scipy
 
 from ... import _checks
-from ..._typing import Array, Axes, Limits
+from ..._typing import Array, Axes, Limits, Sample, Values
 from ...core.data import check_varying, read_data
 from ...core.display import Section
 from ...core.influence import kurtosis_of, shape_of, studentised, warn_if_too_few
@@ -76,7 +74,7 @@ def _index_and_error(y: Array, fitted: Array) -> tuple[float, float]:
 
 
 @records_call
-def sobolSmthSpl(Y: Any, X: Any, *, spar: float | None = None) -> SobolSmthSpl:
+def sobolSmthSpl(Y: Values, X: Sample, *, spar: float | None = None) -> SobolSmthSpl:
     """First-order Sobol' indices from existing data, by a smoothing spline for each input.
 
     An index is the share of the output's variance that its spline explains. The rows must be

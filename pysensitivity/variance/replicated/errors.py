@@ -87,9 +87,9 @@ class Replication:
         noise = left.var() * self._bins / n * 2 * (self._bins - 1) * len(coordinates) * share**2
         return Spread(left, share * np.diff(total).ravel(), noise)
 
-    def spread_of_shuffle(self, terms: Array, partner: Array, frozen: int) -> Spread:
+    def spread_of_shuffle(self, terms: Array, partner: Array, frozen: Sequence[int]) -> Spread:
         """For a random sample and its shuffled copy, where each value is a draw that acts twice."""
-        coordinates = self._coordinates([slice(None), partner], [frozen])
+        coordinates = self._coordinates([slice(None), partner], frozen)
         left, effects = _backfit(terms, [key for _, key in coordinates])
         for (j, _), effect in zip(coordinates, effects):
             left += effect[self._keys[0, j]]
@@ -160,7 +160,7 @@ def uncertainty_of(index: Any, estimate: Any, spreads: Sequence[Spread]) -> Unce
 
 @np.errstate(divide="ignore", invalid="ignore")
 def shuffle_uncertainty(
-    estimates: pd.Series, sample: Array, sources: Array, y: Array, center: bool
+    estimates: pd.Series, sample: Array, sources: Array, factor_of: Array, y: Array, center: bool
 ) -> Uncertainty:
     """Of ``sobolmara``, whose second design takes input j from the rows ``sources[:, j]``."""
     n, level = len(sample), y.mean(axis=0)
@@ -169,10 +169,12 @@ def shuffle_uncertainty(
     level = level * (not center) / np.abs(y - level).max()
     codes = np.vstack([ranks, np.take_along_axis(ranks, sources, axis=0)])
     both, first, spreads = Replication(codes, n, centred), centred[:n], []
-    for j, partner in enumerate(sources.argsort(axis=0).T):
+    for k in range(len(estimates)):
+        frozen = np.flatnonzero(factor_of == k).tolist()
+        partner = sources[:, frozen[0]].argsort()
         paired = centred[n:][partner]
         # Without centring, the mean multiplies the gap between the designs' own means.
         terms = pair_influence(first, paired) + (paired - first) @ level * n / (first**2).sum()
-        spreads.append(both.spread_of_shuffle(terms, partner, j))
+        spreads.append(both.spread_of_shuffle(terms, partner, frozen))
     both.warn_if_too_few(len(y))
     return uncertainty_of(estimates.index, estimates, spreads)

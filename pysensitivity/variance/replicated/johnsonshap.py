@@ -8,7 +8,7 @@ import pandas as pd
 
 from ... import _checks
 from ..._state import checked
-from ..._typing import Array, OnFailed, Rng
+from ..._typing import Array, ModelLike, OnFailed, Rng, Sample
 from ..._warn import warn
 from ...core.analysis import Analysis
 from ...core.data import check_full_rank
@@ -96,8 +96,8 @@ def _warn_if_distorted(sample: Array, Z: Array, W: Array) -> None:
 
 @records_call
 def johnsonshap(
-    model: Any = None,
-    X1: Any = None,
+    model: ModelLike | None = None,
+    X1: Sample | None = None,
     N: int | None = None,
     nboot: int = 0,
     conf: float = 0.95,

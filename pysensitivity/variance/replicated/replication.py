@@ -12,7 +12,6 @@ from ..._typing import Array
 from ...core.bootstrap import bootstrap_means
 from ...core.display import Section
 from ...core.errors import OutputError
-from ...core.indices import Indices
 from ...core.inputs import Columns
 from ...core.intervals import Uncertainty
 from ...core.limits import check_size
@@ -22,6 +21,7 @@ from ...designs.fields import prime_at_least
 from ...designs.orthogonal import orthogonal_array
 from ...formulas.labels import labels_of, subsets_of_size
 from ...random.stream import Stream
+from ..pair_maps import WithPairs
 from .design import (
     TITLES,
     CodedDesign,
@@ -66,7 +66,7 @@ def _levels(q: int, d: int) -> Array:
     return array if d <= q else np.column_stack([array, np.tile(np.arange(q), q)])
 
 
-class SobolRoaLhs(Indices, Replicated, saved="SobolRoaLhs"):
+class SobolRoaLhs(WithPairs, Replicated, saved="SobolRoaLhs"):
     """The result of `sobolroalhs`."""
 
     factors: Any
@@ -181,6 +181,9 @@ class SobolRoaLhs(Indices, Replicated, saved="SobolRoaLhs"):
 
     def _report(self) -> list[Section]:
         return [("Model variance:", float(self.V.iloc[0, 0])), (f"{TITLES[self.order]}:", self.S)]
+
+    def _pair_rows(self) -> tuple[str, int] | None:
+        return ("S", 0) if self.order == 2 else None
 
     def _titles(self) -> dict[str, str]:
         return {"S": TITLES[self.order]}

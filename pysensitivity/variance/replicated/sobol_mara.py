@@ -7,14 +7,14 @@ import pandas as pd
 
 from ... import _checks
 from ..._state import checked
-from ..._typing import Array, OnFailed, Rng
+from ..._typing import Array, Groups, ModelLike, OnFailed, Rng, Sample
 from ..._warn import warn
 from ...core.indices import Indices
-from ...core.inputs import read_samples
 from ...core.intervals import Uncertainty
 from ...core.outputs import Outputs
 from ...core.result import records_call
 from ...core.tables import ORIGINAL
+from ...inputs.study_inputs import Inputs
 from ...random.stream import Stream
 from .design import CodedDesign, Replicated
 from .errors import shuffle_uncertainty
@@ -49,7 +49,7 @@ class SobolMara(Indices, Replicated, saved="SobolMara"):
         y = outputs.values[:, 0].reshape(2, -1)
         if not reference_varies(y[0], outputs.values):
             y = np.full_like(y, np.nan)
-        sources, centred = self._design.codes[y.shape[1] :], y - y.mean()
+        sources, centred = self._by_factor(self._design.codes[y.shape[1] :]), y - y.mean()
         first, second = centred if self.center else y
         variances = mara_variances(first, second, sources)
         if not self.center and abs(y.mean()) > 3 * y.std():
@@ -60,7 +60,7 @@ class SobolMara(Indices, Replicated, saved="SobolMara"):
                     f"moves these indices by {shift:.2g}. Pass center=True, or set "
                     "x.center = True and call x.tell()."
                 )
-        inputs = self._design.inputs
+        inputs = self._factors
         rows = pd.Index(["global", *inputs.names], tupleize_cols=False)
         return {
             "V": pd.DataFrame({ORIGINAL: variances}, index=rows),
@@ -69,7 +69,8 @@ class SobolMara(Indices, Replicated, saved="SobolMara"):
 
     def _uncertainty(self) -> dict[str, Uncertainty]:
         estimates, y = self.S[ORIGINAL], self._outputs.varying()
-        return {"S": shuffle_uncertainty(estimates, self._design.table, self.RP, y, self.center)}
+        sample, of = self._design.table, self._factor_of
+        return {"S": shuffle_uncertainty(estimates, sample, self.RP, of, y, self.center)}
 
     def _titles(self) -> dict[str, str]:
         return {"S": "Sobol indices"}
@@ -77,10 +78,11 @@ class SobolMara(Indices, Replicated, saved="SobolMara"):
 
 @records_call
 def sobolmara(
-    model: Any = None,
-    X1: Any = None,
+    model: ModelLike | None = None,
+    X1: Sample | None = None,
     *,
     center: bool = False,
+    groups: Groups | Inputs | None = None,
     rng: Rng = None,
     on_failed: OnFailed = "raise",
     **kwargs: Any,
@@ -98,6 +100,8 @@ def sobolmara(
         A sample of the inputs.
     center : bool
         Subtract the output's mean first. R does not, so its error grows with that mean.
+    groups : dict, list or Inputs, optional
+        As in `soboljansen`: inputs that are shuffled together, and share an index.
     rng : int or numpy.random.Generator, optional
         A private R stream with that seed, or a NumPy generator.
     on_failed : {"raise"}
@@ -125,8 +129,9 @@ def sobolmara(
     'X1'
     """
     x = SobolMara(model, kwargs, rng, on_failed, center=center)
-    inputs, (sample,) = read_samples({"X1": X1})
+    inputs, (sample,) = x._read_samples({"X1": X1}, groups)
     n, d = sample.shape
     codes = np.empty((d, 2 * n), np.min_scalar_type(n))
-    codes[:, :n], codes[:, n:] = np.arange(n), x._stream.permutations(d, n)
+    shuffles = x._stream.permutations(d if x._grouping is None else len(x._factors), n)
+    codes[:, :n], codes[:, n:] = np.arange(n), x._by_column(shuffles.T).T
     return x._start(CodedDesign(inputs, sample, codes.T))

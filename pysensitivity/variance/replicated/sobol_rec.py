@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ... import _checks
-from ..._typing import Array, Factors, OnFailed, Rng
+from ..._typing import Array, Factors, ModelLike, Numbers, OnFailed, Rng
 from ...core.display import Section
-from ...core.indices import Indices
 from ...core.intervals import Uncertainty
 from ...core.limits import check_size
 from ...core.outputs import Outputs, is_constant
@@ -22,6 +21,7 @@ from ...formulas.labels import labels_of, subsets_of_size
 from ...formulas.pairs import pair_index, standardised
 from ...inputs.study_inputs import Inputs
 from ...random.stream import Stream
+from ..pair_maps import WithPairs
 from .design import TITLES, checked_order, nearest_levels, partners, warn_if_resized
 from .errors import Replication, pair_influence, uncertainty_of
 from .nested import nested_arrays, nested_hypercubes
@@ -29,7 +29,7 @@ from .reference import reference_varies
 from .steps import Stepwise
 
 
-class SobolRec(Indices, Stepwise, saved="SobolRec"):
+class SobolRec(WithPairs, Stepwise, saved="SobolRec"):
     """The result of `sobolrec`."""
 
     factors: Any
@@ -134,6 +134,9 @@ class SobolRec(Indices, Stepwise, saved="SobolRec"):
             return [("", "(empty) Run the model on the rows of ask(x), then call tell.")]
         return self._report()
 
+    def _pair_rows(self) -> tuple[str, int] | None:
+        return ("S", 0) if self.order == 2 else None
+
     def _titles(self) -> dict[str, str]:
         return {"S": TITLES[self.order]}
 
@@ -169,11 +172,11 @@ def _array_levels(layers: list[int], d: int, tail: bool) -> int:
 
 @records_call
 def sobolrec(
-    model: Any = None,
+    model: ModelLike | None = None,
     factors: Factors | Inputs | None = None,
-    layers: Any = None,
+    layers: Numbers | None = None,
     order: int | None = None,
-    precision: Any = None,
+    precision: Numbers | None = None,
     method: Literal["al", "ar"] | None = None,
     tail: bool = True,
     *,
@@ -241,7 +244,8 @@ def sobolrec(
     """
     _checks.required(factors=factors, layers=layers, order=order, precision=precision)
     x = SobolRec(model, kwargs, rng, on_failed, method=method, precision=_read_precision(precision))
-    (inputs, space), tail = x._read_factors(factors, order == 1), _checks.flag(tail, "tail")
+    inputs, space = x._read_factors(factors, "sobolrec with order=2", order == 1)
+    tail = _checks.flag(tail, "tail")
     x._take(order=checked_order(order, len(inputs)), factors=inputs.columns or len(inputs))
     sizes = [_checks.count(size, "Each of layers", 2) for size in np.ravel(layers).tolist() or [[]]]
     if x.order == 1:

@@ -9,10 +9,16 @@ import pandas as pd
 
 from ... import _checks
 from ..._state import checked
-from ..._typing import Array, Axes, Factors, OnFailed, Rng
+from ..._typing import (
+    Array,
+    Axes,
+    Factors,
+    ModelLike,
+    OnFailed,
+    Rng,
+)
 from ...core.bootstrap import Replicates
 from ...core.display import Section
-from ...core.indices import Indices
 from ...core.inputs import Columns
 from ...core.intervals import Uncertainty
 from ...core.limits import check_size
@@ -26,6 +32,7 @@ from ...formulas.labels import labels_of, subsets_of_size
 from ...formulas.pairs import bootstrap_pairs, pair_index, pair_terms, standardised
 from ...inputs.study_inputs import Inputs
 from ...random.stream import Stream
+from ..pair_maps import WithPairs
 from .design import (
     CodedDesign,
     Replicated,
@@ -41,7 +48,7 @@ from .rep_errors import Pairings
 _TITLES = {"S": "First-order indices", "S2": "Second-order indices", "T": "Total-effect indices"}
 
 
-class SobolRep(Indices, Replicated, saved="SobolRep"):
+class SobolRep(WithPairs, Replicated, saved="SobolRep"):
     """The result of `sobolrep`."""
 
     factors: Any
@@ -159,6 +166,9 @@ class SobolRep(Indices, Replicated, saved="SobolRep"):
             raise ValueError("choice=3 draws the total indices. Call sobolrep with total=True.")
         return super().plot(ax, **dict[str, Any](fields=[list(_TITLES)[int(choice) - 1]]) | options)
 
+    def _pair_rows(self) -> tuple[str, int] | None:
+        return "S2", 0
+
     def _titles(self) -> dict[str, str]:
         return {name: title for name, title in _TITLES.items() if name != "T" or self.total}
 
@@ -180,7 +190,7 @@ def _draw_design(inputs: Columns, q: int, total: bool, stream: Stream) -> CodedD
 
 @records_call
 def sobolrep(
-    model: Any = None,
+    model: ModelLike | None = None,
     factors: Factors | Inputs | None = None,
     N: int | None = None,
     tail: bool = True,
@@ -250,7 +260,7 @@ def sobolrep(
     """
     _checks.required(factors=factors, N=N)
     x = SobolRep(model, kwargs, rng, on_failed, nboot=nboot, conf=conf, nbrep=nbrep)
-    (inputs, space), size = x._read_factors(factors, False), _checks.count(N, "N")
+    (inputs, space), size = x._read_factors(factors, "sobolrep"), _checks.count(N, "N")
     d = len(inputs)
     if d < 2:
         raise ValueError("sobolrep works on pairs, so factors must give at least 2 inputs, not 1.")

@@ -1,12 +1,12 @@
 """``sobolroalhs`` and ``sobolroauc``: the replication procedure, for inputs or groups of them."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
 from ... import _checks
-from ..._typing import Factors, OnFailed, Rng
+from ..._typing import Factors, ModelLike, OnFailed, Positions, Rng
 from ..._warn import warn
 from ...core.limits import check_size
 from ...core.result import records_call
@@ -33,6 +33,9 @@ class SobolRoaUc(SobolRoaLhs, saved="SobolRoaUc"):
     def _groups(self) -> list[list[int]]:
         return _grouped(len(self._factors), self.constraints)
 
+    def _paired_names(self) -> list[Hashable]:
+        return [", ".join(str(self._factors.names[j]) for j in group) for group in self._groups()]
+
     def _labels(self) -> tuple[list[Hashable], list[Hashable]]:
         inputs, groups = self._factors, self._groups()
         subsets, unnamed = subsets_of_size(len(groups), self.order), has_default_names(inputs)
@@ -47,7 +50,7 @@ class SobolRoaUc(SobolRoaLhs, saved="SobolRoaUc"):
 
 @records_call
 def sobolroalhs(
-    model: Any = None,
+    model: ModelLike | None = None,
     factors: Factors | Inputs | None = None,
     N: int | None = None,
     p: int = 1,
@@ -115,8 +118,8 @@ def sobolroalhs(
     """
     _checks.required(factors=factors, N=N, order=order)
     x = SobolRoaLhs(model, kwargs, rng, on_failed, N=N, p=p, tail=tail, conf=conf, nboot=nboot)
-    (inputs, space), stream = x._read_factors(factors, order == 1), x._stream
-    d = len(inputs)
+    inputs, space = x._read_factors(factors, "sobolroalhs with order=2", order == 1)
+    d, stream = len(inputs), x._stream
     q = x._configure(inputs, order, d)
     permutations = stream.permutations(2 * d, q)
     table = cell_points(stream.uniform(d * q).reshape(d, q).T)
@@ -125,9 +128,9 @@ def sobolroalhs(
 
 @records_call
 def sobolroauc(
-    model: Any = None,
+    model: ModelLike | None = None,
     factors: Factors | Inputs | None = None,
-    constraints: Any = None,
+    constraints: Sequence[Positions] | None = None,
     N: int | None = None,
     p: int = 1,
     order: int | None = None,
@@ -185,7 +188,7 @@ def sobolroauc(
     """
     _checks.required(factors=factors, N=N, order=order)
     x = SobolRoaUc(model, kwargs, rng, on_failed, N=N, p=p, tail=tail, conf=conf, nboot=nboot)
-    inputs, space = x._read_factors(factors, False)
+    inputs, space = x._read_factors(factors, "sobolroauc")
     d, x.constraints = len(inputs), read_constraints(constraints, inputs.names, space)
     groups, stream = _grouped(d, x.constraints), x._stream
     g, free = len(groups), len(groups) - len(x.constraints)

@@ -46,7 +46,7 @@ def test_shift_and_scale_change_nothing(indices):
 
 def test_sorted_rows_with_ties_are_pointed_out():
     X = np.c_[ps.sample(3, 200, True), np.sort(ps.runif(200))]
-    with pytest.warns(ps.SensitivityWarning, match=r"\['X1'\] repeat values.*Shuffle"):
+    with pytest.warns(ps.SensitivityWarning, match="'X1' has tied values.*Shuffle"):
         rank(X[:, 1], X)
 
 
@@ -98,3 +98,9 @@ def test_bad_arguments():
 def test_rows_with_equal_inputs_all_count(indices):
     dice = ps.sample(6, 8000, True).reshape(-1, 2)
     assert_allclose(indices(dice.sum(axis=1), dice), 0.5, atol=0.04)
+
+
+def test_quasi_random_points_get_a_warning_before_any_run():
+    with pytest.warns(ps.SensitivityWarning, match="too regular"):
+        ps.sobolrank(None, ps.parameterSets([(0, 1)] * 3, 1000))
+    ps.sobolrank(None, ps.Inputs([(0, 1)] * 3).sample(1000, "lhs", rng=1))

@@ -198,3 +198,9 @@ def test_what_r_cannot_hold_leaves_the_old_file(value, error, message, tmp_path)
 def test_swapped_arguments():
     with pytest.raises(TypeError, match="object comes first"):
         saveRDS("x.rds", RUNS)
+
+
+def test_a_text_file_may_have_windows_line_ends_and_blank_lines(tmp_path):
+    text = gzip.decompress((FILES / "runs_ascii.rds").read_bytes())
+    (tmp_path / "x.rds").write_bytes(text.replace(b"\n", b"\r\n") + b"\r\n\r\n")
+    assert readRDS(tmp_path / "x.rds").equals(readRDS(FILES / "runs.rds"))

@@ -108,7 +108,7 @@ def parse(stream: bytes) -> RValue:
     with warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)  # rdata warns of flags that R never sets
         parsed = parser.parse_all()
-    if parser.file.read(1):
+    if parser.file.read().strip():  # an editor may end a text file with blank lines
         raise EOFError("more follows its first object")
     return _Tree(parsed.extra.encoding).value(parsed.object)
 

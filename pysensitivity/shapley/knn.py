@@ -9,8 +9,9 @@ import pandas as pd
 import scipy
 
 from .. import _checks
-from .._typing import Array, OnFailed, Rng
+from .._typing import Array, ModelLike, OnFailed, Positions, Rng, Sample
 from .._warn import warn
+from ..core.intervals import Uncertainty
 from ..core.limits import check_size
 from ..core.outputs import Outputs
 from ..core.result import records_call
@@ -29,6 +30,7 @@ from ..formulas.subsets import (
 )
 from ..random.stream import Stream
 from .closed_indices import Estimator, Method, Space, Ties
+from .corrected_indices import CorrectedIndices, of_shapley_effects
 from .sample_analysis import SubsampledAnalysis
 
 
@@ -67,6 +69,9 @@ class ShapleyKnn(SubsampledAnalysis, saved="ShapleyKnn"):
         effects = pd.DataFrame({ORIGINAL: shapley(closed)}, inputs.index)
         fields = {"Shap": effects, "w": weights, "conf_int": table}
         return fields | by_size(subsets, closed, inputs.names)
+
+    def _errors(self, table: pd.DataFrame, space: Space, y: Array) -> Uncertainty:
+        return of_shapley_effects(table, space, y, self.noise, self.n_perm, self.parl or 1)
 
     def extract(self) -> dict[str, pd.DataFrame]:
         """First-order and total indices. See `pysensitivity.extract`."""
@@ -124,15 +129,20 @@ class SobolKnn(SubsampledAnalysis, saved="SobolKnn"):
         values, table = self._subsample(estimate, np.asarray, index, outputs, stream)
         return {"Sobol": pd.DataFrame({_KINDS[mode][0]: values}, index), "conf_int": table}
 
+    def _errors(self, table: pd.DataFrame, space: Space, y: Array) -> Uncertainty:
+        subsets = [u for members in self.indices for u in members.T]
+        indices = CorrectedIndices(space, y, subsets, self.noise, self.parl or 1, shares=False)
+        return indices.uncertainty(table, lambda closed: 1 - closed if self.U == 0 else closed)
+
 
 @records_call
 def shapleysobol_knn(
-    model: Any = None,
-    X: Any = None,
+    model: ModelLike | None = None,
+    X: Sample | None = None,
     method: Method = "knn",
     n_knn: int = 2,
     n_limit: int = 2000,
-    U: Any = None,
+    U: Positions | Sample | None = None,
     n_perm: int | None = None,
     noise: bool = False,
     rescale: bool = False,
@@ -179,7 +189,8 @@ def shapleysobol_knn(
         Whiten the numeric columns and replace them by their ranks. Whitening mixes correlated
         inputs, so the indices are then those of the whitened ones.
     nboot : int, optional
-        The number of subsamples, drawn without replacement, behind ``conf_int``.
+        The number of subsamples, drawn without replacement, behind R's ``conf_int``. Its intervals
+        are too narrow; ``confint()`` needs no subsample, and corrects the bias.
     boot_level, conf : float
         The share of rows in a subsample, and the level of the intervals.
     parl : int, optional

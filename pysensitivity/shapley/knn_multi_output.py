@@ -8,9 +8,10 @@ import pandas as pd
 
 from .. import _checks
 from .._state import checked
-from .._typing import Array, Axes, OnFailed, Rng
+from .._typing import Array, Axes, ModelLike, OnFailed, Positions, Rng, Sample
 from .._warn import warn
 from ..core.display import Section
+from ..core.intervals import Uncertainty
 from ..core.limits import check_size
 from ..core.outputs import Outputs, is_constant
 from ..core.result import records_call
@@ -24,7 +25,8 @@ from ..formulas.subsets import (
     subset_labels,
 )
 from ..random.stream import Stream
-from .closed_indices import Method, Ties
+from .closed_indices import Method, Space, Ties
+from .corrected_indices import CorrectedIndices, of_shapley_effects
 from .output_plot import plot_by_output
 from .sample_analysis import NeighbourAnalysis
 
@@ -87,6 +89,14 @@ class SobolShapKnn(NeighbourAnalysis, saved="SobolShapKnn"):
                 shapley = shapley_from_subsets(np.pad(values, ((0, 0), (1, 0))))
             effects = pd.DataFrame(shapley, rows, inputs.index)
         return {"S": pd.DataFrame(closed, rows, U.index), "U": U, "Shap": effects}
+
+    def _errors(self, table: pd.DataFrame, space: Space, y: Array) -> Uncertainty:
+        if self.return_shap:
+            orders = self.n_perm if self.randperm else None
+            return of_shapley_effects(table, space, y, self.noise, orders)
+        subsets = read_subsets(self.U, space.names)[1]
+        indices = CorrectedIndices(space, y, subsets, self.noise, shares=False)
+        return indices.uncertainty(table, lambda closed: 1 - closed if self.order == 0 else closed)
 
     def _subsets(self) -> list[Array]:
         return [np.flatnonzero(row) for row in np.asarray(self.U)]
@@ -157,10 +167,10 @@ class SobolShapKnn(NeighbourAnalysis, saved="SobolShapKnn"):
 
 @records_call
 def sobolshap_knn(
-    model: Any = None,
-    X: Any = None,
-    id_cat: Any = None,
-    U: Any = None,
+    model: ModelLike | None = None,
+    X: Sample | None = None,
+    id_cat: Positions | None = None,
+    U: Positions | Sample | None = None,
     method: Method = "knn",
     n_knn: int = 2,
     return_shap: bool = False,
@@ -178,8 +188,7 @@ def sobolshap_knn(
     """Shapley effects or Sobol' indices of one or several outputs, from one sample.
 
     The estimator and its assumptions are those of `shapleysobol_knn`, which R recommends instead;
-    only this function takes several outputs, and only that one gives intervals. The cost is one run
-    a row.
+    only this function takes several outputs. The cost is one run a row.
 
     Parameters
     ----------
@@ -205,7 +214,7 @@ def sobolshap_knn(
     result
         ``Shap`` and ``S``, with one row an output. ``S`` has one column an input if ``order`` is 0
         (total) or 1 (first order), and otherwise the closed index of each row of the table ``U``.
-        Also ``X``, ``y`` and the options. See `extract`.
+        Also ``confint()``, ``X``, ``y`` and the options. See `extract`.
 
     Notes
     -----

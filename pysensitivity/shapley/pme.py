@@ -7,8 +7,9 @@ import pandas as pd
 
 from .. import _checks
 from .._state import checked
-from .._typing import Array, OnFailed, Rng
+from .._typing import Array, ModelLike, OnFailed, Rng, Sample
 from .._warn import warn
+from ..core.intervals import Uncertainty
 from ..core.outputs import Outputs
 from ..core.result import records_call
 from ..core.tables import ORIGINAL
@@ -16,6 +17,7 @@ from ..formulas.proportional import dual, proportional_values
 from ..formulas.subsets import all_by_size, as_table, by_size, check_subset_count, masks_of
 from ..random.stream import Stream
 from .closed_indices import Estimator, Method, Space, Ties
+from .corrected_indices import CorrectedIndices
 from .sample_analysis import SubsampledAnalysis
 
 
@@ -57,11 +59,21 @@ class PmeKnn(SubsampledAnalysis, saved="PmeKnn"):
         fields = {"PME": pd.DataFrame({ORIGINAL: effects(table)}, inputs.index)}
         return fields | {"conf_int": conf_int} | by_size(subsets, table[masks], inputs.names)
 
+    def _errors(self, table: pd.DataFrame, space: Space, y: Array) -> Uncertainty:
+        masks = masks_of(subsets := all_by_size(len(table)))
+
+        def effects(closed: Array) -> Array:
+            worth = dual(as_table(closed, masks)) if self.marg else as_table(closed, masks)
+            return proportional_values(np.maximum(worth, 0), max(self.tol or 0, 1e-12))
+
+        indices = CorrectedIndices(space, y, subsets, self.noise, self.parl or 1)
+        return indices.simulated(table, effects)
+
 
 @records_call
 def pme_knn(
-    model: Any = None,
-    X: Any = None,
+    model: ModelLike | None = None,
+    X: Sample | None = None,
     method: Method = "knn",
     tol: float | None = None,
     marg: bool = True,
@@ -101,7 +113,7 @@ def pme_knn(
     -------
     result
         ``PME``; ``VE[k]``, what the subsets of k inputs are worth, whose positions are the columns
-        of ``indices[k]``; ``conf_int``, ``X``, ``y`` and the options.
+        of ``indices[k]``; ``conf_int``, ``confint()``, ``X``, ``y`` and the options.
 
     Notes
     -----

@@ -1,5 +1,6 @@
 """What the nearest-neighbour methods share: a given sample as the design, and subsampling."""
 
+from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any, Self
 
@@ -16,6 +17,7 @@ from ..core.errors import OutputError
 from ..core.given_sample import SampleAnalysis
 from ..core.indices import Indices
 from ..core.inputs import read_samples
+from ..core.intervals import Uncertainty
 from ..core.outputs import Outputs, is_constant
 from ..core.parallel import worker_count
 from ..core.sample_checks import warn_if_quasi_random, warn_if_ties_are_ordered
@@ -37,6 +39,20 @@ class NeighbourAnalysis(Indices, SampleAnalysis):
 
     _design: ArrayDesign
     _min_units, _ordered_ties = 2, False
+
+    @abstractmethod
+    def _errors(self, table: pd.DataFrame, space: Space, y: Array) -> Uncertainty:
+        """For the estimates in ``table``."""
+
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        (field,), outputs = self._titles(), self._outputs
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return {
+                field: self._errors(self._estimates(field), self._space(outputs), outputs.values)
+            }
+
+    def _estimates(self, field: str) -> pd.DataFrame:
+        return self._table(field)
 
     def _take_sample(
         self, X: Any, method: Any, n_knn: Any, n_limit: Any, noise: Any, rescale: Any, ties: Any
@@ -151,12 +167,15 @@ class SubsampledAnalysis(NeighbourAnalysis):
             replicates.append(statistic(closed(estimator, space.rows(rows), y[rows])))
         warn(
             "conf_int comes from overlapping subsamples, as in R. Its intervals tend to be too "
-            "narrow and ignore the estimator's bias; take them as a rough guide."
+            "narrow and ignore the estimator's bias. Report those of x.confint()."
         )
         return values, Replicates(statistic(original), np.array(replicates)).table(index, self.conf)
 
     def _table(self, field: str) -> pd.DataFrame:
-        return self[field].set_axis([ORIGINAL], axis=1) if self.conf_int is None else self.conf_int
+        return self._estimates(field) if self.conf_int is None else self.conf_int
+
+    def _estimates(self, field: str) -> pd.DataFrame:
+        return self[field].set_axis([ORIGINAL], axis=1)
 
     def _report(self) -> list[Section]:
         how = "nearest neighbours" if self.method == "knn" else "ranking"

@@ -1,9 +1,16 @@
 """Models whose closed Sobol' indices are known for every subset, as a table over bit masks."""
 
 import numpy as np
+import pandas as pd
 
 import pysensitivity as ps
-from pysensitivity.formulas.aggregation import subset_members
+from pysensitivity.formulas.aggregation import shapley_from_subsets, subset_members
+
+
+def indices_of(closed):
+    single = 1 << np.arange(len(closed).bit_length() - 1)
+    found = {"first": closed[single], "total": 1 - closed[-1 - single]}
+    return pd.DataFrame(found).assign(shapley=shapley_from_subsets(closed))
 
 
 def linear(beta, cov):

@@ -7,7 +7,10 @@ import pysensitivity as ps
 from pysensitivity.core.tables import HIGH, LOW
 from pysensitivity.models.known import ishigami_indices, linear_gaussian_indices
 
+from ._closed import indices_of, lognormals
+
 FIELDS = {"Shapley": "shapley", "SobolS": "first", "SobolT": "total"}
+SDLOG = np.array([0.5, 0.3, 0.2])
 PAIRED = [[1, 0, 0], [0, 1, 1.8], [0, 1.8, 4]]
 # Ishigami's uniform inputs are made from normal ones, which the library draws in bulk.
 MODELS = {
@@ -20,6 +23,11 @@ MODELS = {
         lambda X: X.sum(axis=1),
         PAIRED,
         linear_gaussian_indices([1, 1, 1], PAIRED),
+    ),
+    "product of lognormals": (
+        lambda Z: np.exp(Z @ SDLOG),
+        np.eye(3),
+        indices_of(lognormals(*SDLOG)[1]),
     ),
 }
 # Nv = 2,000 with No = 100 or m = 600: 5,600 runs each.

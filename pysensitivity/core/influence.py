@@ -63,15 +63,22 @@ def kurtosis_of(values: Array) -> float:
 
 
 def warn_if_too_few(
-    kurtosis: float, n: int, unit: str, runs: int, power: int = 1, *, each: int = _PER_KURTOSIS
+    kurtosis: float,
+    n: int,
+    unit: str,
+    runs: int,
+    power: int = 1,
+    *,
+    each: int = _PER_KURTOSIS,
+    least: int = _LEAST,
 ) -> None:
     """Warn if n units are too few for an output's kurtosis. Their ``runs`` grow as ``n**power``."""
-    if kurtosis > 0 and n < (needed := max(_LEAST, each * (kurtosis - _LIGHT))):
+    if kurtosis > 0 and n < (needed := max(least, each * (kurtosis - _LIGHT))):
         step = 10 ** (int(math.log10(needed)) - 1)
         needed = math.ceil(needed / step) * step
         cost = -(-(needed**power) * runs // n**power)
         cause = f"A few runs carry much of the variance (kurtosis {kurtosis:.3g}), so with"
         warn(
-            f"{cause if needed > _LEAST else 'With'} only {n:,} {unit} the intervals may be too "
+            f"{cause if needed > least else 'With'} only {n:,} {unit} the intervals may be too "
             f"narrow. Use at least {needed:,}, which takes {cost:,} runs in all."
         )

@@ -1,5 +1,8 @@
 """The jackknife over groups of rows, for any smooth statistic of a sample."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -11,12 +14,15 @@ GROUPS, _FEWEST = 200, 30
 _WORK = 2e9  # multiplications that all the left-out estimates may take together
 
 
-class Recentred(Uncertainty):
-    """An interval around a better estimate, which also reaches the one that the result shows."""
+@dataclass
+class Ruled(Uncertainty):
+    """``rule`` gives the limits at a level."""
+
+    rule: Callable[[float], Array] | None = None
 
     def limits(self, conf: float) -> Array:
-        low, high = super().limits(conf)
-        return np.array([np.minimum(low, self.estimate), np.maximum(high, self.estimate)])
+        assert self.rule
+        return self.rule(conf)
 
 
 def groups_of(n: int, work: float = 1) -> Array:
@@ -35,7 +41,11 @@ def jackknifed(
     return studentised(index, estimate, error, (skewness * skewed, kurtosis), count)
 
 
-def recentred(shown: Array, better: Uncertainty) -> Recentred:
-    """The interval of ``better``, for the estimates ``shown``. Their difference is the bias."""
-    fields = vars(better) | {"estimate": shown, "bias": shown - better.estimate}
-    return Recentred(**fields)
+def recentred(shown: Array, better: Uncertainty) -> Uncertainty:
+    """The interval of a ``better`` estimate, stretched to those ``shown``. The gap is the bias."""
+
+    def limits(conf: float) -> Array:
+        low, high = np.clip(better.limits(conf), *better.bounds)
+        return np.array([np.minimum(low, shown), np.maximum(high, shown)])
+
+    return Ruled(better.index, shown, better.error, shown - better.estimate, rule=limits)

@@ -10,11 +10,11 @@ from .._state import checked
 from .._typing import Array, Rng, Sample, Values
 from .._warn import warn
 from ..core.bootstrap import Replicates
+from ..core.interval_scales import of_correlations
 from ..core.intervals import Uncertainty
 from ..core.result import records_call
 from ..random.state import as_stream
 from ..random.stream import Stream
-from .intervals import of_correlations
 from .linear import EXACT, inflation, slopes, solvable
 from .result import RegressionMeasure
 from .sample import RegressionSample

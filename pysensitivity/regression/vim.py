@@ -11,6 +11,7 @@ from .._typing import Array, Rng, Sample, Values
 from .._warn import warn
 from ..core.bootstrap import Replicates
 from ..core.display import Section
+from ..core.interval_scales import of_correlations, of_shares, of_squares, squared_limits
 from ..core.intervals import Uncertainty
 from ..core.left_out import jackknifed
 from ..core.progress import progress
@@ -19,7 +20,6 @@ from ..core.tables import BIAS, ERROR, HIGH, LOW, ORIGINAL, sample_sd
 from ..random.state import as_stream
 from ..random.stream import Stream
 from .decomposition import SubsetRegressions
-from .intervals import of_correlations, of_shares, of_squares, squared_limits
 from .linear import inflation
 from .lmg import lmg_shares
 from .pcc import left_out_correlations, partial_correlations

@@ -5,18 +5,22 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from .. import _checks
-from .._typing import Array
+from .._state import stored
+from .._typing import Array, Numbers, Sample, Values
 from .._warn import warn
-from ..core.data import check_full_rank, read_data
+from ..core.data import check_full_rank, check_varying, read_data
 from ..core.display import Section
+from ..core.errors import NoIntervalError
 from ..core.indices import Indices
 from ..core.inputs import Columns
+from ..core.intervals import Uncertainty
+from ..core.left_out import recentred
 from ..core.result import records_call
 from ..core.tables import ORIGINAL
-from .linear_gaussian import check_tol, effects_by_group, linked_groups, read_linear_model
+from .block_intervals import block_uncertainty
+from .linear_gaussian import check_tol, effects_by_group, read_linear_model
 
 
 class ShapleyBlockEstimation(Indices, saved="ShapleyBlockEstimation"):
@@ -26,6 +30,18 @@ class ShapleyBlockEstimation(Indices, saved="ShapleyBlockEstimation"):
     S_B: pd.DataFrame
     Shapley: pd.Series
     _span = (0, 0)
+
+    _runs: Array | None = stored("runs", None)  # the inputs and then the output, centred
+    _tol: float = stored("tol", 1e-6)
+
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        if self._runs is None:
+            raise NoIntervalError(
+                "This result holds a covariance but no sample, so its sampling error is unknown. "
+                "For intervals, call shapleyBlockEstimationX on the sample."
+            )
+        better = block_uncertainty(self.Shapley.index, self._runs, self.label.to_numpy(), self._tol)
+        return {"Shapley": recentred(self.Shapley.to_numpy(), better)}
 
     def _table(self, field: str) -> pd.DataFrame:
         """Each input's effect (``original``) and group (``label``)."""
@@ -40,7 +56,7 @@ class ShapleyBlockEstimation(Indices, saved="ShapleyBlockEstimation"):
 
 @records_call
 def shapleyBlockEstimationS(
-    Beta: Any, S: Any, kappa: float = 0, M: int = 20, tol: float = 1e-6
+    Beta: Numbers | pd.Series, S: Sample, kappa: float = 0, M: int = 20, tol: float = 1e-6
 ) -> ShapleyBlockEstimation:
     """Shapley effects of a linear Gaussian model with many inputs, from an estimated covariance.
 
@@ -94,7 +110,7 @@ def shapleyBlockEstimationS(
 
 @records_call
 def shapleyBlockEstimationX(
-    X: Any, Y: Any, delta: float | None = None, M: int = 20, tol: float = 1e-6
+    X: Sample, Y: Values, delta: float | None = None, M: int = 20, tol: float = 1e-6
 ) -> ShapleyBlockEstimation:
     """Shapley effects of a linear Gaussian model with many inputs, from a sample.
 
@@ -115,7 +131,7 @@ def shapleyBlockEstimationX(
     Returns
     -------
     result
-        ``Shapley``, ``label`` and ``S_B``, as from `shapleyBlockEstimationS`.
+        ``Shapley``, ``label`` and ``S_B``, as from `shapleyBlockEstimationS`, and ``confint()``.
 
     References
     ----------
@@ -132,18 +148,40 @@ def shapleyBlockEstimationX(
     X3       0.2      1
     """
     inputs, values, outputs = read_data(X, Y)
-    check_full_rank(values, inputs.names)
-    (n, p), y = values.shape, outputs.values[:, 0]
+    (n, p), runs = values.shape, np.column_stack([values, outputs.values])
     kappa = 0 if delta is None else n ** -_checks.number(delta, "delta", positive=True) / p
-    centred, spread = values - values.mean(axis=0), values.std(axis=0)
-    beta = np.linalg.lstsq(centred / spread, y - y.mean(), rcond=None)[0] / spread
+    check_varying(values, inputs.names)
+    runs -= runs.mean(axis=0)
+    cov = runs.T @ runs / (n - 1)
+    spread = np.sqrt(cov.diagonal()[:-1])
+    corr = cov[:-1, :-1] / np.outer(spread, spread)
+    if n > p and _well_conditioned(corr):
+        beta = np.linalg.solve(corr, cov[-1, :-1] / spread) / spread
+    else:
+        check_full_rank(values, inputs.names)
+        beta = np.linalg.lstsq(runs[:, :-1] / spread, runs[:, -1], rcond=None)[0] / spread
     if outputs.warn_if_constant()[0]:
-        beta[:] = np.nan
-    return _estimate(inputs, beta, centred.T @ centred / (n - 1), kappa, M, tol)
+        beta[:] = runs[:, -1] = np.nan
+    return _estimate(inputs, beta, cov[:-1, :-1], kappa, M, tol, runs)
+
+
+def _well_conditioned(corr: Array) -> bool:
+    """Whether the normal equations keep all the digits that count."""
+    try:
+        np.linalg.cholesky(corr - 1e-3 * np.eye(len(corr)))
+    except np.linalg.LinAlgError:
+        return False
+    return True
 
 
 def _estimate(
-    inputs: Columns, beta: Array, cov: Array, kappa: float, M: Any, tol: Any
+    inputs: Columns,
+    beta: Array,
+    cov: Array,
+    kappa: float,
+    M: Any,
+    tol: Any,
+    runs: Array | None = None,
 ) -> ShapleyBlockEstimation:
     M, tol, spread = _checks.count(M, "M"), check_tol(tol), np.sqrt(np.diag(cov))
     corr = cov / np.outer(spread, spread)
@@ -151,6 +189,7 @@ def _estimate(
     groups = candidates[-1]
     if kappa > 0:
         groups = min(candidates, key=lambda groups: _penalised_deviance(corr, groups, kappa))
+    groups = pd.factorize(groups)[0]
     effects = effects_by_group(beta, cov, groups, tol, "Lower M.")
     if abs(effects.sum() - 1) > 0.2:
         warn(
@@ -163,20 +202,27 @@ def _estimate(
         pd.Series(groups + 1, index, name="label"),
         pd.Series(effects, index, name="Shapley"),
     )
-    return ShapleyBlockEstimation(label=label, S_B=S_B, Shapley=shares)
+    return ShapleyBlockEstimation(label=label, S_B=S_B, Shapley=shares, runs=runs, tol=tol)
 
 
 def _partitions(corr: Array, largest: int) -> Iterator[Array]:
     """The groups as the threshold on correlations falls, until one grows too large."""
-    from scipy.sparse.csgraph import minimum_spanning_tree
-
-    # Only the links of the strongest spanning tree ever join two groups.
-    tree = -minimum_spanning_tree(scipy.sparse.csr_matrix(-np.abs(np.triu(corr, 1))))
-    for threshold in (np.inf, *np.unique(tree.data)[::-1]):
-        groups = linked_groups(tree >= threshold)
-        if np.bincount(groups).max() > largest:
+    d, strengths = len(corr), np.abs(np.triu(corr, 1)).ravel()
+    links = np.flatnonzero(strengths)
+    # Groups within the limit hold fewer links than this, so the weaker ones are never reached.
+    if len(links) > (most := d * largest // 2 + 1):
+        links = links[strengths[links] >= np.partition(strengths[links], -most)[-most]]
+    groups, sizes, threshold = np.arange(d), [1] * d, np.inf
+    for link in links[np.argsort(-strengths[links])].tolist():
+        if (a := groups[link // d]) == (b := groups[link % d]):
+            continue
+        if strengths[link] < threshold:
+            yield groups
+        groups, threshold = np.where(groups == b, a, groups), strengths[link]
+        sizes[a] += sizes[b]
+        if sizes[a] > largest:
             return
-        yield groups
+    yield groups
 
 
 def _penalised_deviance(corr: Array, groups: Array, kappa: float) -> float:

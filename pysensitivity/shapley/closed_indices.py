@@ -15,9 +15,9 @@ from .._warn import warn
 from ..core.data import check_full_rank
 from ..core.inputs import Columns
 from ..core.outputs import is_constant
-from ..core.parallel import parallel_map
+from ..core.parallel import parallel_map, spare_cores
 from ..random.stream import Stream
-from .neighbours import equal_rows, nearest, nearest_by_row_order
+from .neighbours import equal_rows, has_distinct_column, nearest, nearest_by_row_order
 from .tour import short_tour
 
 Method = Literal["knn", "rank"]
@@ -89,22 +89,25 @@ class Space:
             )
 
 
+def threads(asked: int | None, rows: int) -> int:
+    """Tree searches release the GIL, and from a thousand rows are long enough to gain by it."""
+    return asked or (spare_cores() if rows >= 1000 else 1)
+
+
 def local_variances(y: Array, rows: Array) -> Array:
     """The variance of the outputs (n, q) within each set of ``rows`` (m, k)."""
+    if rows.shape[1] == 2:
+        return (y.take(rows[:, 0], axis=0) - y.take(rows[:, 1], axis=0)) ** 2 / 2
     centre = sum(y[column] for column in rows.T) / rows.shape[1]
     return np.asarray(sum((y[column] - centre) ** 2 for column in rows.T) / (rows.shape[1] - 1))
 
 
 def heavily_tied(points: Array, k: int) -> bool:
     """Whether so many rows are equal that the first k of each kind are a small part of them."""
-    if _has_distinct_column(points):
+    if has_distinct_column(points):
         return False
     sizes = np.bincount(equal_rows(points)[0])
     return bool(sizes @ sizes > 4 * k * len(points))
-
-
-def _has_distinct_column(points: Array) -> bool:
-    return any(np.diff(np.sort(column)).all() for column in points.T)
 
 
 @dataclass
@@ -115,7 +118,7 @@ class Estimator:
     k: int
     limit: float
     ties: Ties | None
-    workers: int = 1
+    workers: int | None = None
     tied: list[Array] = field(default_factory=list)
 
     def closed(self, space: Space, y: Array, subsets: Sequence[Array], stream: Stream) -> Array:
@@ -136,9 +139,10 @@ class Estimator:
             return np.asarray(((y[path] - y[np.roll(path, 1)]) ** 2).mean(axis=0) / 2)
 
         step, found = _TOURS if self.method == "rank" else max(1, len(subsets)), []
+        workers = threads(self.workers, len(y) * (self.method == "knn"))
         for start in range(0, len(subsets), step):
             tasks = [(u, self.draw_order(space, u, stream)) for u in subsets[start : start + step]]
-            found += parallel_map(unexplained, tasks, self.workers, "subsets")
+            found += parallel_map(unexplained, tasks, workers, "subsets")
         return 1 - np.reshape(found, (-1, y.shape[1])).T / variance[:, None]
 
     def draw_order(self, space: Space, subset: Array, stream: Stream) -> Array | None:
@@ -153,7 +157,7 @@ class Estimator:
             if self.ties is None and heavily_tied(points, k):
                 self.tied.append(subset)
             return local_variances(y, nearest_by_row_order(points, k)).mean(axis=0)
-        if _has_distinct_column(points):
+        if has_distinct_column(points):
             return local_variances(y, nearest(points, k)).mean(axis=0)
         # The mean over all ways to pick k of several equal rows is the variance of them all.
         groups = equal_rows(points)[0]

@@ -7,7 +7,6 @@ distance 0 (Tong and Wang 2005). Distances are between ranks, so units and tails
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -16,13 +15,13 @@ from .._typing import Array
 from .._warn import warn
 from ..core.influence import kurtosis_of, warn_if_too_few
 from ..core.intervals import Uncertainty
-from ..core.left_out import Recentred, groups_of, jackknifed, recentred
+from ..core.left_out import Ruled, groups_of, jackknifed, recentred
 from ..core.outputs import is_constant
 from ..core.parallel import parallel_map
 from ..core.tables import ORIGINAL, normal_quantile
 from ..formulas.aggregation import contributions, shapley_from_subsets
 from ..formulas.subsets import all_by_size, as_table, masks_of, prefixes
-from .closed_indices import Space
+from .closed_indices import Space, threads
 from .neighbours import nearest
 from .trends import Trends
 
@@ -50,7 +49,7 @@ class CorrectedIndices:
         y: Array,
         subsets: Sequence[Array],
         noise: bool,
-        workers: int = 1,
+        workers: int | None = None,
         shares: bool = True,
     ) -> None:
         n, d = space.values.shape
@@ -71,9 +70,16 @@ class CorrectedIndices:
             found[:2] = 0
             return found
 
-        found = np.stack(parallel_map(explained, range(len(subsets)), workers, "intervals"), -1)
+        found = np.stack(
+            parallel_map(explained, range(len(subsets)), threads(workers, n), "intervals"), -1
+        )
         found[:, constant] = np.nan
-        reach, self.doubt, self.closed, self.left_out = found[0], _ROUGH * found[1], found[2], found[3:]
+        reach, self.doubt, self.closed, self.left_out = (
+            found[0],
+            _ROUGH * found[1],
+            found[2],
+            found[3:],
+        )
         if not noise and self._widest >= max(2, d / 2):
             # Detail finer than the rows' spacing passes for noise. In all the inputs together,
             # which leave nothing, that is the only thing left.
@@ -104,39 +110,51 @@ class CorrectedIndices:
             # The signs undo the correlation that taking out local means gave the neighbours.
             shared = np.bincount(later, (weights[:, None] * signed[near] * signed).ravel(), n)
             terms = own + excess * (own - own[near].mean(axis=0)) + shared - left * y * y
-            shifts = np.bincount(self._groups, terms - terms.mean()) / (n - sizes) * (1 + _FITTED / n)
+            shifts = (
+                np.bincount(self._groups, terms - terms.mean()) / (n - sizes) * (1 + _FITTED / n)
+            )
             index = 1 - left * (n - 1) / n
             step = (variogram.mean() - left) * reach[0] / (reach.mean() or 1)
             found.append([reach[0], step, index, *(index + shifts)])
         return np.transpose(found)
 
-    def uncertainty(self, table: pd.DataFrame, statistic: Statistic) -> Recentred:
+    def uncertainty(
+        self, table: pd.DataFrame, statistic: Statistic, other_error: Array | float = _ROUNDING
+    ) -> Uncertainty:
         """For the estimates in ``table``, one row for each output and value of ``statistic``."""
         centre, left_out = statistic(self.closed).ravel(), statistic(self.left_out)
         found = jackknifed(table.index, centre, left_out.reshape(len(left_out), -1), skewed=True)
         doubt = statistic(self.closed + self.doubt).ravel() - centre
+        found.error = np.hypot(found.error, other_error)
         self._warn(np.abs(doubt), found.error)
-        found.error = found.error + _ROUNDING
-        return _Corrected(**vars(recentred(table[ORIGINAL].to_numpy(), found)), doubt=doubt)
+
+        def limits(conf: float) -> Array:
+            # They reach further only on the side where the rest of the bias would lie.
+            reach = found.limits(conf) - centre
+            more = np.maximum([-doubt, doubt], 0) * normal_quantile(conf)
+            return centre + np.copysign(np.hypot(reach, more), reach)
+
+        better = Ruled(table.index, centre, found.error, rule=limits)
+        return recentred(table[ORIGINAL].to_numpy(), better)
 
     def simulated(self, table: pd.DataFrame, statistic: Statistic) -> Uncertainty:
         """The same for one output, and a statistic that bends too much for its slope to serve."""
-        count, normal = int(np.clip(2**23 // self.closed.size, 200, 2000)), np.random.RandomState(2)
         each = jackknifed(table.index, self.closed[0], self.left_out[:, 0])
-        draws = normal.standard_normal((count, len(self.left_out) + 1))
+        self._warn(np.abs(self.doubt[0]), each.error)
+        count = int(np.clip(2**23 // self.closed.size, 200, 2000))
+        draws = np.random.RandomState(2).standard_normal((count, len(self.left_out) + 1))
         errors = draws[:, 1:] @ (self.left_out[:, 0] - self.closed)
         errors += np.maximum(draws[:, :1], 0) * self.doubt
-        self._warn(np.abs(self.doubt[0]), each.error)
-        shown, centre = table[ORIGINAL].to_numpy(), statistic(self.closed)[0]
+        student = Uncertainty(None, np.zeros(1), np.ones(1), freedom=np.median(each.freedom))
+
+        def limits(conf: float) -> Array:
+            # Any level is reached by stretching the errors, so that no quantile rests on few draws.
+            stretch = student.limits(conf)[1] / normal_quantile(0.95)
+            return np.quantile(statistic(self.closed + stretch * errors), [0.025, 0.975], axis=0)
+
         error = statistic(self.closed + errors).std(axis=0)
-        return _Simulated(
-            table.index,
-            shown,
-            error,
-            shown - centre,
-            freedom=float(np.median(each.freedom)),
-            draw=lambda scale: statistic(self.closed + scale * errors),
-        )
+        better = Ruled(table.index, statistic(self.closed)[0], error, rule=limits)
+        return recentred(table[ORIGINAL].to_numpy(), better)
 
     def _warn(self, doubt: Array, error: Array) -> None:
         n, kurtosis = self._y.shape[1], max(kurtosis_of(y[:, None]) for y in self._y)
@@ -152,37 +170,13 @@ class CorrectedIndices:
             )
 
 
-@dataclass
-class _Corrected(Recentred):
-    """It reaches further on the side where the rest of the bias would lie."""
-
-    doubt: Array | float = 0.0
-
-    def limits(self, conf: float) -> Array:
-        centre = self.estimate if self.bias is None else self.estimate - self.bias
-        reach = Uncertainty.limits(self, conf) - centre
-        doubt = np.maximum([[-1], [1]] * np.asarray(self.doubt), 0) * normal_quantile(conf)
-        both = np.vstack([centre + np.copysign(np.hypot(reach, doubt), reach), self.estimate])
-        return np.array([both.min(axis=0), both.max(axis=0)])
-
-
-@dataclass
-class _Simulated(Uncertainty):
-    """``draw`` gives values of the statistic, with the errors of the indices times a scale."""
-
-    draw: Callable[[float], Array] | None = None
-
-    def limits(self, conf: float) -> Array:
-        assert self.draw
-        # Any level is reached by stretching the errors, so that no quantile rests on few draws.
-        unit = Uncertainty(None, np.zeros(1), np.ones(1), freedom=self.freedom)
-        values = self.draw(unit.limits(conf)[1, 0] / normal_quantile(0.95))
-        both = np.vstack([np.quantile(values, [0.025, 0.975], axis=0), self.estimate])
-        return np.array([both.min(axis=0), both.max(axis=0)])
-
-
 def of_shapley_effects(
-    table: pd.DataFrame, space: Space, y: Array, noise: bool, orders: int | None, workers: int = 1
+    table: pd.DataFrame,
+    space: Space,
+    y: Array,
+    noise: bool,
+    orders: int | None,
+    workers: int | None = None,
 ) -> Uncertainty:
     """Over all subsets, unless that costs more than so many random ``orders`` of the inputs."""
     d = len(space.names)
@@ -196,6 +190,5 @@ def of_shapley_effects(
     np.add.at(weights, (chains, perms), 1 / orders)
     np.add.at(weights, (chains[:, :-1], perms[:, 1:]), -1 / orders)
     indices = CorrectedIndices(space, y, subsets, noise, workers)
-    found = indices.uncertainty(table, lambda closed: closed @ weights)
     spread = contributions(perms, indices.closed[:, chains]).std(axis=1, ddof=1).ravel()
-    return replace(found, error=np.hypot(found.error, spread / math.sqrt(orders)))
+    return indices.uncertainty(table, lambda closed: closed @ weights, spread / math.sqrt(orders))

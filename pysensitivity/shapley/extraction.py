@@ -1,14 +1,12 @@
 """``extract``."""
 
-from typing import Any
-
 import pandas as pd
 
 from .knn import ShapleyKnn
 from .knn_multi_output import SobolShapKnn
 
 
-def extract(x: Any) -> dict[str, pd.DataFrame]:
+def extract(x: ShapleyKnn | SobolShapKnn) -> dict[str, pd.DataFrame]:
     """First-order and total Sobol' indices that were estimated on the way to Shapley effects.
 
     It costs no run and no search.
@@ -30,6 +28,10 @@ def extract(x: Any) -> dict[str, pd.DataFrame]:
     -----
     With random permutations R gives the indices of `shapleysobol_knn` to the wrong inputs. Here
     they are the right ones, and NaN with a warning for a subset that no permutation reached.
+
+    References
+    ----------
+    Broto, Bachoc and Depecker (2020), SIAM/ASA Journal on Uncertainty Quantification 8, 693-716.
 
     Examples
     --------

@@ -71,7 +71,7 @@ class ShapleyKnn(SubsampledAnalysis, saved="ShapleyKnn"):
         return fields | by_size(subsets, closed, inputs.names)
 
     def _errors(self, table: pd.DataFrame, space: Space, y: Array) -> Uncertainty:
-        return of_shapley_effects(table, space, y, self.noise, self.n_perm, self.parl or 1)
+        return of_shapley_effects(table, space, y, self.noise, self.n_perm, self.parl)
 
     def extract(self) -> dict[str, pd.DataFrame]:
         """First-order and total indices. See `pysensitivity.extract`."""
@@ -131,7 +131,7 @@ class SobolKnn(SubsampledAnalysis, saved="SobolKnn"):
 
     def _errors(self, table: pd.DataFrame, space: Space, y: Array) -> Uncertainty:
         subsets = [u for members in self.indices for u in members.T]
-        indices = CorrectedIndices(space, y, subsets, self.noise, self.parl or 1, shares=False)
+        indices = CorrectedIndices(space, y, subsets, self.noise, self.parl, shares=False)
         return indices.uncertainty(table, lambda closed: 1 - closed if self.U == 0 else closed)
 
 
@@ -194,7 +194,8 @@ def shapleysobol_knn(
     boot_level, conf : float
         The share of rows in a subsample, and the level of the intervals.
     parl : int, optional
-        Threads over which to spread the subsets. The numbers do not depend on it.
+        Threads over which to spread the subsets; by default up to four, for a large sample. The
+        numbers do not depend on it.
     ties : {"first", "pool"}, optional
         When rows are equal in a subset, ``"first"`` takes the earliest as the neighbours of all,
         as R does; ``"pool"`` uses them all, which is far more accurate for discrete inputs.

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from .. import _checks
-from .._typing import Array
+from .._typing import Array, Numbers, Sample
 from .._warn import warn
 from ..core.inputs import Columns
 from ..core.limits import check_size
@@ -17,7 +18,7 @@ from ..inputs.gaussian import aligned_matrix
 _BATCH = 4096  # matrices inverted at once
 
 
-def shapleyLinearGaussian(Beta: Any, Sigma: Any, tol: float = 1e-6) -> pd.Series:
+def shapleyLinearGaussian(Beta: Numbers | pd.Series, Sigma: Sample, tol: float = 1e-6) -> pd.Series:
     """Exact Shapley effects of a linear model of Gaussian inputs.
 
     The model is ``Y = b0 + X @ Beta``. Groups of inputs that are uncorrelated with the rest are
@@ -81,11 +82,11 @@ def read_linear_model(Beta: Any, Sigma: Any, argument: str) -> tuple[Columns, Ar
     return inputs, beta, _checks.covariance(cov, argument, singular_ok=True)
 
 
-def linked_groups(links: Any) -> Array:
+def linked_groups(links: Array) -> Array:
     """For each input, its group of the graph ``links``, numbered from 0 as first met."""
-    from scipy.sparse.csgraph import connected_components
-
-    return pd.factorize(connected_components(links, directed=False)[1])[0]
+    if links.all():
+        return np.zeros(len(links), dtype=np.intp)
+    return pd.factorize(scipy.sparse.csgraph.connected_components(links, directed=False)[1])[0]
 
 
 def effects_by_group(beta: Array, cov: Array, groups: Array, tol: float, advice: str) -> Array:

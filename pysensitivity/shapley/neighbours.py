@@ -11,7 +11,7 @@ _BATCH = 1 << 20  # candidate neighbours held at once
 
 def _tree(points: Array) -> "scipy.spatial.KDTree":
     # Sliding-midpoint splits build several times faster than medians, and search as fast.
-    return scipy.spatial.KDTree(points, leafsize=16, balanced_tree=False, compact_nodes=False)
+    return scipy.spatial.KDTree(points, leafsize=32, balanced_tree=False, compact_nodes=False)
 
 
 def nearest(points: Array, k: int, anchors: Array | None = None) -> Array:
@@ -35,6 +35,10 @@ def nearest(points: Array, k: int, anchors: Array | None = None) -> Array:
     return found
 
 
+def has_distinct_column(points: Array) -> bool:
+    return any(np.diff(np.sort(column)).all() for column in points.T)
+
+
 def equal_rows(points: Array) -> tuple[Array, Array]:
     """For each row, the number of its group of equal rows, and how many of them come before it."""
     order = np.lexsort(points.T)
@@ -51,6 +55,16 @@ def nearest_by_row_order(points: Array, k: int, anchors: Array | None = None) ->
 
     An anchor with k earlier copies is therefore not among its own neighbours.
     """
+    if len(points) <= k or not has_distinct_column(points):
+        return _breaking_ties(points, k, anchors)
+    gaps, rows = _tree(points).query(points if anchors is None else points[anchors], k + 1)
+    tied = np.flatnonzero((gaps[:, 1:] <= gaps[:, :-1] * (1 + _CLOSE)).any(axis=1))
+    if len(tied):
+        rows[tied, :k] = _breaking_ties(points, k, tied if anchors is None else anchors[tied])
+    return rows[:, :k]
+
+
+def _breaking_ties(points: Array, k: int, anchors: Array | None) -> Array:
     groups, before = equal_rows(points)
     eligible = np.flatnonzero(before < k)
     tree = _tree(points[eligible])

@@ -22,6 +22,7 @@ from ..random.state import drawing_from
 from ..random.stream import Stream
 
 _BATCH = 1 << 20  # values drawn at once
+_FLOAT = np.dtype(float)
 
 
 def nested_design(
@@ -149,7 +150,7 @@ def _as_matrix(draws: Any, shape: tuple[int, int], source: str) -> Array:
 def _fill_by_callbacks(
     nested: Array, Xset: Callable[..., Any], permutations: Array, inputs: Columns
 ) -> None:
-    _, steps, No, Ni, d = nested.shape
+    No, Ni, d = nested.shape[2:]
 
     def draw(n: int, free: Array, given: Array | None, at: Array | None) -> Array:
         try:
@@ -157,22 +158,29 @@ def _fill_by_callbacks(
         except Exception as error:
             error.add_note(f"In Xset with Sj={free} and Sjc={given}; positions start at 0.")
             raise
+        if type(draws) is np.ndarray and draws.dtype is _FLOAT and draws.shape == (n, len(free)):
+            return draws
         if isinstance(draws, pd.DataFrame):
             names = [inputs.names[j] for j in free]
             draws = draws[names] if set(draws.columns) == set(names) else draws
         return _as_matrix(draws, (n, len(free)), "Xset")
 
-    for block, order in zip(nested, progress(permutations.copy(), "design")):
-        order.flags.writeable = False
-        for j in range(1, steps + 1):
+    # Until the end, each step holds its inputs in the permutation's order.
+    orders = permutations.copy()
+    orders.flags.writeable = False
+    for block, order in zip(nested, progress(orders, "design")):
+        for j, loops in enumerate(block, 1):
             free, given = order[:j], order[j:]
-            outer = draw(No, given, None, None).copy()
-            block[j - 1][..., given] = outer[:, None]
+            outer = draw(No, given, None, None)
+            loops[..., j:] = outer[:, None]
             # Xset takes one conditioning point a call.
-            inner = np.empty((No, Ni, j))
-            for i, point in enumerate(outer):
-                inner[i] = draw(Ni, free, given, point)
-            block[j - 1][..., free] = inner
+            for inner, point in zip(loops[..., :j], outer.copy()):
+                inner[...] = draw(Ni, free, given, point)
+    batch = max(1, _BATCH // max(1, nested[0].size))
+    for start in range(0, len(nested), batch):
+        part, places = nested[start : start + batch], orders[start : start + batch].argsort(axis=1)
+        rows = part.reshape(len(part), -1, d).transpose(0, 2, 1)
+        rows[...] = rows[np.arange(len(part))[:, None], places]
 
 
 def _fill_in_bulk(nested: Array, law: GaussianScores, permutations: Array, stream: Stream) -> None:

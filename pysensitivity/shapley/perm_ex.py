@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from .._typing import Array, OnFailed, Rng
+from .._typing import Array, ModelLike, OnFailed, Rng
 from ..core.limits import check_size
 from ..core.result import records_call
 from ..formulas.aggregation import by_input, contributions
@@ -56,7 +56,7 @@ class ShapleyPermEx(NestedAnalysis, saved="ShapleyPermEx"):
 
 @records_call
 def shapleyPermEx(
-    model: Any = None,
+    model: ModelLike | None = None,
     Xall: Callable[..., Any] | Inputs | MultivariateNormal | None = None,
     Xset: Callable[..., Any] | None = None,
     d: int | None = None,

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import _checks
 from .._state import checked
-from .._typing import Array, OnFailed, Rng
+from .._typing import Array, ModelLike, OnFailed, Rng
 from .._warn import warn
 from ..core.limits import check_size
 from ..core.result import records_call
@@ -58,7 +58,7 @@ class ShapleyPermRand(NestedAnalysis, saved="ShapleyPermRand"):
 
 @records_call
 def shapleyPermRand(
-    model: Any = None,
+    model: ModelLike | None = None,
     Xall: Callable[..., Any] | Inputs | MultivariateNormal | None = None,
     Xset: Callable[..., Any] | None = None,
     d: int | None = None,

@@ -66,7 +66,7 @@ class PmeKnn(SubsampledAnalysis, saved="PmeKnn"):
             worth = dual(as_table(closed, masks)) if self.marg else as_table(closed, masks)
             return proportional_values(np.maximum(worth, 0), max(self.tol or 0, 1e-12))
 
-        indices = CorrectedIndices(space, y, subsets, self.noise, self.parl or 1)
+        indices = CorrectedIndices(space, y, subsets, self.noise, self.parl)
         return indices.simulated(table, effects)
 
 

@@ -101,7 +101,7 @@ class NeighbourAnalysis(Indices, SampleAnalysis):
         self._check_rows(len(space.values), "Failed runs leave", OutputError)
         return space.rescaled() if self.rescale else space
 
-    def _estimator(self, workers: int = 1) -> Estimator:
+    def _estimator(self, workers: int | None = None) -> Estimator:
         return Estimator(self.method, self.n_knn, self.n_limit, self.ties, workers)
 
     def _warn_of_ties(self, estimator: Estimator) -> None:
@@ -154,7 +154,7 @@ class SubsampledAnalysis(NeighbourAnalysis):
     ) -> tuple[Array, pd.DataFrame | None]:
         """The closed indices of the sample, and R's ``conf_int`` for a statistic of them."""
         space, y = self._space(outputs), outputs.values
-        estimator = self._estimator(self.parl or 1)
+        estimator = self._estimator(self.parl)
         values = closed(estimator, space, y)
         self._warn_of_ties(estimator)
         if not self.nboot:

@@ -1,27 +1,32 @@
 """``shapleySubsetMc``."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array, Rng
+from .._state import stored
+from .._typing import Array, Numbers, Positions, Rng, Sample, Values
 from .._warn import warn
 from ..core.data import read_data
 from ..core.display import Section
+from ..core.errors import NoIntervalError
 from ..core.indices import Indices
+from ..core.intervals import Uncertainty
 from ..core.progress import progress
 from ..core.result import records_call
+from ..core.sample_checks import warn_if_quasi_random
 from ..core.tables import ORIGINAL
 from ..formulas.aggregation import shapley_from_subsets, subset_members
-from ..formulas.subsets import check_subset_count, subset_labels
+from ..formulas.subsets import all_by_size, as_table, check_subset_count, masks_of, subset_labels
 from ..random.state import as_stream
 from ..random.stream import Stream
 from .closed_indices import Space, heavily_tied, local_variances
-from .neighbours import nearest_by_row_order
+from .corrected_indices import CorrectedIndices
+from .neighbours import equal_rows, nearest_by_row_order
 
 _BATCH = 1 << 20  # distances held at once
 
@@ -32,6 +37,27 @@ class ShapleySubsetMc(Indices, saved="ShapleySubsetMc"):
     shapley: pd.Series
     cost: int
     names: list[Hashable]
+
+    _points: Array | None = stored("points", None)
+    _y: Array | None = stored("outputs", None)
+    _categories: list[int] | None = stored("categories", None)
+    _noise: bool = stored("noise", False)
+
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        if self._points is None or self._y is None:
+            raise NoIntervalError(
+                "This file was saved without the sample, which the intervals need. Call "
+                "shapleySubsetMc again."
+            )
+        space = Space(self._points, self.names, dict.fromkeys(self._categories or (), 1.0))
+        masks = masks_of(subsets := all_by_size(len(self.names)))
+
+        def effects(closed: Array) -> Array:
+            return shapley_from_subsets(as_table(closed, masks)) / closed[..., -1:]
+
+        with np.errstate(divide="ignore", invalid="ignore"):
+            indices = CorrectedIndices(space, self._y, subsets, self._noise)
+            return {"shapley": indices.uncertainty(self._table("shapley"), effects)}
 
     def _sections(self) -> list[Section]:
         return [("Neighbour searches:", self.cost), ("Shapley effects:", self.summary())]
@@ -45,13 +71,13 @@ class ShapleySubsetMc(Indices, saved="ShapleySubsetMc"):
 
 @records_call
 def shapleySubsetMc(
-    X: Any,
-    Y: Any,
+    X: Sample,
+    Y: Values,
     Ntot: int | None = None,
     Ni: int = 3,
-    cat: Any = None,
-    weight: Any = None,
-    discrete: Any = None,
+    cat: Positions | None = None,
+    weight: Numbers | Mapping[Hashable, float] | None = None,
+    discrete: Positions | None = None,
     noise: bool = False,
     *,
     rng: Rng = None,
@@ -87,7 +113,8 @@ def shapleySubsetMc(
     Returns
     -------
     result
-        ``shapley``, the number of searches ``cost``, and the inputs' ``names``.
+        ``shapley``, the number of searches ``cost``, the inputs' ``names``, and ``confint()``,
+        which searches from every row.
 
     Notes
     -----
@@ -114,6 +141,7 @@ def shapleySubsetMc(
     counts = _allocate(Ntot, n, d, noise)
     if d + noise > 2:
         space.warn_if_uneven("Divide each column by its standard deviation.")
+    warn_if_quasi_random(names, values)
     constant, y = outputs.warn_if_constant()[0], outputs.values - outputs.values.mean()
 
     # Entry u is the variance left when the inputs outside u are fixed.
@@ -140,7 +168,8 @@ def shapleySubsetMc(
     if explained <= 0:
         warn("The estimated noise exceeds the output's variance, so the effects mean nothing.")
     effects = pd.Series(shapley_from_subsets(left), inputs.index, name="shapley") / explained
-    return ShapleySubsetMc(shapley=effects, cost=cost, names=list(names))
+    sample = {"points": space.values, "outputs": outputs.values, "categories": [*space.categories]}
+    return ShapleySubsetMc(shapley=effects, cost=cost, names=list(names), noise=noise, **sample)
 
 
 def _category_weights(cat: Any, weight: Any, names: list[Hashable]) -> dict[int, float]:
@@ -174,15 +203,24 @@ def _allocate(Ntot: Any, n: int, d: int, noise: bool) -> list[int]:
 
 def _nearest_at_random(space: Space, fixed: Array, anchors: Array, k: int, stream: Stream) -> Array:
     """Neighbours (m, k), ties going to the earliest in a fresh shuffle for each anchor."""
-    n, found = len(space.values), []
+    n, found, groups = len(space.values), [], equal_rows(space.values[:, fixed])[0]
+    distinct = np.unique(groups, return_index=True)[1]
     for part in np.array_split(anchors, min(len(anchors), 1 + len(anchors) * n // _BATCH)):
+        _, first, kinds = np.unique(groups[part], return_index=True, return_inverse=True)
         # R sums in extended precision, numbers apart from categories, and that decides the ties.
-        squares = np.zeros((2, len(part), n), dtype=np.longdouble)
+        squares = np.zeros((2, len(first), len(distinct)), dtype=np.longdouble)
         for j in fixed:
-            gaps = space.values[:, j] - space.values[part, j, None]
+            gaps = space.values[distinct, j] - space.values[part[first], j, None]
             weight = space.categories.get(j)
             squares[int(weight is None)] += gaps**2 if weight is None else weight * (gaps != 0)
+        distances = squares.astype(float).sum(axis=0)
+        # Only rows as near as the k-th can be taken, so only those are sorted.
+        edge = np.partition(distances[:, groups], k - 1)[:, k - 1, None]
         orders = stream.permutations(len(part), n)
-        distances = np.take_along_axis(squares.astype(float).sum(axis=0), orders, axis=1)
-        found.append(np.take_along_axis(orders, distances.argsort(kind="stable")[:, :k], axis=1))
+        places = groups[orders] + len(distinct) * kinds[:, None]
+        at = np.flatnonzero((distances <= edge).take(places))
+        at = at[np.lexsort((distances.take(places.take(at)), at // n))]
+        found.append(
+            orders.take(at[np.searchsorted(at // n, range(len(part)))[:, None] + range(k)])
+        )
     return np.concatenate(found)

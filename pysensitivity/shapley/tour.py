@@ -11,6 +11,7 @@ import scipy
 
 from .._typing import Array
 
+_HELD = 1 << 17  # distances
 _LEAST_GAIN = 1e-7  # TSP's threshold
 
 
@@ -25,11 +26,14 @@ def _insert(points: Array) -> Array:
     n = len(points)
     # Edge i joins stops[i] to stops[i + 1]; the last stop is the first again.
     stops, edges = np.zeros(n + 1, dtype=np.intp), np.zeros(n)
+    step = max(1, _HELD // n)
     for new in range(1, n):
-        reach = scipy.spatial.distance.cdist(points[new : new + 1], points[:new])[0][
-            stops[: new + 1]
-        ]
-        at = (reach[:-1] + reach[1:] - edges[:new]).argmin()
+        if (row := (new - 1) % step) == 0:
+            block = scipy.spatial.distance.cdist(points[new : new + step], points[: new + step])
+        reach = block[row].take(stops[: new + 1])
+        longer = reach[:-1] + reach[1:]
+        longer -= edges[:new]
+        at = int(longer.argmin())
         stops[at + 2 : new + 2] = stops[at + 1 : new + 1]
         edges[at + 2 : new + 1] = edges[at + 1 : new]
         stops[at + 1], edges[at : at + 2] = new, reach[at : at + 2]
@@ -52,11 +56,12 @@ def _untangle(points: Array, tour: Array) -> Array:
         gaps = points.take(u, axis=0) - points.take(v, axis=0)
         return np.sqrt(np.einsum("ij,ij->i", gaps, gaps))
 
+    # Stop i is followed by stop i + 1, and the first by the last.
+    ring = np.concatenate([tour[-1:], tour, tour[:1]])
+    tour, previous, following = ring[1:-1], ring[:-2], ring[2:]
+    edges, place[tour] = distance(tour, following), np.arange(n)
+    edges[-1] = 0  # TSP counts no gain from removing the edge that closes the tour
     while True:
-        place[tour] = np.arange(n)
-        following = np.concatenate([tour[1:], tour[:1]])
-        edges = distance(tour, following)
-        edges[-1] = 0  # TSP counts no gain from removing the edge that closes the tour
         after, before = edges[place], edges[place - 1]
         radius = np.maximum(after, before) - _LEAST_GAIN / 4
         stale = np.flatnonzero(radius > searched)
@@ -68,14 +73,20 @@ def _untangle(points: Array, tour: Array) -> Array:
             fresh = (u != v) & (gap >= searched[u] * (1 - 1e-12))
             a, b, apart = (np.concatenate([x, y[fresh]]) for x, y in ((a, u), (b, v), (apart, gap)))
             searched[stale] = radius[stale]
-        ahead, behind = apart < after[a], apart < before[a]
-        # Edges i and j give way to one between their starts and one between their ends.
-        i, j = (np.concatenate([place[x[ahead]], (place[x[behind]] - 1) % n]) for x in (a, b))
-        gains = edges[i] + edges[j] - distance(tour[i], tour[j])
-        gains -= distance(following[i], following[j])
+        ahead, behind = np.flatnonzero(apart < after[a]), np.flatnonzero(apart < before[a])
+        # Edges i and j give way to one between a and b, and one between their other ends.
+        pairs, cut = np.concatenate([ahead, behind]), len(ahead)
+        i, j = place[a[pairs]], place[b[pairs]]
+        ends = [np.concatenate([following[k[:cut]], previous[k[cut:]]]) for k in (i, j)]
+        i[cut:] -= 1
+        j[cut:] -= 1
+        gains = edges[i] + edges[j] - apart[pairs] - distance(*ends)
         best = gains.max(initial=0)
         if best <= max(_LEAST_GAIN, 1e-14 * edges.max()):
             return tour
-        top = gains >= best * (1 - 1e-12)
-        start, stop = divmod((np.minimum(i[top], j[top]) * n + np.maximum(i[top], j[top])).min(), n)
+        top = np.flatnonzero(gains >= best * (1 - 1e-12))
+        start, stop = min(sorted(pair) for pair in zip(i[top] % n, j[top] % n))
         tour[start + 1 : stop + 1] = tour[start + 1 : stop + 1][::-1]
+        ring[0], place[tour[start + 1 : stop + 1]] = tour[-1], np.arange(start + 1, stop + 1)
+        edges[start + 1 : stop] = edges[start + 1 : stop][::-1]
+        edges[[start, stop]], edges[-1] = distance(tour[[start, stop]], following[[start, stop]]), 0

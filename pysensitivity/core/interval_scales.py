@@ -1,30 +1,20 @@
-"""Intervals of the regression measures, each on a scale where it holds for skewed data.
+"""Intervals of correlations and shares, each on a scale where it holds for skewed data.
 
 Each function takes the labels, the estimates, and those (groups, d) without each group of rows.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from .._typing import Array
-from ..core.intervals import Uncertainty
-from ..core.left_out import jackknifed
-
-
-@dataclass
-class _Mapped(Uncertainty):
-    rule: Callable[[float], Array] | None = None
-
-    def limits(self, conf: float) -> Array:
-        assert self.rule
-        return self.rule(conf)
+from .intervals import Uncertainty
+from .left_out import Ruled, jackknifed
 
 
 def _mapped(plain: Uncertainty, rule: Callable[[float], Array], least: float) -> Uncertainty:
-    return _Mapped(plain.index, plain.estimate, plain.error, bounds=(least, 1), rule=rule)
+    return Ruled(plain.index, plain.estimate, plain.error, bounds=(least, 1), rule=rule)
 
 
 def of_correlations(index: pd.Index, estimate: Array, left_out: Array) -> Uncertainty:
@@ -60,7 +50,7 @@ def of_squares(signed: Uncertainty) -> Uncertainty:
     def limits(conf: float) -> Array:
         return squared_limits(*np.clip(signed.limits(conf), *signed.bounds))
 
-    return _Mapped(signed.index, signed.estimate**2, error, rule=limits)
+    return Ruled(signed.index, signed.estimate**2, error, rule=limits)
 
 
 def squared_limits(low: Array, high: Array) -> Array:

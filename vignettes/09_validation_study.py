@@ -1,57 +1,50 @@
 # %% [markdown]
 # # A validation study
 #
-# To show that Python gives R's numbers for *your* model, write the same call in both languages and
-# let `r_crossval` compare them. It is in a clone of the repository; run this from the clone's root.
+# `pysensitivity validate` checks [the installation, or a saved study](../cross-validation.md). To
+# show that Python gives R's numbers for *your* model, write the same call in both languages.
 #
 # **Reproduced exactly:** R's designs, outputs, indices and bootstrap intervals, to 1e-9. They were
-# recorded from a live R run, so this vignette needs no R. Nothing is reproduced only in kind.
-
-# %%
-import json
-import shutil
-import subprocess
-import sys
-import tempfile
-from pathlib import Path
-
-STUDY = Path("vignettes/validation/my_study.py")
-
-
-def report(mode, study):
-    command = [sys.executable, "-m", "r_crossval", mode, study]
-    done = subprocess.run(command, capture_output=True, text=True)
-    print((done.stdout + done.stderr).replace(str(study), study.name))
-    return done.returncode
-
-
-# %% [markdown]
+# recorded from a live R run, so this vignette needs no R.
+#
 # ## Write the cases
 #
 # A case gives the function, a name, the call in R, the call in Python and the fields to compare.
+# The docstring of `Suite.add` has the options.
 
 # %%
+import shutil
+import tempfile
+from pathlib import Path
+
+import r_crossval
+
+STUDY = Path("vignettes/validation/my_study.py")
 print(STUDY.read_text())
 
 # %% [markdown]
 # ## Get the report
 #
 # With R installed, `python -m r_crossval live my_study.py` calls it, compares, and records its
-# answers in `my_study.jsonl`. Keep that file with your study: `replay` then gives the same report
-# on any machine. Its first line says which R answered.
+# answers in `my_study.jsonl`. Keep that file with your study, and any machine can write the dated
+# report.
 
 # %%
-assert report("replay", STUDY) == 0
-print(json.dumps(json.loads(STUDY.with_suffix(".jsonl").read_text().splitlines()[0]), indent=1))
+folder = Path(tempfile.mkdtemp())
+found = r_crossval.validate(folder / "validation.html", suites=str(STUDY))
+print(found.cases[["function", "case", "status"]], found.versions["R"], sep="\n")
+assert found.passed
 
 # %% [markdown]
 # ## See it fail
 #
-# A check is worth something only if it can fail. Change the Python model by one part in a million:
+# Change the Python model by one part in a million:
 
 # %%
-with tempfile.TemporaryDirectory() as folder:
-    wrong = Path(folder, STUDY.name)
-    wrong.write_text(STUDY.read_text().replace("(3 * stiffness)", "(3.000003 * stiffness)"))
-    shutil.copy(STUDY.with_suffix(".jsonl"), folder)
-    assert report("replay", wrong) == 1
+wrong = folder / STUDY.name
+wrong.write_text(STUDY.read_text().replace("(3 * stiffness)", "(3.000003 * stiffness)"))
+shutil.copy(STUDY.with_suffix(".jsonl"), folder)
+found = r_crossval.validate(suites=str(wrong))
+print(*found.cases["note"], sep="\n")
+shutil.rmtree(folder)
+assert not found.passed

@@ -9,6 +9,12 @@ from .tables import departures
 CELLS = 40  # points at which resampled distribution functions are compared
 
 
+def missed_peak(distance: float, noise: float, seen: float) -> float:
+    """How far the true gap peaks between the `CELLS`, where ``noise`` is 1 / sqrt(rows)."""
+    # Noise alone peaks there too: by Siegmund's constant, times the deviation of a step.
+    return max(0.0, distance - seen - 0.5826 * noise / CELLS**0.5)
+
+
 def _in_classes(column: Column, classes: Classes, orders: Array) -> tuple[Array, Array]:
     """The codes of rows ``orders`` (b, n), sorted within each class, and their places there."""
     kind = np.int32 if len(classes) * len(column.ties) < 2**31 else np.int64

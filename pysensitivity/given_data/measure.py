@@ -27,6 +27,7 @@ class Probe:
     shape: Callable[[Array, Array], Array] | None = None
     doubt: float = 1.0  # widens the noise, where the norm's bias depends much on the shape
     width: float = 0.0  # see `Evidence`
+    missed: Callable[[float], float] | None = None  # see `Evidence`; from the field's norm
 
 
 @dataclass
@@ -41,13 +42,15 @@ class Evidence:
     df: float
     gain: float = 0.0
     width: float = 0.0  # the probability of a class, if the index is a limit of finer ones
+    missed: float = 0.0  # the part of the norm that lies between the field's points
 
     def limits(self, conf: float) -> Array:
         """Of the norm, with the part that classes of finite width cannot show."""
         # Richardson's extrapolation: the loss falls as 1 / classes to a power from 2 to 1.
         # The gain is noisy, so the upper limit also allows for a step hidden in each class.
         unseen = np.array([self.gain / 3, self.gain + self.observed * self.width])
-        return np.asarray((1 + unseen) * inversion.limits(self.observed, self.curve, conf, self.df))
+        seen = inversion.limits(self.observed, self.curve, conf, self.df)
+        return np.asarray((1 + unseen) * seen + [0, self.missed])
 
     def error(self, power: int) -> float:
         """The standard error of the estimate."""
@@ -110,7 +113,7 @@ class FieldMeasure(Measure):
             groups = [self.probes(x) for x in inputs[start : start + _INPUTS]]
             results = iter(_resample(sum(groups, []), len(inputs[0]), nboot, seed))
             found += [
-                _combined([next(results) for _ in group], nboot, group[0].width) for group in groups
+                _combined([next(results) for _ in group], nboot, group[0]) for group in groups
             ]
         return found
 
@@ -138,10 +141,12 @@ def _resample(probes: list[Probe], n: int, nboot: int, seed: int) -> list[tuple[
     return results
 
 
-def _combined(results: list[tuple[float, Array]], nboot: int, width: float) -> Evidence:
+def _combined(results: list[tuple[float, Array]], nboot: int, probe: Probe) -> Evidence:
     found = Evidence(*results[0], df=nboot - 1)
+    if probe.missed:
+        found.missed = probe.missed(found.observed)
     if len(results) > 1:
-        found.width = width
+        found.width = probe.width
         fine, coarse = (inversion.centre(o, c) for o, c in results)
         if fine > 0:
             found.gain = min(max(1 - coarse / fine, 0), 0.25)

@@ -12,7 +12,7 @@ from .._state import checked
 from .._typing import Array, Rng, Sample, Values
 from ..core.result import records_call
 from .inversion import denoised
-from .kolmogorov import CELLS, gaps, kolmogorov
+from .kolmogorov import CELLS, gaps, kolmogorov, missed_peak
 from .measure import FieldMeasure, Measure, Probe
 from .partition import Column
 from .result import Measured
@@ -52,7 +52,8 @@ class SliceDistances(FieldMeasure):
         # A median rests on one or two slices. The factor is from simulations of four models.
         doubt = 1.15 if self.reduce is np.median and len(classes) > 2 else 1.0
         shape = partial(denoised, cumulative=True)
-        return [Probe(lambda r: gaps(table(r)), self._norm, shape, doubt)]
+        missed = partial(missed_peak, self.index(x), self.reduce(classes.sizes**-0.5))
+        return [Probe(lambda r: gaps(table(r)), self._norm, shape, doubt, missed=missed)]
 
     def _norm(self, fields: Array) -> Array:
         return np.asarray(self.reduce(np.abs(fields).max(axis=2), axis=1))

@@ -16,7 +16,7 @@ from ..core.data import row_labels
 from ..core.outputs import Outputs, read_outputs
 from ..core.result import records_call
 from .inversion import denoised
-from .kolmogorov import CELLS, cramer_von_mises, gaps, kolmogorov
+from .kolmogorov import CELLS, cramer_von_mises, gaps, kolmogorov, missed_peak
 from .measure import FieldMeasure, Measure, Probe
 from .partition import Column
 from .result import Measured
@@ -24,6 +24,8 @@ from .tables import CrossTable, moving_parts
 
 # The exact test takes time in proportion to the distance times both counts of rows.
 _EXACT = 1e6
+# A largest gap has a long upper tail. The factor is from simulations of three models.
+_DOUBT = 1.1
 
 
 class RegionDistances(FieldMeasure):
@@ -73,8 +75,10 @@ class RegionDistances(FieldMeasure):
     def probes(self, x: Column) -> list[Probe]:
         table = CrossTable(self.regions, x.classes(CELLS), self.parts)
         if x.unordered:
-            return [Probe(lambda r: gaps(table(r), True, False), _over_sets)]
-        return [Probe(lambda r: gaps(table(r), True), _largest, partial(denoised, cumulative=True))]
+            return [Probe(lambda r: gaps(table(r), True, False), _over_sets, doubt=_DOUBT)]
+        sizes, shape = self.regions.sizes, partial(denoised, cumulative=True)
+        missed = partial(missed_peak, self.index(x), np.mean((sizes - sizes**2 / len(x)) ** -0.5))
+        return [Probe(lambda r: gaps(table(r), True), _largest, shape, _DOUBT, missed=missed)]
 
 
 def _largest(fields: Array) -> Array:

@@ -5,11 +5,10 @@
 # runs show a failure, and plain sampling gives mostly noise. This vignette compares it with
 # importance sampling on the cases of Demange-Chryst, Bachoc and Morio (2022, arXiv:2202.12679).
 #
-# **Reproduced exactly:** the three models and their input laws, and the Gaussian case's effects,
-# which have a closed form.
-# **In kind:** the box plots. We do not have the authors' seeds or fitted sampling laws, and use
-# few runs and repeats to keep this page quick. The references for the beam and the fire are the
-# authors' estimates, which have an error of their own.
+# **In numbers:** the Gaussian case's effects, which have a closed form, and the authors' effects
+# for the beam and the fire, which stand beside ours below.
+# **Only in kind:** their box plots. We have neither the values behind them, nor the seeds and
+# fitted sampling laws that their spread depends on.
 
 # %%
 import warnings
@@ -23,6 +22,7 @@ import pysensitivity as ps
 METHODS = {
     "Plain sampling": ({"sampling": None}, "#E69F00"),
     "Importance sampling": ({}, "#56B4E9"),
+    "Anchored": ({"estimator": "anchored"}, "#009E73"),
 }
 
 
@@ -38,11 +38,12 @@ def repeat(case, N, seeds, **options):
     return pd.DataFrame([x.Shapley["original"] for x in results])
 
 
-def compare(title, case, N, seeds):
+def compare(title, case, N, seeds, methods=("Plain sampling", "Importance sampling")):
     """Draw the box plots, and return each method's root-mean-square error."""
     _, ax = plt.subplots(figsize=(8, 4), layout="constrained")
     at, errors = np.arange(case.inputs.d), {}
-    for shift, (method, (options, colour)) in zip((-0.18, 0.18), METHODS.items()):
+    for shift, method in zip((-0.18, 0.18), methods):
+        options, colour = METHODS[method]
         effects = repeat(case, N, seeds, **options)
         style = {"boxprops": {"facecolor": colour}, "medianprops": {"color": "black"}}
         boxes = ax.boxplot(effects, positions=at + shift, widths=0.3, patch_artist=True, **style)
@@ -55,6 +56,16 @@ def compare(title, case, N, seeds):
     ax.legend()
     print(pd.Series(errors).round(4).to_string())
     return errors.values()
+
+
+def beside(published, case):
+    """The authors' effects, and ours from one long run."""
+    x = ps.shapleyTarget(
+        case.model, case.inputs, case.threshold, 400_000, estimator="anchored", rng=1
+    )
+    table = x.Shapley.iloc[:, :2].rename(columns={"original": "ours"}).assign(published=published)
+    print(table.T.round(3))
+    return (table["ours"] - published).abs()
 
 
 # %% [markdown]
@@ -97,26 +108,47 @@ beam = ps.cantilever_beam_case()
 plain, weighted = compare("Beam", beam, 50_000, 20)
 assert weighted < 0.015 and plain > 4 * weighted
 
+# %%
+assert beside([0.146, 0, 0.103, 0.282, 0.254, 0.214], beam).max() < 0.01
+
 # %% [markdown]
 # ## A forest fire
 #
 # Rothermel's model fails when the fire spreads faster than 60 cm/s. Ten inputs have 1,022 proper
-# subsets, and plain sampling has about 27 failures to share among them.
+# subsets, too many for 20,000 runs of the paper's estimator. The anchored one copes.
 
 # %%
-plain, weighted = compare("Fire spread", ps.fire_spread_case(), 200_000, 6)
-assert weighted < 0.02 and plain > 7 * weighted
+fire = ps.fire_spread_case()
+weighted, anchored = compare("Fire spread", fire, 20_000, 8, ["Importance sampling", "Anchored"])
+assert anchored < 0.015 and weighted > 3 * anchored
 
 # %% [markdown]
-# ## From one sample
-#
-# `shapleyTarget_knn` needs no runs of its own: it takes a sample and the law that it came from.
-# The price is a bias towards equal shares, which its intervals leave out. `F_Y` shows it.
+# The published effects are estimates too. That of `delta` is off by several of our standard errors;
+# a long independent run, the plot's reference, gives 0.169.
 
 # %%
-g = ps.shapleyTarget(beam.model, beam.inputs, beam.threshold, rng=1).sampling
-X = g.Xall(20_000, rng=2)
-x = ps.shapleyTarget_knn(X, beam.model(X), beam.threshold, inputs=beam.inputs, sampling=g)
-print(x.Shapley.assign(reference=beam.Shapley).round(3))
-assert np.allclose(x.Shapley["original"], beam.Shapley, atol=0.04)
-assert x.Shapley.loc["F_Y", "original"] > 0
+gaps = beside([0.152, 0.248, 0.011, 0.003, 0.162, 0.145, 0.016, 0.182, 0.009, 0.073], fire)
+assert gaps.idxmax() == "delta" and gaps.max() < 0.025
+
+# %% [markdown]
+# ## From few runs, or one sample
+#
+# A metamodel gets the beam's effects from 500 runs. `shapleyTarget_knn` runs nothing: it
+# takes a sample and the law that it came from. Its neighbours are biased towards equal shares, as
+# `F_Y` shows and a warning says; a metamodel of the same rows is not.
+
+# %%
+few = ps.shapleyTarget(beam.model, beam.inputs, beam.threshold, 500, estimator="metamodel", rng=1)
+X = few.sampling.Xall(2000, rng=2)
+sample = X, beam.model(X), beam.threshold, beam.inputs, few.sampling
+with warnings.catch_warnings(record=True) as caught:
+    warnings.simplefilter("always")
+    neighbours = ps.shapleyTarget_knn(*sample)
+print(caught[0].message, end="\n\n")
+
+fitted = ps.shapleyTarget_knn(*sample, estimator="metamodel", rng=1)
+results = {"500 runs": few, "sample, neighbours": neighbours, "sample, metamodel": fitted}
+table = pd.DataFrame({name: x.Shapley["original"] for name, x in results.items()})
+print(table.assign(published=beam.Shapley).T.round(3))
+errors = table.sub(beam.Shapley, axis=0).abs().max()
+assert errors["sample, neighbours"] > 0.02 > errors.drop("sample, neighbours").max()

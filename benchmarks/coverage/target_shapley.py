@@ -12,6 +12,7 @@ SETTINGS = {
     "p = 4.9e-3": (4, {}),
     "p = 8.9e-7": (7.4, {}),
     "p = 4.9e-3, double Monte Carlo, permutations": (4, {"estimator": "double-mc", "n_perm": 500}),
+    "p = 8.9e-7, anchored": (7.4, {"estimator": "anchored"}),
     "p = 9.8e-2, no importance sampling": (2, {"sampling": None, "N": 5000}),
 }
 

@@ -104,7 +104,9 @@ def warn_if_dependent(
         )
 
 
-def warn_if_quasi_random(names: Sequence[Hashable], points: Array) -> None:
+def warn_if_quasi_random(
+    names: Sequence[Hashable], points: Array, remedy: str = "give these runs to sobolFromData"
+) -> None:
     """For a method that takes a point's neighbours for independent draws of the other inputs.
 
     Along one input of a random sample, the others are as alike at one step as at two or three.
@@ -131,7 +133,7 @@ def warn_if_quasi_random(names: Sequence[Hashable], points: Array) -> None:
             f"The points are too regular to be random: along {names[j]!r}, "
             f"{names[k]!r} follows a pattern, as in a Sobol' or Halton sequence. "
             "This method compares neighbours, and is then biased at any size. Use a random "
-            "sample or a Latin hypercube, or give these runs to sobolFromData."
+            f"sample or a Latin hypercube, or {remedy}."
         )
 
 

@@ -10,7 +10,7 @@ from ...random.stream import Stream
 from .event import FailureEvent
 from .mixture import Mixture, log_sum
 from .mixture_fit import fit_mixture, with_corners
-from .regions import DESCENT_RUNS, apart, beyond, descend, surprise, with_centres
+from .regions import DESCENT_RUNS, apart, descend, out_of_reach, with_centres
 from .weights import effective_size
 from .widening import widened
 
@@ -24,7 +24,6 @@ _MAX_WIDENINGS = 4
 _SCOUTING = 0.15  # the share of all runs that looks for regions off the slope
 # The failures' distance over the scouts' spread. Wide scouts meet corners, narrow ones islands.
 _REACHES = (1.8, 1.4, 2.4, 1.4)
-_HEAVY = np.log(300)  # a failure that weighs this many times p is out of g's reach
 _STARTS = 4  # descents at a time
 _THIN = 2  # scouts in a region, up to which finding it was luck
 FEWEST_RUNS = 1000  # five of the smallest steps, and as many runs again
@@ -87,7 +86,7 @@ class Search:
             if steady and g is fitted:
                 break
         self.doubt = self.doubt or self._found_by_luck(climbed, g)
-        return widened(self._unwhitened(g), self.corr, self.stream)
+        return widened(g.mapped(self._root), self.corr, self.stream)
 
     def _climb(self, g: Mixture) -> Mixture:
         """Fit to the worst runs so far and draw again, until those are failures."""
@@ -202,16 +201,10 @@ class Search:
         return -scipy.special.ndtri_exp(self._log_probability())
 
     def _excess(self, points: Array, g: Mixture) -> Array:
-        """Positive where a failure is out of g's reach."""
-        excess = surprise(points, g) - self._log_probability() - _HEAVY
-        return np.where(beyond(points, g.means), 0, excess)
+        return out_of_reach(points, g, self._log_probability())
 
     def _fit_above(self, level: float, start: Mixture) -> Mixture:
         points, logs = self._log_weights(level)
         weights = np.exp(logs - logs.max())
         g = fit_mixture(points, weights, start)
         return g if level else with_corners(g, points, weights)
-
-    def _unwhitened(self, g: Mixture) -> Mixture:
-        covs = self._root @ g.covs @ self._root.T
-        return Mixture(g.weights, g.means @ self._root.T, (covs + covs.swapaxes(1, 2)) / 2)

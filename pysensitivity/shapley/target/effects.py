@@ -27,6 +27,7 @@ _METHODS = {
     "metamodel": "anchored on a metamodel",
 }
 _FEW = 10
+_USUAL, _LARGE = 0.9, 0.05  # a probability and a standard error that point to the wrong side
 _NEGLIGIBLE = 0.01  # a standard error so small that even a poor estimate of it will do
 
 
@@ -72,9 +73,15 @@ class TargetEffects(Indices):
         """The result fields. ``weights`` are the W of the runs whose outputs are ``y``."""
         p, failures = found.p, int(np.count_nonzero(self._event.margin(y) > 0))
         flat = self._is_flat(y)
+        error, safe = found.effects.error.max(), len(y) - failures
         if not flat and self.estimator != "metamodel":
-            error = found.effects.error.max()
-            self._check_weights(found, weights[weights > 0], len(y) - failures, error)
+            self._check_weights(found, weights[weights > 0], safe, error)
+        if p.value > _USUAL and error > _LARGE and safe >= _FEW:
+            warn(
+                f"Failure ({self._event}) is the usual outcome, with probability {p.value:.3g}, "
+                "which makes the errors large. Switch the side in failure=: the effects are the "
+                "same, and far more precise."
+            )
         blank = np.nan if flat or not found.pairs else 1
 
         def table(column: Column, rows: Any) -> pd.DataFrame:

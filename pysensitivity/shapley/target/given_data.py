@@ -12,6 +12,7 @@ from ...core.display import Section
 from ...core.limits import check_size
 from ...core.outputs import Outputs
 from ...core.result import records_call
+from ...core.sample_checks import warn_if_quasi_random
 from ...inputs.gaussian import GaussianScores
 from ...random.state import as_stream
 from ...random.stream import Stream
@@ -57,6 +58,7 @@ class ShapleyTargetKnn(TargetEffects, saved="ShapleyTargetKnn"):
         log_weights = np.where(failed, 0.0 if ratios is None else ratios.joint(), -np.inf)
         weights = np.exp(log_weights)
         if self.n_knn:
+            warn_if_quasi_random(players.inputs.names, rows.values, 'pass estimator="metamodel"')
             points = (rows.values - rows.values.mean(axis=0)) / rows.values.std(axis=0)
             repeats = np.array([len(np.unique(column)) < n for column in points.T])
             sample = Sample(points, log_weights, ratios, self.n_knn, players.owners, repeats)

@@ -105,5 +105,7 @@ class Rows:
                 "Gaussian copula does not, so the effects are unreliable. Give inputs=, or use "
                 "the default estimator, which assumes no law."
             )
-        parts = (values[np.arange(len(values)) % FOLDS != k] for k in range(FOLDS))
+        # Every k-th row of a Sobol' sequence or a grid would be no fair part of it.
+        folds = np.random.RandomState(0).permutation(len(values)) % FOLDS
+        parts = (values[folds != k] for k in range(FOLDS))
         return [whole, *(ScoreLaw.of_sample(part, discrete, ordered) for part in parts)]

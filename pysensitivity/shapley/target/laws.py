@@ -29,7 +29,15 @@ def check_law(inputs: Any) -> GaussianScores:
 
 
 def same_law(a: GaussianScores, b: GaussianScores) -> bool:
-    return getattr(a, "inputs", a) is getattr(b, "inputs", b)
+    """Whether both are one object; or with a discrete input, which has no density, equal."""
+    if getattr(a, "inputs", a) is getattr(b, "inputs", b):
+        return True
+    if a.names != b.names or not discrete_inputs(a).any():
+        return False
+    scores = np.tile(np.linspace(-8, 8, 1601)[:, None], a.d)
+    return a._inputs.levels.keys() == b._inputs.levels.keys() and np.array_equal(
+        values_at(a, scores), values_at(b, scores)
+    )
 
 
 def discrete_inputs(law: GaussianScores) -> Array:

@@ -28,6 +28,11 @@ class Mixture(Saved, saved="Mixture"):
     def reordered(self, order: Array) -> "Mixture":
         return Mixture(self.weights, self.means[:, order], self.covs[:, order][:, :, order])
 
+    def mapped(self, matrix: Array) -> "Mixture":
+        """The law of ``matrix @ x``."""
+        covs = matrix @ self.covs @ matrix.T
+        return Mixture(self.weights, self.means @ matrix.T, (covs + covs.swapaxes(1, 2)) / 2)
+
     def draw(self, n: int, stream: Stream) -> Array:
         shares = np.broadcast_to(self.weights[:, None], (len(self.weights), n))
         return self._draw_from(_pick(shares, stream), stream)

@@ -3,28 +3,33 @@
 import numpy as np
 
 from ..._warn import warn
+from ..neighbours import nearest
 from .estimators import Shares
 from .neighbour_estimators import Sample
 
 
 def warn_of_bias(sample: Sample, found: Shares) -> None:
-    """All inputs together have a closed index of 1, so its shortfall measures the bias.
+    """A copy of a failure would fail too, so the share of safe neighbours measures the bias.
 
-    Distances to neighbours in k of d inputs go as n^(-1/k), so k inputs fall short by about its
-    power d / k. The mean of those is how far the effects shrink towards equal shares.
+    It is the shortfall of the closed index of all d inputs, which should be 1. On linear cases
+    and the beam, the effects shrink towards equal shares by up to 1 - 2 / d of it.
     """
-    (effects, errors, _), p = found.effects, found.p
-    n, d = sample.points.shape
-    whole = (sample.terms(np.arange(len(effects)), np.arange(n)).sum() / n - p.squared) / p.V
-    sizes = np.arange(1, len(effects)) / len(effects)
-    shrink = np.mean(min(abs(1 - whole), 1) ** (1 / sizes))
-    # Factors measured on linear cases and the beam. Failures crowd together in a weighted sample,
-    # which hides part of the shortfall.
-    shrink = min(shrink * (1.3 if sample.ratios is None else np.clip(d - 2, 1, 2.5)), 0.9)
+    (effects, errors, _), d = found.effects, sample.points.shape[1]
+    failed = sample.log_weights > -np.inf
+    safe = ~failed[nearest(sample.points, sample.k, np.flatnonzero(failed))[:, 1:]]
+    weights = np.exp(sample.log_weights[failed] - sample.log_weights.max())
+    shortfall = np.average(safe.mean(axis=1), weights=weights) / (1 - found.p.value)
+    shortfall = min(shortfall, 1)
+    # A neighbour's distance adds in squares to what a subset leaves free, so it tells only if some
+    # subset nearly settles the failure. Distances in k inputs go as n^(-1/k).
+    blur, free = 1.5 * shortfall ** (d / (d - 1)), 1 - found.closed.value - found.closed.error
+    least = np.fmin.reduce(free, initial=1)
+    shrink = shortfall * max(1 - 2 / d, 0.1) * (blur / least if least > blur else 1)
     bias = np.abs(effects - 1 / len(effects)) * shrink / (1 - shrink)
     if (bias > errors).any():
+        size = f"roughly {bias.max():.1g}" if bias.max() < 0.15 else "above 0.1"
         warn(
             f"The neighbours are too far apart in {d} inputs: their bias towards equal shares, "
-            f"roughly {min(bias.max(), 0.5):.1g}, exceeds the standard errors, and the intervals "
-            'leave it out. Use estimator="metamodel".'
+            f"{size}, exceeds the standard errors, and the intervals leave it out. "
+            'Use estimator="metamodel".'
         )

@@ -8,7 +8,6 @@ import numpy as np
 from ... import metamodels
 from ..._state import Saved
 from ..._typing import Array
-from ..._warn import warn
 from ...core.errors import OutputError
 from ...random.stream import Stream
 from .anchored import from_chains, resampled, walk
@@ -18,6 +17,7 @@ from .event import FailureEvent
 from .mixture import Mixture
 from .score_maps import ScoreLaw
 from .surrogate import Surrogate
+from .surrogate_checks import warn_if_poor
 
 _FEWEST_ROWS = 20
 # For each stage, the shares of all runs that follow the metamodel, and that look all round.
@@ -25,7 +25,6 @@ _STAGES = ((0.2, 0), (0.08, 0.22), (0.15, 0.05), (0.12, 0))
 _POINTS = 150_000  # predictions along the chains
 _ANCHORS = 20_000
 _SEARCH = 12_000
-_POOR = 0.25  # the share of misjudged runs from which the fit is not to be trusted
 _MISFIT = 0.1  # the error of an effect of 1/2, if as many runs are misjudged as fail
 
 
@@ -59,8 +58,14 @@ def emulate(
 ) -> Shares:
     """Fit a metamodel to finite runs, and anchor on it. ``counted`` is the runs' own estimate."""
     fit = Surrogate(values, y, event, laws[0])
-    found = from_metamodel(fit, laws, owners, chains, stream)
-    warn_if_poor(fit.misjudged, found.p, counted)
+    g = failure_law(fit, laws[0], stream)
+    if g is None:
+        raise OutputError(
+            "The metamodel fits too poorly to tell failures from safe runs. Use more runs, an "
+            "output that varies smoothly across the threshold, or another estimator."
+        )
+    found = from_metamodel(fit, g, laws, owners, chains, stream)
+    warn_if_poor(fit, laws[0], g, found.p, counted)
     return found
 
 
@@ -111,18 +116,17 @@ def explore(
 
 
 def from_metamodel(
-    fit: Surrogate, laws: list[ScoreLaw], owners: Array, chains: int | None, stream: Stream
+    fit: Surrogate,
+    g: Mixture,
+    laws: list[ScoreLaw],
+    owners: Array,
+    chains: int | None,
+    stream: Stream,
 ) -> Shares:
     """The estimates, with the error of the chains, and that of the fit from its jackknife.
 
     ``laws`` holds the inputs' law, and if that was estimated, one more for each member.
     """
-    g = failure_law(fit, laws[0], stream)
-    if g is None:
-        raise OutputError(
-            "The metamodel fits too poorly to tell failures from safe runs. Use more runs, an "
-            "output that varies smoothly across the threshold, or another estimator."
-        )
     m, d, corr = owners.max() + 1, len(owners), laws[0].corr
     thrift = 3 if fit.slow or len(laws) > 1 else 1
     scores = g.draw(_ANCHORS // thrift, stream)
@@ -157,24 +161,6 @@ def from_metamodel(
         effects=_with_fit_error(found.effects, [x.effects for x in members], fit.misjudged),
         closed=_with_fit_error(found.closed, [x.closed for x in members], fit.misjudged),
     )
-
-
-def warn_if_poor(misjudged: float, p: Probability, counted: Probability | None) -> None:
-    """``p`` is the metamodel's failure probability, and ``counted`` that of the runs themselves."""
-    remedy = 'Use more runs, or shapleyTarget with estimator="anchored", which runs the model.'
-    if misjudged > _POOR:
-        warn(
-            "The metamodel fits poorly, so the effects are unreliable: of the runs that it did "
-            f"not see, it puts {misjudged:.2g} on the wrong side for each failure. {remedy}"
-        )
-    elif counted is not None and counted.value > 0:
-        # Weighted counts are skewed, which their logarithm evens out.
-        gap = abs(np.log(p.value / counted.value))
-        if gap > 0.2 + 4 * np.sqrt(counted.variance) / counted.value:
-            warn(
-                f"The metamodel fails with probability {p.value:.3g}, but the runs give "
-                f"{counted.value:.3g}, so the effects are unreliable. {remedy}"
-            )
 
 
 def _failing(fit: Surrogate, laws: list[ScoreLaw], scores: list[Array]) -> Array:

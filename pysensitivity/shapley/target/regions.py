@@ -9,12 +9,18 @@ from ...random.stream import Stream
 from .mixture import Mixture
 
 _REACH = 1.1  # deviations short of its mean at which a component still draws often
+_HEAVY = np.log(300)  # a failure that weighs this many times p is out of g's reach
 _STAGES = 8
 _TRIALS = 16
 DESCENT_RUNS = _STAGES * _TRIALS  # for each start
 
 
-def surprise(points: Array, g: Mixture) -> Array:
+def out_of_reach(points: Array, g: Mixture, log_p: float) -> Array:
+    """Positive for the failures that g would miss, the more so the further off they are."""
+    return np.where(_beyond(points, g.means), 0, _surprise(points, g) - log_p - _HEAVY)
+
+
+def _surprise(points: Array, g: Mixture) -> Array:
     """log f / g, if g were nowhere narrower than f: depth in a known region is no surprise."""
     values, vectors = np.linalg.eigh(g.covs)
     covs = (vectors * np.maximum(values, 1)[:, None]) @ vectors.swapaxes(1, 2)
@@ -22,7 +28,7 @@ def surprise(points: Array, g: Mixture) -> Array:
     return f.logpdf(points) - Mixture(g.weights, g.means, covs).logpdf(points)
 
 
-def beyond(points: Array, centres: Array) -> Array:
+def _beyond(points: Array, centres: Array) -> Array:
     """Whether each point is about as far out as one of the ``centres``, in its direction."""
     radii = np.linalg.norm(centres, axis=1)
     # A centre near the origin points at no region.

@@ -102,7 +102,7 @@ class Sampler:
         for j in np.flatnonzero(discrete_inputs(law) | discrete_inputs(base)[order]):
             raise ValueError(
                 f"Input {law.names[j]!r} is discrete, so sampling must be a ScoreMixture made from "
-                "the same object as inputs: ps.ScoreMixture(inputs, g.means, g.covs, g.weights)."
+                "the same laws as inputs: ps.ScoreMixture(inputs, g.means, g.covs, g.weights)."
             )
         _warn_of_gaps(law, base._support()[order])
         return cls(law, base, order, mixture)

@@ -51,7 +51,8 @@ class Surrogate:
     """Predicts a margin that is positive for a failure.
 
     Only its sign matters, so the output may take any increasing scale. ``misjudged`` counts the
-    runs that were put on the wrong side when held out, as a share of those on the rarer side.
+    runs that were put on the wrong side when held out, as a share of those on the rarer side;
+    ``missed`` holds the failures among them.
     """
 
     def __init__(
@@ -84,7 +85,7 @@ class Surrogate:
                 held_out[others] = self.margins(values[others])[:, 0]
             wrong = np.count_nonzero((held_out > 0) != failed)
             self.misjudged = wrong / max(min(failed.sum(), (~failed).sum()), 1)
-            self.slow = kernel
+            self.slow, self.missed = kernel, values[failed & (held_out <= 0)]
             if quick or self.misjudged <= _GOOD or len(rows) > _KERNEL_ROWS:
                 break
 

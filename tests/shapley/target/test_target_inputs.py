@@ -1,5 +1,7 @@
 """Groups, and fixed, discrete and categorical inputs."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -106,5 +108,14 @@ def test_discrete_inputs_never_get_weights_from_a_density():
         g.logpdf(X)
     with pytest.raises(ValueError, match='estimator="metamodel"'):
         ps.shapleyTarget_knn(X, load(X), 2.2, MIXED, g)
-    with pytest.raises(ValueError, match="same object"):
-        ps.shapleyTarget(load, MIXED.marginals, 2.2, sampling=g)
+    with pytest.raises(ValueError, match="same laws"):
+        ps.shapleyTarget(load, MIXED.marginals | {"n": stats.poisson(1)}, 2.2, sampling=g)
+
+
+def test_a_copy_of_discrete_inputs_shares_their_sampling_law():
+    g = ps.ScoreMixture(MIXED, [1, 1, 0])
+    own, copied = (
+        ps.shapleyTarget(load, MIXED, 2.2, 2000, sampling=law, rng=1)
+        for law in (g, pickle.loads(pickle.dumps(g)))
+    )
+    assert own.Shapley.equals(copied.Shapley)

@@ -1,5 +1,7 @@
 """The anchored estimator on a metamodel."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -94,3 +96,28 @@ def test_bad_arguments():
         ps.shapleyTarget_knn(X, model(X), 1, estimator="metamodel", n_knn=3)
     with pytest.raises(ValueError, match="metamodel"):
         ps.shapleyTarget_knn(X, model(X), 1, estimator="anchored")
+
+
+def test_a_failure_mode_that_the_metamodel_leaves_out_warns():
+    X = np.vstack([ps.ScoreMixture(F, [3, 1.5, 1.5]).Xall(150), [-2, 1, -3]])
+    with pytest.warns(ps.SensitivityWarning, match="far from any failure.* in 1 of the runs"):
+        from_rows(X, np.r_[model(X)[:-1], 8.5], 8, F)
+
+
+def test_only_neighbours_mind_quasi_random_points():
+    X = ps.Inputs([(0, 1)] * 3).sample(512, "sobol")
+    with pytest.warns(ps.SensitivityWarning) as caught:
+        ps.shapleyTarget_knn(X, model(X), 2.3)
+    assert re.search("too regular.*metamodel", str(caught[0].message))
+    assert from_rows(X, model(X), 2.3).Shapley["std. error"].max() < 0.04
+
+
+@pytest.mark.parametrize("estimator", ["pick-freeze", "double-mc"])
+def test_the_size_of_the_neighbours_bias_is_stated(estimator):
+    f, beta = ps.MultivariateNormal(np.zeros(4), np.eye(4)), np.array([3, 2, 1, 0])
+    g = ps.ScoreMixture(f, beta / 2)
+    X = g.Xall(2000)
+    with pytest.warns(ps.SensitivityWarning, match="roughly") as caught:
+        x = ps.shapleyTarget_knn(X, X @ beta, 7, f, g, estimator=estimator)
+    stated = float(re.findall(r"roughly ([\d.]+)", str(caught[0].message))[0])
+    assert 0.5 < stated / x.Shapley.at["X4", "original"] < 2  # whose true effect is 0

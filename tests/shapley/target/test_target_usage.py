@@ -77,6 +77,7 @@ def test_confint_gives_the_tables_at_any_level():
         ({"sampling": ps.ScoreMixture(F, [4.5, 4.5], 0.5 * np.eye(2)), "N": 40_000}, "degenerate"),
         ({"sampling": None, "N": 1200}, "pairs of failures"),
         ({"sampling": None, "N": 400, "threshold": -3}, "did not fail"),
+        ({"sampling": None, "N": 4000, "threshold": -3}, "usual outcome"),
     ],
 )
 def test_unreliable_estimates_warn(options, message):

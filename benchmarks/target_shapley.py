@@ -74,7 +74,7 @@ STUDIES = [
         ]
         for estimator in ("pick-freeze", "metamodel")
     ),
-    Study("Discrete", "pick-freeze", 50, runs=2000, rows="f"),
+    Study("Discrete", "pick-freeze", 50, 0.01, 2000, "f"),
 ]
 
 
@@ -89,9 +89,13 @@ def measure(study):
     met = {"error": study.most is None or error <= study.most}
     if study.estimator == "anchored" and study.most:
         met["coverage"] = 0.93 <= coverage <= 0.97
+    elif study.estimator == "metamodel" and study.case != "Beam":
+        met["coverage"] = coverage >= 0.9
     if study.case == "Mode with no slope":
         met["hidden mode"] = near.mean() >= 0.8 and (near | warned).mean() >= 0.95
-    elif not study.rows and study.case != "Corner of six inputs":
+    elif study.rows and study.estimator == "pick-freeze" and study.case != "Discrete":
+        met["bias stated"] = warned.mean() >= 0.9
+    elif study.case != "Corner of six inputs":
         met["warnings"] = warned.mean() < 0.05
     cells = [study, f"{study.runs:,}", study.seeds, f"{error:.4f}"]
     cells += ["" if study.case == "Beam" else f"{coverage:.1%}"]

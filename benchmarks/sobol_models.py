@@ -14,6 +14,43 @@ def cube(d):
     return between(*[(0, 1)] * d)
 
 
+class Products:
+    """A sum of products, each a dict from inputs to their factors. Its indices are known."""
+
+    def __init__(self, *terms):
+        self.terms = terms
+
+    def __call__(self, X):
+        return sum(np.prod([g(X[:, j]) for j, g in term.items()], axis=0) for term in self.terms)
+
+    def indices(self, laws):
+        z = np.linspace(-8, 8, 400_001)
+        weights, means, squares = stats.norm.pdf(z) * (z[1] - z[0]), [], []
+        for j, law in enumerate(laws):
+            x = law.ppf(stats.norm.cdf(z))
+            factors = np.array([term.get(j, np.ones_like)(x) for term in self.terms])
+            means.append(np.outer(*[factors @ weights] * 2))
+            squares.append((factors * weights) @ factors.T)
+
+        def closed(inside):
+            chosen = np.where(inside[:, None, None], squares, means)
+            return chosen.prod(axis=0).sum() - np.prod(means, axis=0).sum()
+
+        alone, whole = np.eye(len(laws), dtype=bool), closed(np.ones(len(laws), dtype=bool))
+        return np.r_[[closed(u) for u in alone], [whole - closed(~u) for u in alone]] / whole
+
+
+def powers(*exponents, times=1):
+    """One of `Products`' terms."""
+    term = {j: lambda x, p=p: x**p for j, p in enumerate(exponents) if p}
+    first = min(term)
+    return term | {first: lambda x: times * x ** exponents[first]}
+
+
+def g_function(weights):
+    return Products({j: lambda x, a=a: (abs(4 * x - 2) + a) / (1 + a) for j, a in enumerate(weights)})
+
+
 def borehole(X):
     rw, r, tu, hu, tl, hl, length, kw = X.T
     log = np.log(r / rw)
@@ -27,10 +64,6 @@ def step(X):
 def twenty(X):
     weights = 1 / np.arange(1, 21)
     return np.exp(0.7 * X @ weights) + 2 * np.sin(3 * X[:, 4] * X[:, 9]) + X[:, 14] * X[:, 19]
-
-
-def skewed(X):
-    return X[:, 0] * np.sqrt(X[:, 1]) + np.log1p(X[:, 2]) * (1 + 3 * X[:, 3]) + 0.3 * X[:, 4]
 
 
 def wing(X):
@@ -78,7 +111,9 @@ MODELS = {
     "Step": (step, cube(5)),
     "20 inputs": (twenty, cube(20)),
     "Skewed laws": (
-        skewed,
+        Products(
+            powers(1, 0.5), {2: np.log1p, 3: lambda x: 1 + 3 * x}, powers(0, 0, 0, 0, 1, times=0.3)
+        ),
         [stats.lognorm(0.5), stats.gamma(2), stats.expon(), stats.beta(2, 5), stats.gumbel_r()],
     ),
 }
@@ -108,14 +143,11 @@ MORE = {
     ),
     "Oblique step": (lambda X: (X[:, 0] + 0.6 * X[:, 1] > 0.9) + X[:, 2] * X[:, 3], cube(4)),
     "Maximum": (lambda X: (X * [1, 0.9, 0.7, 0.5]).max(axis=1), [stats.norm()] * 4),
-    "Lognormal product": (lambda X: X.prod(axis=1), [stats.lognorm(s) for s in (0.6, 0.4, 0.3)]),
+    "Lognormal product": (Products(powers(1, 1, 1)), [stats.lognorm(s) for s in (0.6, 0.4, 0.3)]),
     "Ratio": (
-        lambda X: X[:, 0] * X[:, 1] ** 3 / (X[:, 2] * X[:, 3]),
+        Products(powers(1, 3, -1, -1)),
         [stats.gumbel_r(5, 1), stats.norm(2, 0.1), stats.lognorm(0.4), stats.weibull_min(6)],
     ),
-    "g-function, 20": (
-        lambda X: ((np.abs(4 * X - 2) + (a := np.arange(20.0) ** 1.5)) / (1 + a)).prod(axis=1),
-        cube(20),
-    ),
+    "g-function, 20": (g_function(np.arange(20) ** 1.5), cube(20)),
     "Oscillating": (lambda X: np.cos(1 + X @ [5, 4, 3, 2, 1, 0.5]), cube(6)),
 }

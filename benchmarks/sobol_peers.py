@@ -12,7 +12,9 @@ def points(laws, n, seed):
 
 
 def reference(model, laws, n=2**19):
-    """Jansen's estimators on many Sobol' points."""
+    """Jansen's estimators on many Sobol' points, unless the model knows its indices."""
+    if hasattr(model, "indices"):
+        return model.indices(laws)
     A, B = np.hsplit(np.asfortranarray(points(2 * laws, n, 0)), 2)
     a, b, changes = model(A), model(B), []
     for j in range(len(laws)):

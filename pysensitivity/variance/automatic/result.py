@@ -13,19 +13,17 @@ from ..._warn import warn
 from ...core.design import ArrayDesign
 from ...core.display import Section
 from ...core.errors import OutputError
-from ...core.evaluation import evaluate
 from ...core.given_sample import SampleAnalysis
 from ...core.indices import Indices
 from ...core.influence import kurtosis_of, warn_if_too_few
 from ...core.intervals import Uncertainty
 from ...core.limits import check_size
-from ...core.outputs import Outputs, is_constant, read_outputs
+from ...core.outputs import Outputs, is_constant
 from ...core.tables import HIGH, LOW, ORIGINAL, stack_fields
 from ...formulas.labels import joined, subsets_of_size
 from ...inputs.space import Space
 from ...inputs.study_inputs import Inputs
 from ...metamodels import Metamodel, margin_of
-from ...random.state import drawing_from
 from ...random.stream import Stream
 from . import cautions
 from .from_metamodel import Laws, least_runs, metamodel_shares
@@ -113,28 +111,27 @@ class SobolIndices(SampleAnalysis, Indices, saved="SobolIndices"):
         return plan.values(Space(self.inputs), known)
 
     def _add(self, runs: int) -> Self:
-        plan, old = self._plan.grown(runs), self._design.array()
-        if self._frame is not None:
-            old[:, self._layout.positions] = self._layout.values(self._frame)
-        given, planned = np.split(old, [self.runs - len(self._plan.source)])
-        values = np.vstack([given, self._planned(plan, planned)])
-        self._plan, self._frame = plan, None
-        return self._grow(ArrayDesign(self._layout.columns, values))
+        before, columns = self._plan, self._layout.columns
+        if self.method == "auto" and self._frame is not None:
+            # A fit takes the points as they were run, rounded or not.
+            self._design, self._frame = ArrayDesign(columns, self._points()), None
+        given, planned = np.split(self._design.array(), [self.runs - len(before.source)])
+        plan = before.grown(runs)
+        design = ArrayDesign(columns, np.vstack([given, self._planned(plan, planned)]))
+        self._plan = plan
+        try:
+            return self._grow(design)
+        finally:
+            if self._design is not design:
+                self._plan = before
 
-    def _grow(self, design: ArrayDesign) -> Self:
-        known, self._design = self._latest, design
-        if known is None:
-            return self._start(design)
-        start = len(known.values)
-        values = np.pad(known.values, [(0, len(design) - start), (0, 0)], constant_values=np.nan)
-        self._waiting = grown = Outputs(values, known.axes)
-        if self.model is None:
-            return self
-        tail = ArrayDesign(design.inputs, design.values[start:])
-        with drawing_from(self._rng):
-            y = evaluate(self.model, tail, self._kwargs, f"from-{start}")
-        values[start:] = read_outputs(y, len(tail), 2).arranged_as(known.axes)
-        return self._accept(grown, self._on_failed, self._stream)
+    def _points(self) -> Array:
+        """The values of ``X`` as it now stands, checked against the laws."""
+        values = self._design.array().copy()
+        if self._frame is not None:
+            reader = self._layout if self.inputs is None else Space(self.inputs)
+            values[:, self._layout.positions] = reader.values(self._frame)
+        return values
 
     def _narrow(self, tol: float, most: int) -> Self:
         self._unfinished = True
@@ -193,8 +190,7 @@ class SobolIndices(SampleAnalysis, Indices, saved="SobolIndices"):
         self, outputs: Outputs, kept: Array, counts: dict[str, int]
     ) -> tuple[list[Shares], dict[str, Any]]:
         layout = self._layout
-        X = self._design.array()[:, layout.positions]
-        X = (X if self._frame is None else layout.values(self._frame))[kept]
+        X = self._points()[kept][:, layout.positions]
         if len(X) < least_runs(X.shape[1]):
             raise OutputError(
                 f"Failed runs leave {len(X)}, but {X.shape[1]} inputs need at least "

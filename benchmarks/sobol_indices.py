@@ -43,7 +43,12 @@ def held(low, high, known):
 
 
 def row(*cells):
-    print("|", " | ".join(f"{c:.2g}" if isinstance(c, float) else str(c) for c in cells), "|", flush=True)
+    print(
+        "|",
+        " | ".join(f"{c:.2g}" if isinstance(c, float) else str(c) for c in cells),
+        "|",
+        flush=True,
+    )
 
 
 def header(names):

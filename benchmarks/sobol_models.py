@@ -48,7 +48,9 @@ def powers(*exponents, times=1):
 
 
 def g_function(weights):
-    return Products({j: lambda x, a=a: (abs(4 * x - 2) + a) / (1 + a) for j, a in enumerate(weights)})
+    return Products(
+        {j: lambda x, a=a: (abs(4 * x - 2) + a) / (1 + a) for j, a in enumerate(weights)}
+    )
 
 
 def borehole(X):

@@ -154,3 +154,14 @@ class Basis(Saved, saved="MetamodelBasis"):
         for k in range(2, self.waves + 1):
             out[k] = twice * out[k - 1] - out[k - 2]
         return np.sqrt(2) * out[1:] - self.wave_means[:, None]
+
+
+def seen(polynomials: Array) -> Array:
+    """The share of each polynomial that the runs tell from the lower ones.
+
+    The rest lies in tails that no run reached, where a free coefficient would invent variance.
+    """
+    new = np.zeros(len(polynomials))
+    diagonal = np.diagonal(np.linalg.qr(polynomials.T, mode="r"))
+    new[: len(diagonal)] = diagonal**2 / polynomials.shape[1]
+    return np.minimum.accumulate(new[1:].clip(1e-30, 1))

@@ -8,16 +8,14 @@ import numpy as np
 import scipy
 
 from .._typing import Array
-from . import breaks, chaos, kriging
-from .bases import Basis
-from .margins import Margin, Scale
+from . import breaks, chaos, kriging, product, scales
+from .margins import Margin
 from .metamodel import Metamodel
 
 FOLDS = 8
-_DEGREE = 20
 _WAVES = 24
 _DRAFT_RUNS = 2000
-_KRIGING_RUNS = 2500
+_GOOD_ENOUGH = 5e-9  # of the variance, for each run: what a dearer rival would not repay
 
 
 def fit(X: Array, y: Array, margins: Sequence[Margin], kernel: bool = True) -> Metamodel:
@@ -34,52 +32,57 @@ def fit(X: Array, y: Array, margins: Sequence[Margin], kernel: bool = True) -> M
     fold_of[order] = 1 + np.arange(n) % FOLDS
 
     some = order[:_DRAFT_RUNS]
-    draft = breaks.with_breaks(_best_draft(X[some], y[some], margins), X[some], y[some])
+    draft = breaks.with_breaks(scales.best_draft(X[some], y[some], margins), X[some], y[some])
     if n > _DRAFT_RUNS:
         draft = breaks.relocated(draft, X, y)
-    terms, coefficients, fitted = chaos.cross_validated(draft, X, y, folds)
-    residuals = y - fitted[np.arange(n), fold_of]
-    bases, process, blend = draft.bases, None, {"chaos": 1.0}
+    terms, sparse, fitted = chaos.cross_validated(draft, X, y, folds)
+    trends = {"chaos": fitted}
 
-    if kernel and np.mean(residuals**2) > 2e-9 * min(n, _KRIGING_RUNS):
+    def missed(fitted: Array) -> Array:
+        return y - fitted[np.arange(n), fold_of]
+
+    def worth_more() -> bool:
+        least = min(np.mean(missed(one) ** 2) for one in trends.values())
+        return kernel and least > _GOOD_ENOUGH * min(n, kriging.MOST_RUNS)
+
+    length = draft.length * n / len(some)
+    found = product.cross_validated(draft.bases, X, y, folds, length) if worth_more() else None
+    if found:
+        trends["product"] = found.fitted
+    errors = {name: missed(one) for name, one in trends.items()}
+    bases, process, dense = draft.bases, None, {}
+    if worth_more():
         bases = [basis.with_waves(_WAVES) for basis in bases]
-        shares = (coefficients[:, 0] ** 2 @ (terms > 0)).clip(0, 1)
+        shares = (sparse[:, 0] ** 2 @ (terms > 0)).clip(0, 1)
         process = kriging.learn(bases, X[order], y[order], shares)
-        targets = [y[order, None] - fitted[order], np.tile(y[order, None], FOLDS + 1)]
+        left = {f"{name}, then kriging": y[:, None] - one for name, one in trends.items()}
+        left["kriging"] = np.tile(y[:, None], FOLDS + 1)
+        targets = [one[order] for one in left.values()]
         rivals = kriging.cross_validated(process, bases, X[order], targets, fold_of[order])
-        errors = np.column_stack([residuals[order], *(error for _, error in rivals)])
-        mix = _stack(errors)
-        residuals[order] = errors @ mix
-        blend = dict(zip(["chaos", "chaos, then kriging", "kriging"], mix.tolist()))
-        coefficients = coefficients * (mix[0] + mix[1])
-        if mix[0] < 1:
-            coefficients = np.vstack([coefficients, mix[1] * rivals[0][0] + mix[2] * rivals[1][0]])
+        for name, (dense[name], error) in zip(left, rivals):
+            errors[name] = error[np.argsort(order)]
         process.scale *= unit**2
-    q2 = 1 - float(np.mean(residuals**2))
-    return Metamodel(bases, level, terms, process, coefficients * unit, residuals * unit, q2, blend)
+
+    mix = _stack(np.column_stack(list(errors.values())))
+    blend = dict(zip(errors, mix.tolist()))
+    residuals = mix @ list(errors.values())
+    weight = {name: blend[name] + blend.get(f"{name}, then kriging", 0) for name in trends}
+    rows, factors = [sparse * weight["chaos"]], []
+    if found and weight["product"]:
+        rows[0][0] += weight["product"] * found.levels
+        rows.append(weight["product"] * np.diag(found.sizes))
+        factors = [np.pad(f, [(0, 0), (0, b.waves)]) for f, b in zip(found.factors, bases)]
+    if any(blend[name] for name in dense):
+        rows.append(sum(blend[name] * one for name, one in dense.items()))
+    coefficients, q2 = np.vstack(rows) * unit, 1 - float(np.mean(residuals**2))
+    return Metamodel(
+        bases, level, terms, factors, process, coefficients, residuals * unit, q2, blend
+    )
 
 
 def _scattered(n: int) -> Array:
     """A fixed order of the runs that follows no pattern of theirs, sorted or periodic."""
     return np.random.RandomState(0).permutation(n)
-
-
-def _best_draft(X: Array, y: Array, margins: Sequence[Margin]) -> chaos.Draft:
-    """Try polynomials in the inputs, and in the scores or ranks of those that are not uniform."""
-    uniform = [not m.ordered or m.is_linear_in("rank") for m in margins]
-    options: list[list[Scale]] = [["value"] * len(margins)]
-    scale: Scale
-    for scale in ("score", "rank"):
-        own: list[Scale] = [
-            "value" if flat or m.is_linear_in(scale) else scale for m, flat in zip(margins, uniform)
-        ]
-        if own not in options:
-            options.append(own)
-    drafts = []
-    for scales in options:
-        bases = [Basis.of(m, s, _DEGREE) for m, s in zip(margins, scales)]
-        drafts.append(chaos.draft(bases, X, y))
-    return chaos.refine(min(drafts, key=lambda d: d.length), X, y)
 
 
 def _stack(errors: Array) -> Array:

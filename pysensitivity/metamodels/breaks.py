@@ -12,8 +12,8 @@ from . import chaos
 from .bases import Break
 from .chaos import Draft
 
-ROUNDS = 4
-GAIN = 0.8
+_ROUNDS = 4
+_LEFT = 0.8  # of the error on unseen runs, at most, once breaks are added
 _INPUTS = 6
 _FREE_TERMS = 50
 
@@ -148,7 +148,7 @@ def relocated(draft: Draft, X: Array, y: Array) -> Draft:
 
 def with_breaks(draft: Draft, X: Array, y: Array) -> Draft:
     """The draft again with the breaks that shorten its description, if there are any."""
-    for _ in range(ROUNDS):
+    for _ in range(_ROUNDS):
         if draft.error < 1e-8:
             break
         rough = np.array(
@@ -167,7 +167,7 @@ def with_breaks(draft: Draft, X: Array, y: Array) -> Draft:
             new = relocated(chaos.draft(new.bases, X, y, new), X, y)
         if new.length > draft.length - 10 - 0.1 * len(y):
             break
-        if chaos.left_out_error(new) > GAIN * chaos.left_out_error(draft):
+        if chaos.left_out_error(new) > _LEFT * chaos.left_out_error(draft):
             break
         draft = new
     return draft

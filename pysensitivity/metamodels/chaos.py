@@ -10,9 +10,8 @@ from .._typing import Array
 from .bases import Basis
 from .selection import EXACT, Selector
 
-PRICE = 1.0
-POOL = 4
-ROUNDS = 4
+SETTLED = 1e-10  # the share of the variance below which a draft needs no more work
+_ROUNDS = 4
 
 
 @dataclass
@@ -25,6 +24,10 @@ class Draft:
     coefficients: Array
     residuals: Array
     length: float
+
+    @property
+    def fitted(self) -> Array:
+        return self.coefficients @ products(self.values, self.terms)
 
     @property
     def error(self) -> float:
@@ -107,16 +110,20 @@ def candidates(bases: list[Basis], count: int, last: Draft | None) -> tuple[Arra
     order = np.argsort(rank, kind="stable")
     every = np.vstack(terms)[order]
     first = np.sort(np.unique(_keys(every), return_index=True)[1])
-    return every[first], PRICE * 2 * np.log(1 + rank[order][first])
+    return every[first], 2 * np.log(1 + rank[order][first])
 
 
 def _keys(terms: Array) -> Array:
     return np.ascontiguousarray(terms).view(f"V{terms.shape[1] * terms.itemsize}").ravel()
 
 
+def most_terms(n: int) -> int:
+    return min(int(0.6 * n), 500)
+
+
 def _limits(n: int) -> tuple[int, int]:
     """How many candidates, and how many terms."""
-    return int(min(np.clip(POOL * n, 500, 2000), 25_000_000 // n)), min(int(0.6 * n), 500)
+    return int(min(np.clip(4 * n, 500, 2000), 25_000_000 // n)), most_terms(n)
 
 
 def draft(bases: list[Basis], X: Array, y: Array, last: Draft | None = None) -> Draft:
@@ -147,8 +154,8 @@ def refitted(last: Draft, y: Array) -> Draft:
 
 def refine(last: Draft, X: Array, y: Array) -> Draft:
     """Draft again while that pays."""
-    for _ in range(ROUNDS):
-        if last.error < 1e-10:
+    for _ in range(_ROUNDS):
+        if last.error < SETTLED and last.length < np.inf:
             break
         new = draft(last.bases, X, y, last)
         paid = new.error < 0.6 * last.error

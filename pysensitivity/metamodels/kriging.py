@@ -14,18 +14,14 @@ import scipy
 
 from .._state import Saved
 from .._typing import Array
-from .bases import Basis
+from .bases import Basis, seen
 from .variances import explained_by_runs
 
 _LEAST_NUGGET = 1e-8
 _LEARNING_RUNS = 300
-_MOST_RUNS = 2500
-ITER = 30
-POWER = 3
-SEEN = 0.5
-WIDE = 6
-ROUGH = 4
-DEC = -3.0
+MOST_RUNS = 2500
+_ITERATIONS = 30
+_PRIOR_WIDTH = 6  # of each log weight
 
 
 @dataclass
@@ -60,24 +56,13 @@ def _layout(bases: list[Basis], values: list[Array]) -> tuple[list[Array], list[
         slope[:degree, 0] = 1
         if basis.margin.ordered:
             slope[:degree, 1] = np.arange(degree) / 2
-            offset[:degree] = SEEN * np.log(_seen(table[: 1 + degree]))
+            offset[:degree] = 0.5 * np.log(seen(table[: 1 + degree]))
         slope[degree:waves, 3] = 1
         slope[waves:, 2] = 1
-        offset[waves:] = -POWER * np.log(np.arange(1, basis.waves + 1))
+        offset[waves:] = -3 * np.log(np.arange(1, basis.waves + 1))
         offsets.append(offset)
         slopes.append(slope)
     return offsets, slopes
-
-
-def _seen(polynomials: Array) -> Array:
-    """The share of each polynomial that the runs tell from the lower ones.
-
-    The rest lies in tails that no run reached, where a free coefficient would invent variance.
-    """
-    new = np.zeros(len(polynomials))
-    diagonal = np.diagonal(np.linalg.qr(polynomials.T, mode="r"))
-    new[: len(diagonal)] = diagonal**2 / polynomials.shape[1]
-    return np.minimum.accumulate(new[1:].clip(1e-30, 1))
 
 
 def kernel(left: list[Array], right: list[Array], weights: list[Array]) -> Array:
@@ -107,7 +92,7 @@ def learn(bases: list[Basis], X: Array, y: Array, shares: Array) -> Kernel:
     values, y = [basis(x) for basis, x in zip(bases, X[:n].T)], y[:n]
     offsets, slopes = _layout(bases, values)
     level = np.log(0.3 * shares + 0.01 / d)
-    start = np.r_[np.column_stack([level, np.full(d, DEC), level - ROUGH, level]).ravel(), -6.0]
+    start = np.r_[np.column_stack([level, np.full(d, -3.0), level - 4, level]).ravel(), -6.0]
     factors = np.empty((d, n, n))
 
     def weights_at(point: Array) -> list[Array]:
@@ -133,18 +118,20 @@ def learn(bases: list[Basis], X: Array, y: Array, shares: Array) -> Kernel:
             np.divide(slope, factor, out=factor)
             gradient[i] = (np.einsum("mn,mn->m", table @ factor, table) * w)[1:] @ slopes[i]
         # A weak prior keeps the weights that the runs say nothing about where they started.
-        away = (point - start) / WIDE
+        away = (point - start) / _PRIOR_WIDTH
         value = n * np.log(fit) + determinant + away @ away
-        return value, np.r_[gradient.ravel(), along_nugget * matrix.trace()] + away * 2 / WIDE
+        return value, np.r_[
+            gradient.ravel(), along_nugget * matrix.trace()
+        ] + away * 2 / _PRIOR_WIDTH
 
     bounds = [(-25, 4), (-14, -0.3), (-30, 4), (-25, 4)] * d + [(np.log(_LEAST_NUGGET), 2)]
-    options = {"maxfun": ITER, "maxiter": ITER, "ftol": 1e-4, "maxcor": 20}
+    options = {"maxfun": _ITERATIONS, "maxiter": _ITERATIONS, "ftol": 1e-4, "maxcor": 20}
     best = scipy.optimize.minimize(
         deviance, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options
     ).x
     weights, nugget = weights_at(best), float(np.exp(best[-1]))
     inverse = _inverse(kernel(values, values, weights), nugget)[0]
-    return Kernel(X[:_MOST_RUNS].copy(), weights, nugget, float(y @ inverse @ y) / n)
+    return Kernel(X[:MOST_RUNS].copy(), weights, nugget, float(y @ inverse @ y) / n)
 
 
 def cross_validated(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -86,6 +86,12 @@ class Margin(Saved, saved="MetamodelMargin"):
                 moved = np.clip(below - weights[:j].sum(), -weights[j - 1], weights[j])
                 weights[j - 1 : j + 1] += moved, -moved
         return weights
+
+    def within(self, x: Array) -> Margin:
+        """The law with its tails moved to the extremes of these values."""
+        if not self.ordered:
+            return self
+        return replace(self, nodes=self.nodes.clip(x.min(), x.max()))
 
     def is_linear_in(self, scale: Scale) -> bool:
         """Whether that scale is the input's own, up to units: a normal's scores, for example."""

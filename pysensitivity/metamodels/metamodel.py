@@ -23,17 +23,18 @@ def jackknife_error(statistics: Array) -> Array:
 
 @dataclass
 class Metamodel(Saved, saved="Metamodel"):
-    """`level`, plus chaos terms, plus a kernel centred on each run.
+    """`level`, plus chaos terms, plus products, plus a kernel centred on each run.
 
-    A chaos term is a row of `terms`: for each input, one function of its basis. `coefficients` has
-    a row for each of those, then for each run of the kernel. Its first column is the fit to all
-    runs; the others, the members, each left a fold out. `residuals` are the members' errors on
-    their folds, and `blend` is the weight of each rival.
+    A chaos term is a row of `terms`: for each input, one function of its basis. A product is a row
+    of every one of `factors`. `coefficients` has a row for each of those, then for each run of the
+    kernel. Its first column is the fit to all runs; the others, the members, each left a fold out.
+    `residuals` are the members' errors on their folds, and `blend` is the weight of each rival.
     """
 
     bases: list[Basis]
     level: float
     terms: Array
+    factors: list[Array]
     kernel: Kernel | None
     coefficients: Array
     residuals: Array
@@ -105,10 +106,11 @@ class Metamodel(Saved, saved="Metamodel"):
         return np.vstack([frame[self.terms[:, i]], self._loading(i) @ frame])
 
     def _loading(self, i: int) -> Array:
-        """The kernel's factor for each run, as a combination of the functions of input i."""
-        if self.kernel is None or len(self.coefficients) == len(self.terms):
-            return np.empty((0, self.bases[i].size))
-        return self.bases[i](self.kernel.points[:, i]).T * self.kernel.weights[i]
+        """The factor of each product and each run of the kernel, in the basis of input i."""
+        own = self.factors[i] if self.factors else np.empty((0, self.bases[i].size))
+        if self.kernel is None or len(self.coefficients) == len(self.terms) + len(own):
+            return own
+        return np.vstack([own, self.bases[i](self.kernel.points[:, i]).T * self.kernel.weights[i]])
 
     def _sum(
         self, X: Array, inputs: Sequence[int], coefficients: Array, centred: bool = False

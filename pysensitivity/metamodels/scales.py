@@ -51,7 +51,10 @@ def _rescaled(draft: Draft, i: int, options: list[Basis], x: Array) -> Draft:
         terms = np.repeat(partners, basis.degree, axis=0)
         terms[:, i] = np.tile(np.arange(1, 1 + basis.degree), len(partners))
         terms = np.vstack([draft.terms[:1], terms])
-        columns, prices = chaos.products(values, terms), 2 * np.log((1 + terms[:, i]) * len(x) / 10)
+        columns, prices = (
+            chaos.products(values, terms),
+            2 * np.log((1.0 + terms[:, i]) * len(x) / 10),
+        )
         path = Selector(columns, target, prices).path(2 * len(largest) + 5, patience=4)
         size = int(path.lengths.argmin()) + 1
         found.append((path.lengths[size - 1], basis, values, terms[path.chosen[1:size]]))

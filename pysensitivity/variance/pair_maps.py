@@ -15,7 +15,7 @@ from ..plotting.options import graphical
 from .grouped import Grouped
 
 
-class WithPairs(Indices, Grouped):
+class PairMap(Indices):
     """An analysis that may have an index for each pair, in the order (0, 1), (0, 2), ..."""
 
     _pairs_need = "order=2"
@@ -24,8 +24,8 @@ class WithPairs(Indices, Grouped):
     def _pair_rows(self) -> tuple[str, int] | None:
         """The field that has the pairs and the row at which they start; None if it has none."""
 
-    def _paired_names(self) -> list[Hashable]:
-        return self._factors.names
+    @abstractmethod
+    def _paired_names(self) -> list[Hashable]: ...
 
     @partial(graphical, layout=False)
     def plot_pairs(
@@ -43,4 +43,9 @@ class WithPairs(Indices, Grouped):
         square, above = np.full((len(names),) * 2, np.nan), np.triu_indices(len(names), 1)
         square[above] = table[ORIGINAL].iloc[start : start + len(above[0])]
         pairs = pd.DataFrame(square, names, names)
-        return plot_pairs(pairs, ax, self._titles()[field], output or None)
+        return plot_pairs(pairs, ax, self._titles().get(field, "Interaction"), output or None)
+
+
+class WithPairs(PairMap, Grouped):
+    def _paired_names(self) -> list[Hashable]:
+        return self._factors.names

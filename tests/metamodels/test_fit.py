@@ -53,3 +53,12 @@ def test_q2_is_what_new_runs_find():
     fitted = fit(X, y, [Margin.uniform()] * 8)
     missed = np.mean((fitted.predict(new) - ps.sobol_fun(new)) ** 2) + 0.09
     assert 1 - fitted.q2 == pytest.approx(missed / y.var(), rel=0.4)
+
+
+def test_product_of_many_inputs_whatever_its_offset():
+    X, subsets = cube(100, 10), [[0], [0, 1, 2], range(10)]
+    fitted = fit(X, 100 - (0.5 + X).prod(axis=1), [Margin.uniform()] * 10)
+    expected = [(13 / 12) ** len(subset) - 1 for subset in subsets]
+    np.testing.assert_allclose(fitted.closed(subsets)[:, 0], expected, rtol=1e-4)
+    np.testing.assert_allclose(fitted.component(X, [3]), 0.5 - X[:, 3], atol=1e-4)
+    assert fitted.mean == pytest.approx(99)

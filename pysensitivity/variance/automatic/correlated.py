@@ -18,7 +18,6 @@ from ...metamodels import Margin
 from ...random.state import as_stream
 from .shares import Combination, Subset, contrasts
 
-BATCHES = 8
 _PREDICTIONS = 1 << 15  # in one batch
 _MOST_QUADRATIC = 30
 
@@ -77,7 +76,7 @@ def correlated_terms(
     corr: Array,
     groups: list[list[int]],
     fields: Sequence[str],
-    batches: int = BATCHES,
+    batches: range,
 ) -> Array:
     """The fields' numerators, then the variance: (independent batch, term, column of ``fits``)."""
     d, root = len(margins), np.linalg.cholesky(corr)
@@ -97,7 +96,7 @@ def correlated_terms(
 
     sample = white(4096, d, 0)
     control, out = Quadratic(sample, at(sample)), []
-    for seed in range(1, batches + 1):
+    for seed in (1 + batch for batch in batches):
         combine, frames = combination(32, seed)
         exact = combine(np.array([control.closed(frame) for frame in frames]))
         combine, frames = combination(8, seed)

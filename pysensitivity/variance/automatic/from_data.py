@@ -26,6 +26,10 @@ def sobolFromData(
 ) -> SobolIndices:
     """`sobolIndices` for runs that exist. It runs no model and draws no random number.
 
+    A sparse polynomial chaos, a product of one-input functions and a Gaussian process are fitted,
+    and blended by cross-validation. The first-order, total and pair indices are the blend's, and
+    the intervals include its error. A poor fit gives a warning.
+
     Parameters
     ----------
     X : table
@@ -44,6 +48,17 @@ def sobolFromData(
     -------
     SobolIndices
         As from `sobolIndices`. ``noise`` needs repeated rows, and ``extend`` needs ``inputs``.
+
+    References
+    ----------
+    Blatman and Sudret (2011), Adaptive sparse polynomial chaos expansion based on least angle
+    regression, J. Comput. Phys. 230.
+
+    Oakley and O'Hagan (2004), Probabilistic sensitivity analysis of complex models: a Bayesian
+    approach, JRSS B 66.
+
+    Konakli and Sudret (2016), Global sensitivity analysis using low-rank tensor approximations,
+    Reliab. Eng. Syst. Saf. 156.
 
     Examples
     --------

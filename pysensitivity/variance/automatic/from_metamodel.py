@@ -1,5 +1,6 @@
 """Indices of a fitted metamodel, with the error of the fit."""
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +14,7 @@ from .noise import Repeats
 from .shares import Combination, Shares, contrasts, split, table_of
 
 Laws = tuple[list[Margin], Array]  # the margins, and the correlations of their scores
+_BATCHES, _MOST_BATCHES = 8, 256
 _STILL_MISSED = 0.7  # of the members' error, by the fit that saw every run
 
 
@@ -50,17 +52,17 @@ def metamodel_shares(
     margins: list[Margin],
     counts: dict[str, int],
     rivals: list[Laws],
+    tol: float | None,
 ) -> tuple[Shares, Metamodel]:
-    """``rivals`` are the jackknife's versions of laws that were estimated."""
+    """``rivals`` are the jackknife's versions of estimated laws. ``tol`` is a width to aim at."""
     fitted, repeats, kept = fit_runs(X, y, margins)
     fields, groups = list(counts), layout.members
     combine = Combination(contrasts(len(groups), [f for f in fields if f != "Shapley"]), groups)
     missed, n = float(np.mean(fitted.residuals**2)), len(fitted.residuals)
     where, white = fitted.where_missed([] if layout.correlated else combine.subsets)
     noise = _noise(repeats, missed / kept, white * missed / kept)
-    unexplained = max(missed - kept * noise, 0)
     if layout.correlated:
-        terms, others = _correlated(fitted, layout, margins, fields, rivals)
+        terms, others = _correlated(fitted, layout, margins, fields, rivals, tol)
         where = np.zeros(len(terms))
     else:
         terms, others = _independent(fitted, combine, rivals)
@@ -88,7 +90,9 @@ def metamodel_shares(
     share = noise / variance if repeats.freedom or missed < 1e-6 * variance else np.nan
     known = kept * min(most, 2 * noise) if repeats.freedom else 0.0
     misfit = max(missed - known, 0) / max(y.var() - known, missed - known, 1e-300)
-    return Shares(split(table, counts), variance, error[-1], share, misfit), fitted
+    return Shares(
+        split(table, counts), variance, error[-1], share, misfit, y.var() / variance
+    ), fitted
 
 
 def _deviations(members: Array) -> Array:
@@ -110,16 +114,34 @@ def _independent(
 
 
 def _correlated(
-    fitted: Metamodel, layout: Layout, margins: list[Margin], fields: list[str], rivals: list[Laws]
+    fitted: Metamodel,
+    layout: Layout,
+    margins: list[Margin],
+    fields: list[str],
+    rivals: list[Laws],
+    tol: float | None,
 ) -> tuple[Array, Array]:
     groups = layout.members
-    batches = correlated_terms(fitted.all_fits, margins, layout.corr, groups, fields)
+    more = functools.partial(
+        correlated_terms, fitted.all_fits, margins, layout.corr, groups, fields
+    )
+    batches = more(range(_BATCHES))
+    # No model run is to be spent on what is only the error of this integration.
+    while tol and len(batches) < _MOST_BATCHES:
+        indices = batches[:, :-1] / batches[:, -1:]
+        own = indices[:, :, 0].std(axis=0, ddof=1).max() / np.sqrt(len(batches))
+        if (
+            own < tol / 8
+            or np.linalg.norm(_deviations(indices.mean(axis=0)[:, 1:]), axis=1).max() > tol / 4
+        ):
+            break
+        batches = np.vstack([batches, more(range(len(batches), 2 * len(batches)))])
     others = [_deviations(batches[:, :, 0].T) / (len(batches) - 1)]
     if rivals:
 
         def alone(X: Array) -> Array:
             return fitted.predict(X)[:, None]
 
-        found = [correlated_terms(alone, *laws, groups, fields, 1)[0] for laws in rivals]
+        found = [correlated_terms(alone, *laws, groups, fields, range(1))[0] for laws in rivals]
         others.append(_deviations(np.hstack(found)))
     return batches.mean(axis=0), np.hstack(others)

@@ -4,7 +4,6 @@ import numpy as np
 
 from ..._typing import Array
 from ...core.influence import shape_of, studentised
-from ...core.outputs import is_constant
 from .noise import Repeats
 from .shares import Shares, split, table_of
 
@@ -13,8 +12,6 @@ LEAST_UNITS = 4
 
 def pick_freeze_shares(y: Array, source: Array, unit: int) -> Shares:
     """``source`` and ``unit`` are those of the plan, for the runs that are left."""
-    if is_constant(y):
-        return Shares.undefined({"S": unit - 2, "T": unit - 2})
     numbers, first, point = np.unique(source, return_index=True, return_inverse=True)
     unit_of_y = y.std()
     y = (y - y.mean()) / unit_of_y

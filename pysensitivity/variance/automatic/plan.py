@@ -1,4 +1,4 @@
-"""Which points are run: a scrambled Halton or Sobol' sequence, with a few of its points repeated."""
+"""Which points are run: scrambled Halton or Sobol' points, a few of them twice."""
 
 import math
 from dataclasses import dataclass, replace

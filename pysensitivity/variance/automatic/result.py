@@ -1,37 +1,31 @@
 """The result of ``sobolIndices`` and ``sobolFromData``."""
 
-from collections.abc import Hashable
-from typing import Any, ClassVar, Self
+from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ... import _checks
-from ..._state import checked, stored
+from ..._state import stored
 from ..._typing import Array
-from ..._warn import warn
-from ...core.design import ArrayDesign
+from ...core.convergence import Convergence, Converging
 from ...core.display import Section
 from ...core.errors import OutputError
-from ...core.given_sample import SampleAnalysis
-from ...core.indices import Indices
-from ...core.influence import kurtosis_of, warn_if_too_few
 from ...core.intervals import Uncertainty
-from ...core.limits import check_size
 from ...core.outputs import Outputs, is_constant
-from ...core.tables import HIGH, LOW, ORIGINAL, stack_fields
+from ...core.tables import ORIGINAL, stack_fields
 from ...formulas.labels import joined, subsets_of_size
 from ...inputs.space import Space
-from ...inputs.study_inputs import Inputs
-from ...metamodels import Metamodel, margin_of
+from ...metamodels import Margin, Metamodel, margin_of
 from ...random.stream import Stream
+from ..pair_maps import PairMap
 from . import cautions
-from .from_metamodel import Laws, least_runs, metamodel_shares
+from .from_metamodel import least_runs, metamodel_shares
 from .from_pairs import LEAST_UNITS, pick_freeze_shares
-from .layout import Layout
-from .plan import Plan
 from .sample_laws import jackknifed_laws, sample_margins
 from .shares import Lopsided, Shares, aggregated
+from .study import Study
 from .surrogate import Surrogate
 
 _TITLES = {"S": "First-order indices", "T": "Total indices"}
@@ -43,12 +37,9 @@ _DEPENDENT_TITLES = {
 _PAIRS_SHOWN, _DECIMALS = 5, 4
 
 
-class SobolIndices(SampleAnalysis, Indices, saved="SobolIndices"):
+class SobolIndices(Study, PairMap, Converging, saved="SobolIndices"):
     """See `sobolIndices`."""
 
-    method: str = checked(_checks.choice, ("auto", "pick-freeze"))
-    conf: float = checked(_checks.fraction)
-    inputs: Inputs | None
     S: pd.DataFrame
     T: pd.DataFrame
     S2: pd.DataFrame
@@ -58,101 +49,9 @@ class SobolIndices(SampleAnalysis, Indices, saved="SobolIndices"):
     noise: float | pd.Series
     metamodel: Surrogate
 
-    _layout: Layout = stored("layout")
-    _plan: Plan = stored("plan")  # of the runs after those that the user brought
     _shares: list[Shares] = stored("shares")
-    _doubts: list[str] = stored("doubts")
 
-    _max_output_dims: ClassVar[int] = 2
-    _unit_name: ClassVar[str] = "sampled points"
-    _min_units: ClassVar[int] = LEAST_UNITS
-    _unfinished = False  # whether more runs follow, so that a doubt would be premature
-
-    @property
-    def runs(self) -> int:
-        """The number of rows of ``X``."""
-        return len(self._design)
-
-    def extend(self, runs: int, *, tol: float | None = None) -> Self:
-        """Add ``runs`` runs to those made, and estimate again. It updates ``x`` and returns it.
-
-        With ``tol``, it stops once no interval is wider. Without a model, as after `load`, the new
-        rows are ``x.missing()``, and `tell` takes their outputs; or set ``x.model`` first.
-        """
-        runs, tol = _checks.count(runs, "runs"), self._checked_tol(tol)
-        if self.inputs is None:
-            raise ValueError("New runs need the inputs' laws. Give sobolFromData its inputs=.")
-        self._check_size(self.runs + runs)
-        with self._noting():
-            return self._add(runs) if tol is None else self._narrow(tol, self.runs + runs)
-
-    def _checked_tol(self, tol: float | None) -> float | None:
-        if tol is not None and self.model is None:
-            raise ValueError(
-                "tol needs a model to run. Without one, look at x.confint() and call x.extend."
-            )
-        return None if tol is None else _checks.fraction(tol, "tol")
-
-    def _check_size(self, runs: int) -> None:
-        check_size(runs, len(self._layout.columns), "Ask for fewer runs.")
-
-    def _begin(self, plan: Plan, first: int, most: int, tol: float | None) -> Self:
-        self._check_size(most)
-        self._plan, self._unfinished = plan.grown(first), tol is not None
-        try:
-            nothing = np.empty((0, len(self._layout.columns)))
-            self._start(ArrayDesign(self._layout.columns, self._planned(self._plan, nothing)))
-        finally:
-            self._unfinished = False
-        return self if tol is None else self._narrow(tol, most)
-
-    def _planned(self, plan: Plan, known: Array) -> Array:
-        assert self.inputs is not None
-        return plan.values(Space(self.inputs), known)
-
-    def _add(self, runs: int) -> Self:
-        before, columns = self._plan, self._layout.columns
-        if self.method == "auto" and self._frame is not None:
-            # A fit takes the points as they were run, rounded or not.
-            self._design, self._frame = ArrayDesign(columns, self._points()), None
-        given, planned = np.split(self._design.array(), [self.runs - len(before.source)])
-        plan = before.grown(runs)
-        design = ArrayDesign(columns, np.vstack([given, self._planned(plan, planned)]))
-        self._plan = plan
-        try:
-            return self._grow(design)
-        finally:
-            if self._design is not design:
-                self._plan = before
-
-    def _points(self) -> Array:
-        """The values of ``X`` as it now stands, checked against the laws."""
-        values = self._design.array().copy()
-        if self._frame is not None:
-            reader = self._layout if self.inputs is None else Space(self.inputs)
-            values[:, self._layout.positions] = reader.values(self._frame)
-        return values
-
-    def _narrow(self, tol: float, most: int) -> Self:
-        self._unfinished = True
-        try:
-            while self.runs < most and (self._used is None or self._widest() > tol):
-                # Pick-freeze is at its best on a power of 2.
-                step = self.runs // 2 if self.method == "auto" else self.runs
-                self._add(min(step, most - self.runs))
-        finally:
-            self._unfinished = False
-        self._caution(self._doubts, self._outputs)
-        if self._widest() > tol:
-            cautions.of_width(self._widest(), tol, self.runs)
-        return self
-
-    def _widest(self) -> float:
-        table = self.confint(self.conf)
-        return float((table[HIGH] - table[LOW]).fillna(0).max())
-
-    def _units(self) -> Array:
-        return np.arange(self.runs) if self.method == "auto" else self._plan.units()
+    _pairs_need = 'method="auto" and independent inputs'
 
     def _rows(self) -> dict[str, list[Hashable]]:
         """The fields of indices, and their rows."""
@@ -163,62 +62,72 @@ class SobolIndices(SampleAnalysis, Indices, saved="SobolIndices"):
         return rows
 
     def _estimate(self, outputs: Outputs, stream: Stream) -> dict[str, Any]:
-        kept = np.ones(self.runs, dtype=bool) if outputs.kept is None else outputs.kept
-        counts = {name: len(rows) for name, rows in self._rows().items()}
-        if self.method == "auto":
-            shares, fields = self._by_metamodel(outputs, kept, counts)
-        else:
-            fields, source = {"_doubts": []}, self._plan.source[kept]
-            shares = [pick_freeze_shares(y, source, self._plan.unit) for y in outputs.values.T]
+        kept, least = self._kept(outputs), least_runs(len(self._layout.positions))
+        if self.method == "auto" and len(kept) < least:
+            raise OutputError(
+                f"Failed runs leave {len(kept)}, but these inputs need at least {least}. Rerun "
+                "x.missing(), or add runs with x.extend."
+            )
+        shares, fitted = self._analyse(kept, outputs.values, outputs)
+        fields: dict[str, Any] = {"_shares": shares, "_doubts": []}
+        if fitted is not None:
+            doubts = self._doubts_of_runs(kept) + cautions.of_fits(shares, fitted.q2, outputs)
+            fields |= {"metamodel": fitted, "Q2": _by_output(fitted.q2, outputs), "_doubts": doubts}
         for name, each in self._bounds(shares, outputs).items():
             fields[name] = each.table(self.conf)
         if outputs.axes:
             whole = self._bounds([aggregated(shares)], None)
             fields["aggregate"] = stack_fields({n: u.table(self.conf) for n, u in whole.items()})
-        if not self._unfinished:
+        if self._tol is None:
             self._caution(fields["_doubts"], outputs)
-        return fields | {"_shares": shares, "noise": _by_output([s.noise for s in shares], outputs)}
+        return fields | {"noise": _by_output([one.noise for one in shares], outputs)}
 
-    def _caution(self, doubts: list[str], outputs: Outputs) -> None:
-        for doubt in doubts:
-            warn(doubt)
-        if self.method == "pick-freeze" and not is_constant(outputs.values).all():
-            points = len(outputs.values) // self._plan.unit
-            warn_if_too_few(kurtosis_of(outputs.values), points, self._unit_name, self.runs)
+    def _kept(self, outputs: Outputs) -> Array:
+        return np.arange(self.runs) if outputs.kept is None else np.flatnonzero(outputs.kept)
 
-    def _by_metamodel(
-        self, outputs: Outputs, kept: Array, counts: dict[str, int]
-    ) -> tuple[list[Shares], dict[str, Any]]:
+    def _margins(self, X: Array) -> list[Margin]:
+        if self.inputs is None:
+            return sample_margins(X, self._layout)
+        return [margin_of(law) for law in Space(self.inputs).laws]
+
+    def _analyse(
+        self, runs: Array, values: Array, outputs: Outputs
+    ) -> tuple[list[Shares], Surrogate | None]:
+        """From those runs, whose outputs are ``values``."""
+        layout, counts = self._layout, {name: len(rows) for name, rows in self._rows().items()}
+        varying = np.flatnonzero(~is_constant(values))
+        shares = [Shares.undefined(counts) for _ in values.T]
+        fits = list[Metamodel | float](values[0].tolist())
+        # In powers of 2, so that no square overflows and no digit changes.
+        units = np.ones(len(shares))
+        units[varying] = np.ldexp(0.5, np.frexp(np.ptp(values[:, varying], axis=0))[1])
+        if self.method == "auto":
+            X = self._points()[runs][:, layout.positions]
+            margins, rivals = (
+                self._margins(X),
+                jackknifed_laws(X, layout) if self.inputs is None else [],
+            )
+        for k in varying:
+            y = values[:, k] / units[k]
+            if self.method == "auto":
+                shares[k], fits[k] = metamodel_shares(
+                    X, y, layout, margins, counts, rivals, self._tol
+                )
+            else:
+                shares[k] = pick_freeze_shares(y, self._plan.source[runs], self._plan.unit)
+            shares[k].variance *= (units[k] / units[varying].max()) ** 2
+        return shares, Surrogate(
+            layout, fits, units, outputs.axes
+        ) if self.method == "auto" else None
+
+    def _doubts_of_runs(self, kept: Array) -> list[str]:
         layout = self._layout
         X = self._points()[kept][:, layout.positions]
-        if len(X) < least_runs(X.shape[1]):
-            raise OutputError(
-                f"Failed runs leave {len(X)}, but {X.shape[1]} inputs need at least "
-                f"{least_runs(X.shape[1])}. Rerun x.missing(), or add runs with x.extend."
-            )
-        rivals: list[Laws] = []
-        if self.inputs is None:
-            margins, rivals = sample_margins(X, layout), jackknifed_laws(X, layout)
-        else:
-            margins = [margin_of(law) for law in Space(self.inputs).laws]
-        own = self.runs == len(self._plan.source)
-        doubts = [] if own else cautions.of_sample(X, layout, margins, self.inputs is not None)
-        doubts += cautions.of_laws(layout, margins)
-        shares, fits = [], list[Metamodel | float]()
-        for y, constant in zip(outputs.values.T, is_constant(outputs.values)):
-            found = (
-                (Shares.undefined(counts), float(y[0]))
-                if constant
-                else metamodel_shares(X, y, layout, margins, counts, rivals)
-            )
-            shares.append(found[0])
-            fits.append(found[1])
-        q2 = [fit.q2 if isinstance(fit, Metamodel) else np.nan for fit in fits]
-        return shares, {
-            "Q2": _by_output(q2, outputs),
-            "metamodel": Surrogate(layout, fits, outputs.axes),
-            "_doubts": doubts + cautions.of_fits(shares, q2, outputs),
-        }
+        margins, brought = self._margins(X), self.runs > len(self._plan.source)
+        doubts = cautions.of_sample(X, layout) if brought else []
+        if self.inputs is not None:
+            doubts += cautions.of_gaps(X, layout, margins)
+        return doubts + cautions.of_laws(layout, margins)
 
     def _bounds(self, shares: list[Shares], outputs: Outputs | None) -> dict[str, Uncertainty]:
         found: dict[str, Uncertainty] = {}
@@ -229,12 +138,53 @@ class SobolIndices(SampleAnalysis, Indices, saved="SobolIndices"):
             found[name] = Lopsided.of(index, np.hstack([one.fields[name] for one in shares]))
         return found
 
-    def _uncertainty(self) -> dict[str, Uncertainty]:
-        fields = self._bounds(self._shares, self._outputs)
+    def _uncertainty(self, n: int | None = None) -> dict[str, Uncertainty]:
+        outputs = self._outputs
+        shares = self._shares
+        if n is not None and n < self._unit_count():
+            points = self._point_numbers()
+            early = points <= np.unique(points)[n - 1]
+            shares = self._analyse(self._kept(outputs)[early], outputs.values[early], outputs)[0]
+        fields = self._bounds(shares, outputs)
         return {name: each for name, each in fields.items() if len(each.index)}
 
+    def _point_numbers(self) -> Array:
+        """Of each run behind the estimates."""
+        kept = self._kept(self._outputs)
+        return kept if self.method == "auto" else self._plan.source[kept] // self._plan.unit
+
+    def _unit_count(self) -> int:
+        if self.method == "auto":
+            return len(self._outputs.values)
+        return len(np.unique(self._point_numbers()))
+
+    def convergence(self, sizes: Sequence[int] | None = None, conf: float = 0.95) -> Convergence:
+        """`confint` on the first n sampled points, for each n of ``sizes``. No model is run.
+
+        The default is an eighth, a quarter, half and all of them. Each needs a fit of its own.
+        """
+        total, auto = self._unit_count(), self.method == "auto"
+        least = least_runs(len(self._layout.positions)) if auto else LEAST_UNITS
+        if sizes is None:
+            sizes = [max(total >> k, least) for k in range(4)]
+        elif np.iterable(sizes) and not isinstance(sizes, str):
+            sizes = [_checks.count(n, "Each of sizes", least) for n in sizes]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            made = super().convergence(sizes, conf)
+        made._field = self._main()
+        return made
+
+    def _main(self) -> str:
+        return "Shapley" if self._layout.dependent else "T"
+
+    def _pair_rows(self) -> tuple[str, int] | None:
+        return ("S2", 0) if "S2" in self._rows() else None
+
+    def _paired_names(self) -> list[Hashable]:
+        return list(self._layout.groups)
+
     def _ranking(self) -> pd.DataFrame:
-        return self._uncertainty()["Shapley" if self._layout.dependent else "T"].table(0.95)
+        return self._uncertainty()[self._main()].table(0.95)
 
     def _titles(self) -> dict[str, str]:
         return _DEPENDENT_TITLES if self._layout.dependent else _TITLES

@@ -32,7 +32,8 @@ def table_of(
 class Shares(Saved, saved="VarianceShares"):
     """By field, a `table_of`. ``error`` is relative, and that of ``variance``.
 
-    ``misfit`` is what a metamodel misses of the variance that is not noise.
+    ``misfit`` is what a metamodel misses of the variance that is not noise. ``seen`` is the
+    variance of the runs over that under the laws.
     """
 
     fields: dict[str, Array]
@@ -40,6 +41,7 @@ class Shares(Saved, saved="VarianceShares"):
     error: float
     noise: float = np.nan
     misfit: float = 0.0
+    seen: float = 1.0
 
     @classmethod
     def undefined(cls, counts: dict[str, int]) -> "Shares":

@@ -32,8 +32,9 @@ def sobolIndices(
     """First-order, total and pair Sobol' indices from few runs, with intervals.
 
     The model runs on scrambled Halton points, a few of them twice to detect noise. A sparse
-    polynomial chaos and a Gaussian process are fitted and blended by cross-validation. The indices
-    are the blend's, and the intervals include its error. A poor fit gives a warning.
+    polynomial chaos, a product of one-input functions and a Gaussian process are fitted, and
+    blended by cross-validation. The indices are the blend's, and the intervals include its error.
+    A poor fit gives a warning. With pick-freeze, the indices come from the runs alone.
 
     The output must have a finite variance. With correlated inputs, the result leads with Shapley
     effects. The cost is at most ``runs`` model runs.
@@ -49,8 +50,8 @@ def sobolIndices(
         At least 12, and 2 for each input plus 4. Ten for each input is a fair start.
     method : {"auto", "pick-freeze"}
         ``"pick-freeze"`` uses Sobol' points and no metamodel, and needs thousands of runs.
-        Each point costs 2 runs
-        and 1 more for each input or group. It gives no ``S2``, ``Q2`` or ``metamodel``.
+        Each point costs 2 runs and 1 more for each input or group, and a power of 2 of points is
+        best. It gives no ``S2``, ``Q2`` or ``metamodel``.
     tol : float, optional
         Run in stages, until no interval is wider than this from end to end; ``runs`` is the cap.
     conf : float
@@ -74,11 +75,19 @@ def sobolIndices(
         - ``noise``: the share of the variance that no input causes. It is NaN if no run is
           repeated. The indices are shares of the whole variance, and credit it to no input.
         - ``Q2``: the share of the variance that the metamodel predicts on runs it did not see.
-        - ``metamodel``, with ``predict(X)``; ``runs``; and ``extend(runs)``.
+        - ``metamodel``, with ``predict(X)``; ``inputs``; and ``runs``.
+        - ``extend(runs)``, ``convergence()``, and ``plot_pairs()`` for a heat map of ``S2``.
 
     References
     ----------
-    Blatman and Sudret (2011), J. Comput. Phys. 230; Oakley and O'Hagan (2004), JRSS B 66.
+    Blatman and Sudret (2011), Adaptive sparse polynomial chaos expansion based on least angle
+    regression, J. Comput. Phys. 230.
+
+    Oakley and O'Hagan (2004), Probabilistic sensitivity analysis of complex models: a Bayesian
+    approach, JRSS B 66.
+
+    Konakli and Sudret (2016), Global sensitivity analysis using low-rank tensor approximations,
+    Reliab. Eng. Syst. Saf. 156.
 
     Examples
     --------

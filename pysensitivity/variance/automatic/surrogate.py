@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..._intake import as_pandas
 from ..._state import Saved
-from ..._typing import Sample
+from ..._typing import Array, Sample
 from ...core.outputs import Outputs
 from ...metamodels import Metamodel
 from .layout import Layout
@@ -21,7 +21,12 @@ class Surrogate(Saved, saved="Surrogate"):
 
     layout: Layout
     fits: list[Metamodel | float]  # a constant output is its value
+    units: Array  # of each fit
     axes: list[list[Hashable]]
+
+    @property
+    def q2(self) -> list[float]:
+        return [fit.q2 if isinstance(fit, Metamodel) else np.nan for fit in self.fits]
 
     def predict(self, X: Sample) -> Any:
         """The output at each row of ``X``, which may leave out the fixed inputs.
@@ -33,7 +38,7 @@ class Surrogate(Saved, saved="Surrogate"):
             fit.predict(values) if isinstance(fit, Metamodel) else np.full(len(values), fit)
             for fit in self.fits
         ]
-        found = Outputs(np.column_stack(columns), self.axes).as_returned()
+        found = Outputs(np.column_stack(columns) * self.units, self.axes).as_returned()
         labelled = isinstance(found, pd.DataFrame) and isinstance(table, pd.DataFrame)
         return found.set_axis(table.index) if labelled else found
 

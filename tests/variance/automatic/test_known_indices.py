@@ -136,3 +136,22 @@ def test_correlated_data_get_shapley_effects():
     x = ps.sobolFromData(X, X.sum(axis=1))
     assert covers(x.confint(0.999).loc["Shapley"], [0.25, 0.375, 0.375])
     assert x.Shapley["original"].sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize("size", [1e-170, 1e170])
+def test_size_of_the_output_does_not_matter(size):
+    for method, runs, atol in (("auto", 20, 1e-9), ("pick-freeze", 1024, 0.02)):
+        x = ps.sobolIndices(lambda X: size * (X @ [1, 2]), [(0, 1)] * 2, runs, method=method, rng=1)
+        assert_allclose(x.S["original"], [0.2, 0.8], atol=atol)
+
+
+def test_ratio_of_skewed_inputs():
+    laws = [("lnorm", {"sdlog": 0.5}), ("lnorm", {"sdlog": 0.3})]
+    x = ps.sobolIndices(lambda X: X[:, 0] / X[:, 1] ** 2, laws, 120, rng=1)
+    assert_allclose(x.S["original"], np.expm1([0.25, 0.36]) / np.expm1(0.61), atol=2e-3)
+
+
+def test_pure_noise_gets_a_warning():
+    rng = np.random.default_rng(0)
+    with pytest.warns(ps.SensitivityWarning, match="poorly"):
+        ps.sobolIndices(lambda X: rng.normal(size=len(X)), [(0, 1)] * 2, 100, rng=1)

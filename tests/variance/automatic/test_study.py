@@ -103,3 +103,59 @@ def test_data_that_do_not_suit_the_laws():
     for other, message in ((X["a"] / 2, "No row of X"), (X["b"].abs().rank() / 100, "depend")):
         with pytest.warns(ps.SensitivityWarning, match=message):
             ps.sobolFromData(X.assign(a=other), other + X["b"], INPUTS)
+
+
+def test_runs_that_leave_part_of_the_laws_unseen():
+    with pytest.warns(ps.SensitivityWarning) as caught:
+        ps.sobolIndices(lambda X: model(X).where(X["a"] < 0.6), INPUTS, 60, on_failed="drop", rng=1)
+    assert "of the law of 'a'" in str(caught[-1].message)
+    rare = ("choice", {"values": ["usual", "rare"], "prob": [1 - 1e-6, 1e-6]})
+    with pytest.warns(ps.SensitivityWarning, match="has 'kind' at 'rare'"):
+        ps.sobolIndices(lambda X: X["a"], {"a": (0, 1), "kind": rare}, 20, rng=1)
+    X = 0.5 + np.kron(np.eye(3), np.linspace(-0.5, 0.5, 6)[:, None])
+    with pytest.warns(ps.SensitivityWarning, match="one input at a time"):
+        ps.sobolFromData(X, X.sum(axis=1))
+
+
+def test_edited_points_are_kept_by_a_fit_and_refused_by_pick_freeze():
+    x = ps.sobolIndices(None, INPUTS, 20, rng=1)
+    x.X = rounded = x.X.round(2)
+    x.tell(model(x.X)).extend(10).tell(model(x.missing()).to_numpy())
+    assert_frame_equal(x.X.iloc[:20], rounded)
+    assert x.Q2 == pytest.approx(1, abs=1e-9)
+    x.X = x.X.assign(a=10 * x.X["a"])
+    with pytest.raises(ValueError, match="outside the support"):
+        x.extend(10)
+    x = ps.sobolIndices(None, INPUTS, 128, method="pick-freeze", rng=1)
+    x.X = x.X.round(2)
+    with pytest.raises(ValueError, match="X was changed"):
+        x.extend(128)
+    assert x.tell(model(x.X)).runs == 128
+
+
+@pytest.mark.parametrize("method, runs", [("auto", 30), ("pick-freeze", 120)])
+def test_convergence_repeats_the_smaller_study(method, runs):
+    def kinked(X):
+        return np.abs(2 * X["a"] - 1) + X["b"]
+
+    x = ps.sobolIndices(kinked, INPUTS, runs, method=method, rng=1)
+    small, points = x.confint(), x.convergence().table.index[-1][0]
+    table = x.extend(runs).convergence([points]).table
+    assert_frame_equal(table.loc[points].iloc[:, :1], small.iloc[:, :1], atol=1e-9)
+    with pytest.raises(ValueError, match="sizes"):
+        x.convergence([3])
+
+
+def test_tol_spends_no_run_on_the_integration_of_correlated_inputs():
+    inputs = ps.Inputs([(0, 1)] * 2, {(0, 1): 0.6})
+    x = ps.sobolIndices(lambda X: X[:, 0] ** 4 * X[:, 1], inputs, 500, tol=0.006, rng=1)
+    assert x.runs == 50
+
+
+def test_heat_map_and_report(tmp_path):
+    x = ps.sobolIndices(model, INPUTS, 30, rng=1)
+    assert x.plot_pairs().images[0].get_array()[0, 1] == pytest.approx(x.S2.at["a*b", "original"])
+    x.save(tmp_path / "x.zip")
+    ps.load(tmp_path / "x.zip").report(tmp_path / "x.html")
+    page = (tmp_path / "x.html").read_text(encoding="utf-8")
+    assert "Blatman" in page and "Interactions of pairs" in page and "unif" in page

@@ -2,6 +2,7 @@
 
 import functools
 import os
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,8 @@ def describe(packages: list[str]) -> dict[str, str]:
     """The versions of R and of these packages, all of which must be there."""
     r = _session()[0]
     about = {"R": r("R.version.string")[0], "platform": r("R.version$platform")[0]}
+    # The folder's name is what tells Debian's libraries apart.
+    about["BLAS"] = "/".join(Path(r("extSoftVersion()[['BLAS']]")[0]).parts[-2:]) or "R's own"
     for package in packages:
         if not r(f"isTRUE(suppressMessages(requireNamespace('{package}', quietly = TRUE)))")[0]:
             raise MissingR(f'R lacks the package {package}. Run install.packages("{package}").')

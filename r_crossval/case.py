@@ -32,6 +32,7 @@ class Case:
     labels: bool = True
     stream: bool = True
     sample_kind: Literal["Rejection", "Rounding"] = "Rejection"
+    varies: str = ""
 
     def __post_init__(self) -> None:
         loosest = max(self.tol.values()) if isinstance(self.tol, Mapping) else self.tol
@@ -104,6 +105,9 @@ class Suite:
             Whether row and column names are compared, where both sides have them.
         stream : bool, optional
             Whether the next ``runif`` is compared, at the level "same seed".
+        varies : str, optional
+            What R's own answer depends on, such as its BLAS. Where live R differs from its
+            recording, and we match the recording, the case is skipped and says so.
         """
         if isinstance(fields, str):
             pairs = {key: (f"x[['{key}']]", lambda x, key=key: x[key]) for key in fields.split()}

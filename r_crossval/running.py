@@ -110,9 +110,19 @@ class Run:
         except Exception as error:  # report every case, not only the first to fail
             if extra := _missing_extra(error):
                 return outcome("skipped", f"Python lacks the optional module {extra}.")
+            if self.live and case.varies and self._matches_recording(name, case):
+                note = f"This R differs from the recorded one, which we match: {case.varies}"
+                return outcome("skipped", note)
             return outcome("failed", f"{type(error).__name__}: {error}")
         self.references[name].append(reference)
         return outcome("passed", case.why, self.gaps[case.id])
+
+    def _matches_recording(self, name: str, case: Case) -> bool:
+        try:
+            compare(case, recordings.read(name, self.suites[name], case))
+        except Exception:  # the live failure is the one to report
+            return False
+        return True
 
     def record(self) -> None:
         """Record each suite all of whose cases passed."""

@@ -1,5 +1,6 @@
 """``validate`` and the harness's command, with no R."""
 
+import copy
 import datetime
 
 import pytest
@@ -64,6 +65,23 @@ def test_a_run_of_nothing_but_skips_does_not_pass(recorded_r, monkeypatch):
     monkeypatch.setattr(bridge, "prepare", prepare)
     found = r_crossval.validate(live=True, suites="stream")
     assert not found.passed and "SKIPPED" in repr(found)
+
+
+def test_a_case_on_which_r_varies_is_skipped_only_if_we_match_its_recording(
+    recorded_r, tmp_path, monkeypatch
+):
+    file, text = (
+        tmp_path / "own.py",
+        OWN.replace("ps.runif(2000))", 'ps.runif(2000), varies="BLAS")'),
+    )
+    file.write_text(text)
+    assert main(["live", str(file)]) == 0
+    other = copy.deepcopy(bridge.ask_r(None, None))
+    other.fields["x"].values[0] += 1
+    monkeypatch.setattr(bridge, "ask_r", lambda suite, case: other)
+    for source, status in [(text, "skipped"), (text.replace("ps.r", "-ps.r"), "failed")]:
+        file.write_text(source)
+        assert r_crossval.validate(live=True, suites=str(file)).cases["status"][0] == status
 
 
 def test_bad_arguments_are_refused_before_any_case(tmp_path):

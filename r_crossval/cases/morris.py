@@ -57,6 +57,8 @@ def four(g):
 def add(name, r, *args, extra=SUMMARY, fields="X y ee", seed=1, kind="Rejection", **kwargs):
     call = partial(ps.morris, *args, **kwargs)
     options = {"extra": extra, "seed": seed, "sample_kind": kind}
+    if "candidates" in name:
+        options["varies"] = "R's BLAS decides between tied trajectories."
     suite.add("morris", name, f"morris({r})", call, fields, **options)
 
 

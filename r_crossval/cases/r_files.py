@@ -37,6 +37,7 @@ for name, code, options in [
     ("a data frame", TABLE, ""),
     ("a data frame, xz", TABLE, ", compress = 'xz'"),
     ("a matrix, as text", "matrix(1:6 / 8, 2, dimnames = list(NULL, 4:6))", ", ascii = TRUE"),
+    ("a data frame without names", f"unname({TABLE})", ""),
     ("a falling sequence", "9:2", ""),
     ("a named vector, version 2", "c(a = pi, b = NA, c = Inf)", ", version = 2"),
 ]:
@@ -48,6 +49,15 @@ for name, code, options in [
         given={"content": f"bytes(function(f) saveRDS(x, f{options}))"},
         **FROM_R,
     )
+suite.add(
+    "readRDS",
+    "a data frame that holds an array, and one with no row names",
+    """cube <- data.frame(a = 1:2); cube$b <- array(3:10, c(2, 2, 2))
+    bare <- structure(list(c = 11:12), class = 'data.frame'); matrix(1:12, 2)""",
+    lambda content: np.hstack(opened(files.readRDS, content)),
+    given={"content": "bytes(function(f) saveRDS(list(cube, bare), f))"},
+    **FROM_R,
+)
 suite.add(
     "load",
     "a matrix beside a compiled function",

@@ -111,14 +111,18 @@ def _row_labels(labels: list[Any]) -> pd.Index | None:
 
 
 def _frame(value: RValue) -> pd.DataFrame:
+    if "row.names" not in value.attributes:  # a list whose class was set by hand
+        return pd.DataFrame(_list(value, None))
     stored = value.attributes["row.names"].data
     automatic = len(stored) == 2 and stored[0] is np.ma.masked  # c(NA, -n)
     index = None if automatic else _row_labels(stored.tolist())
     n = abs(int(stored[1])) if automatic else len(stored)
     names, columns = [], []
-    for name, item in zip(value.attribute("names"), value.data, strict=True):
-        if "data.frame" in item.classes or len(item.attribute("dim")) == 2:
-            inner = pd.DataFrame(to_python(item))
+    given = value.attribute("names") or range(len(value.data))  # R's unname removes them
+    for name, item in zip(given, value.data, strict=True):
+        if "data.frame" in item.classes or len(item.attribute("dim")) > 1:
+            block = to_python(item)
+            inner = pd.DataFrame(block.reshape(n, -1, order="F") if np.ndim(block) > 2 else block)
             parts = [k + 1 if isinstance(k, int) else k for k in inner.columns]
             names += [name] if len(parts) == 1 else [f"{name}.{part}" for part in parts]
             columns += [column.array for _, column in inner.items()]

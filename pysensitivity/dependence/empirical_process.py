@@ -2,14 +2,17 @@
 
 from collections.abc import Hashable
 from functools import partial
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
 import scipy
 
 from .. import _checks
-from .._typing import Array, Axes, Rng
+from .._typing import Array, Axes, Positions, Rng, Sample, Values
+from .._warn import warn
+from ..core.errors import NoIntervalError
+from ..core.sample_checks import correlated_pairs
 from ..core.data import check_varying, read_data
 from ..core.display import Section
 from ..core.given_sample import warn_if_confounded
@@ -35,6 +38,9 @@ class EPTest(Result, saved="EPTest"):
         """One row: the statistic, its degrees of freedom and the p-value."""
         row = {"statistics": self.statistics, "ddl": self.ddl, "p-value": self.p_value}
         return pd.DataFrame(row, index=["EPtest"])
+
+    def _uncertainty(self) -> NoReturn:
+        raise NoIntervalError("This is a test, not an index: its p-value has no interval.")
 
     def _sections(self) -> list[Section]:
         tested, known = (", ".join(map(str, names)) for names in (self.tested, self.u))
@@ -81,12 +87,22 @@ def _read_points(doe: Any, inputs: Columns) -> Array:
     return points[:, inputs.positions_in(given, "doe", "X")]
 
 
+def _warn_if_tied_to_known(names: list[Hashable], values: Array, known: Array) -> None:
+    for i, j, r in correlated_pairs([values]) if len(known) else ():
+        if (i in known) != (j in known):
+            return warn(
+                f"The inputs in u must be independent of the others, but {names[i]!r} and "
+                f"{names[j]!r} are correlated ({r:.2f}), so the p-value is wrong. Put both in u, "
+                "or neither."
+            )
+
+
 @records_call
 def EPtest(
-    X: Any,
-    y: Any,
-    u: Any = None,
-    doe: Any = None,
+    X: Sample,
+    y: Values,
+    u: Positions | None = None,
+    doe: Sample | None = None,
     Kdoe: int = 10,
     tau: float = 0.1,
     *,
@@ -147,6 +163,7 @@ def EPtest(
     if cutoff >= 1:
         raise ValueError(f"tau={tau} leaves no direction to test. Use a value below 1.")
     warn_if_confounded(inputs, values)
+    _warn_if_tied_to_known(inputs.names, values, known)
     if doe is None:
         points = values.min(axis=0) + runif((count, p), rng=rng) * np.ptp(values, axis=0)
     else:

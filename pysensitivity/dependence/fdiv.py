@@ -8,17 +8,21 @@ import pandas as pd
 
 from .. import _checks
 from .._state import checked
-from .._typing import Array, OnFailed, Rng
+from .._typing import Array, ModelLike, OnFailed, Rng, Sample
 from .._warn import warn
 from ..core.bootstrap import bootstrap
+from ..core.errors import NoIntervalError
 from ..core.given_sample import SampleAnalysis, as_numbers, warn_if_confounded
 from ..core.indices import Indices
 from ..core.inputs import read_samples
+from ..core.intervals import Uncertainty
 from ..core.outputs import Outputs, is_constant
 from ..core.result import records_call
+from ..core.sample_checks import warn_if_quasi_random
 from ..core.tables import ORIGINAL
 from ..random.stream import Stream
 from .densities import joint_density, marginal_density
+from .fdiv_intervals import LEAST_ROWS, fdiv_uncertainty, neighbour_estimates
 
 # Functions of the product of the marginal densities over the joint density (Da Veiga 2015).
 _DIVERGENCES: dict[str, Callable[[Array], Array]] = {
@@ -58,6 +62,7 @@ class SensiFdiv(Indices, SampleAnalysis, saved="SensiFdiv"):
     conf: float = checked(_checks.fraction)
     fdiv: str | list[str]
     S: pd.DataFrame | dict[str, pd.DataFrame]
+    _errors: Array | None = None
     _ylabel = "Csiszár f-divergence index"
 
     @property
@@ -85,7 +90,20 @@ class SensiFdiv(Indices, SampleAnalysis, saved="SensiFdiv"):
                     f"The output is a linear function of {list(names[linear])}, so there is no "
                     "joint density and the index is NaN. The dependence is total."
                 )
-        return {"S": tables if len(tables) > 1 else first}
+        return {"S": tables if len(tables) > 1 else first, "_errors": None}
+
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        X, y = as_numbers(*self._sample(self._outputs)), self._outputs.values[:, 0]
+        if len(y) < LEAST_ROWS:
+            raise NoIntervalError(
+                f"Intervals need at least {LEAST_ROWS} rows, not {len(y)}. Use 200 or more."
+            )
+        warn_if_quasi_random(self._design.inputs.names, X)
+        if self._errors is None:
+            self._errors = neighbour_estimates(X, y, self._names)
+        shown = {name: self._table(name)[ORIGINAL] for name in self._names}
+        found = fdiv_uncertainty(self._errors, len(y), shown)
+        return found if len(found) > 1 else {"S": found[self._names[0]]}
 
     def _titles(self) -> dict[str, str]:
         return {name: f"Csiszar f-divergence indices with {name}" for name in self._names}
@@ -96,8 +114,8 @@ class SensiFdiv(Indices, SampleAnalysis, saved="SensiFdiv"):
 
 @records_call
 def sensiFdiv(
-    model: Any = None,
-    X: Any = None,
+    model: ModelLike | None = None,
+    X: Sample | None = None,
     fdiv: str | Sequence[str] = "TV",
     nboot: int = 0,
     conf: float = 0.95,
@@ -139,7 +157,9 @@ def sensiFdiv(
 
     Notes
     -----
-    The densities equal those of R's package ks 1.14, with its plug-in bandwidths.
+    The densities equal those of R's package ks 1.14, with its plug-in bandwidths. Their bias exceeds
+    their error, so ``confint`` rests on nearest neighbours among the ranks instead, and is widened
+    to reach ``S``. Its column ``bias`` is the difference between the two estimates.
 
     References
     ----------

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .._typing import Array, OnFailed, Rng
+from .._typing import Array, ModelLike, Numbers, OnFailed, Rng, Sample
 from .._warn import warn
 from ..core.given_sample import same_values, warn_if_confounded
 from ..core.inputs import Columns, read_samples
 from ..core.result import records_call
+from ..core.sample_checks import warn_if_dependent
 from . import hsic_options
 from .hsic_result import SensiHSIC
 from .kernels import KERNELS, warn_if_indefinite
@@ -66,14 +67,14 @@ def _warn_of_bandwidths(x: SensiHSIC, inputs: Columns, parameters: Array) -> Non
 
 @records_call
 def sensiHSIC(
-    model: Any = None,
-    X: Any = None,
+    model: ModelLike | None = None,
+    X: Sample | None = None,
     target: Mapping[str, Any] | None = None,
     cond: Mapping[str, Any] | None = None,
-    kernelX: Any = "rbf",
-    paramX: Any = None,
-    kernelY: Any = "rbf",
-    paramY: Any = None,
+    kernelX: str | Sequence[str] | Mapping[Any, str] = "rbf",
+    paramX: Numbers | Sequence[float | None] | Mapping[Any, float] | None = None,
+    kernelY: str | Sequence[str] | Mapping[str, Any] = "rbf",
+    paramY: Numbers | Sequence[float | None] | None = None,
     estimator_type: str = "V-stat",
     nboot: int = 0,
     conf: float = 0.95,
@@ -88,7 +89,8 @@ def sensiHSIC(
     """The dependence of the output on each input, by the Hilbert-Schmidt independence criterion.
 
     The rows must be independent draws. The inputs may depend on each other, except for the ANOVA
-    indices. The cost is one run a row; time grows as the square of the number of rows.
+    indices. The cost is one run a row. Time grows as the number of rows with smooth kernels such as
+    the default, and otherwise as its square.
 
     Parameters
     ----------
@@ -156,6 +158,10 @@ def sensiHSIC(
     ``KX`` and ``KY`` take no memory until they are read. A value that R would replace with a
     default, such as a negative bandwidth, is an error.
 
+    ``confint`` repeats the estimation without each of 30 groups of rows. That removes the bias of
+    V-statistics, and counts the error of default bandwidths, but not those of DTW and GAK. Its
+    intervals hold down to an index of 0, where the bootstrap's do not.
+
     References
     ----------
     Gretton, Bousquet, Smola and Schoelkopf (2005), Algorithmic Learning Theory, 63-77.
@@ -187,6 +193,8 @@ def sensiHSIC(
     x._take_kernels(asked, _borrow(sensi, asked, x.anova["obj"], values))
     points, parameters = x._prepare(inputs, values)
     warn_if_confounded(inputs, points)
+    if x.anova["obj"] != "no":
+        warn_if_dependent(inputs.names, {"X": points})
     if "KX" not in x._given:
         _warn_of_bandwidths(x, inputs, parameters)
         warn_if_indefinite(kernelX, parameters, points, "X")

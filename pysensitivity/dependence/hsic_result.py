@@ -1,5 +1,7 @@
 """From a sample and its outputs to the tables of ``sensiHSIC``."""
 
+import functools
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,10 +13,11 @@ from .._state import checked, stored
 from .._typing import Array
 from .._warn import warn
 from ..core.bootstrap import bootstrap, count_rows
-from ..core.errors import OutputError
+from ..core.errors import NoIntervalError, OutputError
 from ..core.given_sample import SampleAnalysis, as_numbers, same_values
 from ..core.indices import Indices
 from ..core.inputs import Columns
+from ..core.intervals import Uncertainty
 from ..core.limits import check_size
 from ..core.outputs import Outputs, is_constant
 from ..core.tables import ORIGINAL, stack_fields
@@ -22,6 +25,7 @@ from ..random.stream import Stream
 from . import grams, hsic_options
 from .grams import Gram
 from .hsic_estimators import hsic_fields
+from .hsic_intervals import Errors, hsic_errors, hsic_uncertainty
 from .kernels import KERNELS, column_grams, warn_if_indefinite, with_defaults
 from .output_kernels import OutputKernel, output_kernel
 
@@ -70,6 +74,7 @@ class SensiHSIC(Indices, SampleAnalysis, saved="SensiHSIC"):
     _given: dict[str, Any] = stored("given")
     _points: Array = stored("points")  # what the input kernels are applied to
     _matrices: dict[str, Array] = stored("matrices")  # the Gram matrices that have been built whole
+    _errors: Errors | None = None
     _ylabel = "HSIC index"
 
     @property
@@ -225,6 +230,7 @@ class SensiHSIC(Indices, SampleAnalysis, saved="SensiHSIC"):
             "kernelY": self._given.get("kernelY", output.kernel),
             "paramY": self._given.get("paramY", output.parameters),
             "_points": points,
+            "_errors": None,
             "_matrices": {"KY": output.matrix} if keep else {},
         }
 
@@ -246,6 +252,50 @@ class SensiHSIC(Indices, SampleAnalysis, saved="SensiHSIC"):
             name: table.iloc[k * p : (k + 1) * p].set_axis([""] if name == "denom" else names)
             for k, name in enumerate(wanted)
         }
+
+    def _refit(self, kept: Array, whole: Callable[[], Gram]) -> tuple[list[Gram], Gram, Array]:
+        """The matrices and weights of some rows, with the defaults that those would have."""
+        points, y = self._points[kept], self._outputs.values[kept]
+
+        def scaled(kernels: list[str], parameters: Array) -> Array:
+            # A kernel that divides by the size of a category keeps the whole sample's scale.
+            sized = [KERNELS[name].parameter == "switch" for name in kernels]
+            return parameters * np.where(sized, kept.mean(), 1)
+
+        if "KX" in self._given:
+            inputs = [gram.subset(kept) for gram in self._input_grams()]
+        else:
+            kernels, parameters = self._asked["kernelX"], self.paramX.to_numpy()
+            if self.anova["obj"] != "no" and not self.anova["is_uniform"]:
+                ranked = [KERNELS[name].anova == "uniform" for name in kernels]
+                points[:, ranked] = scipy.stats.rankdata(points[:, ranked], axis=0) / len(points)
+            else:
+                own = with_defaults(kernels, self._asked["paramX"], points)
+                parameters = np.where(is_constant(points), parameters, own)
+            inputs = column_grams(kernels, scaled(kernels, parameters), points)
+        kernel, parameters = self._asked["kernelY"], self._asked["paramY"]
+        response = self._response(Outputs(y, self._outputs.axes))
+        fixed = "KY" in self._given or is_constant(response).all()
+        if not fixed and isinstance(kernel, list):
+            output = output_kernel(kernel, scaled(kernel, parameters), response).gram
+        elif not fixed and kernel["method"] == "PCA" and self.kernelY["PC"] < len(y) - 1:
+            output = output_kernel(kernel | {"PC": self.kernelY["PC"]}, parameters, y).gram
+        else:
+            output = whole().subset(kept)
+        try:
+            return inputs, output, self._conditioning(y)
+        except OutputError:  # these rows lack the few that meet the condition
+            return inputs, output, np.full(len(y), np.nan)
+
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        shown = {name: self[name][ORIGINAL] for name in _FIELDS[self.anova["obj"]]}
+        n, unbiased = len(self._points), self.estimator_type == "U-stat"
+        if n < 6:
+            raise NoIntervalError(f"Intervals need at least 6 rows, not {n}. Use 100 or more.")
+        if self._errors is None:
+            whole = functools.cache(self._output_gram)
+            self._errors = hsic_errors(lambda kept: self._refit(kept, whole), n, shown, unbiased)
+        return hsic_uncertainty(self._errors, shown)
 
     def summary(self) -> pd.DataFrame:
         """Every table of indices, with rows (field, input)."""
@@ -276,7 +326,7 @@ class SensiHSIC(Indices, SampleAnalysis, saved="SensiHSIC"):
         if self.cond and self.nboot:
             warn(
                 "As in R, the bootstrap does not rescale the weights of cond, which distorts the "
-                "bias, errors and intervals. Bootstrap the rows that meet the condition instead."
+                "bias, errors and intervals. Use x.confint() instead."
             )
 
     def _take_kernels(self, asked: dict[str, Any], given: dict[str, Any]) -> None:

@@ -1,7 +1,7 @@
 """``testHSIC``."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,8 @@ from .. import _checks
 from .._typing import Array, Axes, Limits, Rng
 from .._warn import warn
 from ..core.display import Section
+from ..core.errors import NoIntervalError
+from ..plotting.options import graphical
 from ..core.progress import progress
 from ..core.result import Result, records_call
 from ..core.tables import ORIGINAL
@@ -52,6 +54,14 @@ class HSICTest(Result, saved="HSICTest"):
         """The table ``pval``."""
         return self.pval.copy()
 
+    def _uncertainty(self) -> NoReturn:
+        raise NoIntervalError(
+            "P-values have no intervals. For those of the indices, use the result of sensiHSIC."
+        )
+
+    def _ranking(self) -> pd.DataFrame:
+        return 1 - self.pval
+
     def _sections(self) -> list[Section]:
         sections: list[Section] = [("P-values:", self.pval)]
         if hasattr(self, "param"):
@@ -70,6 +80,7 @@ class HSICTest(Result, saved="HSICTest"):
         level = default if err is None else _checks.fraction(err, "err")
         return plot_pvalues(self.pval[ORIGINAL], level, ax, ylim)
 
+    @graphical
     def plot_paths(self, ax: Axes | None = None) -> Axes:
         """Draw the p-values of a sequential test as the permutations accumulate."""
         if not hasattr(self, "paths"):

@@ -4,22 +4,35 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Axes, Limits
+from ..plotting.indices import LAYOUT, Layout
 from ..plotting.style import COLOURS, MARKERS, axes, label_categories, plain, series_style
 
 
 def plot_pvalues(pvalues: pd.Series, level: float, ax: Axes | None, ylim: Limits | None) -> Axes:
+    layout = LAYOUT.get() or Layout()
+    layout.used = True
+    if layout.sort or layout.top:
+        pvalues = pvalues.sort_values(kind="stable").iloc[: layout.top]
     longest = max(len(plain(name)) for name in pvalues.index)
-    ax = axes(ax, (min(16, max(6.4, 1.5 + 0.3 * len(pvalues))), 4.4 + 0.055 * longest))
+    size = min(16, max(6.4, 1.5 + 0.3 * len(pvalues))), 4.4 + 0.055 * longest
+    ax = axes(ax, (6.4, min(24, 2 + 0.25 * len(pvalues))) if layout.horizontal else size)
     at, values = np.arange(len(pvalues)), pvalues.to_numpy()
     groups = {
         f"Not selected (p ≥ {level:g})": values >= level,
         f"Selected (p < {level:g})": values < level,
     }
     for k, (label, members) in enumerate(groups.items()):
-        ax.plot(at[members], values[members], MARKERS[k], color=COLOURS[k], label=label)
-    ax.axhline(level, color="0.4", linestyle="--", linewidth=1, zorder=0)
-    label_categories(ax, pvalues.index)
-    ax.set(xlabel="Input", ylabel="p-value", ylim=(-0.04, 1.04) if ylim is None else ylim)
+        points = (values[members], at[members]) if layout.horizontal else (at[members], values[members])
+        ax.plot(*points, MARKERS[k], color=COLOURS[k], label=label)
+    line = ax.axvline if layout.horizontal else ax.axhline
+    line(level, color="0.4", linestyle="--", linewidth=1, zorder=0)
+    span = (-0.04, 1.04) if ylim is None else ylim
+    if layout.horizontal:
+        ax.set_yticks(at, [plain(name) for name in pvalues.index])
+        ax.set(xlabel="p-value", ylabel="Input", xlim=span, ylim=(len(at) - 0.5, -0.5))
+    else:
+        label_categories(ax, pvalues.index)
+        ax.set(xlabel="Input", ylabel="p-value", ylim=span)
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
     return ax
 

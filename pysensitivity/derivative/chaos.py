@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array, Numbers
+from .._typing import Array, Numbers, Position, Sample, Values
 from ..core.inputs import Columns, read_samples
 from ..core.sample_checks import warn_if_dependent
 from .given import read_gradient, read_values
@@ -127,10 +127,10 @@ def _multiply(
 def PoincareChaosSqCoef(
     PoincareEigen: Sequence[PoincareSpectrum] | Mapping[Any, PoincareSpectrum],
     multiIndex: Sequence[int] | Mapping[Any, int],
-    design: Numbers,
-    output: Numbers | None,
-    outputGrad: Numbers | None = None,
-    inputIndex: int | str = 0,
+    design: Sample,
+    output: Values | None,
+    outputGrad: Sample | None = None,
+    inputIndex: Position = 0,
     der: bool = False,
     method: Method = "unbiased",
 ) -> float:

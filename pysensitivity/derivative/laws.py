@@ -7,7 +7,8 @@ import numpy as np
 
 from .. import _checks
 from .._typing import Array
-from ..inputs.by_name import continuous
+from .._warn import warn
+from ..inputs.by_name import continuous, warn_if_grouped
 from ..inputs.marginals import Marginal
 from ..inputs.space import Space
 from ..inputs.study_inputs import Inputs
@@ -46,7 +47,14 @@ def for_each(
     inputs: Inputs, solve: Callable[[Marginal, Any, Any], T], low: Any, high: Any
 ) -> dict[Hashable, T]:
     """``solve(law, low, high)`` by input. An input that a dict of bounds leaves out is not cut."""
-    laws, found = continuous(Space(inputs), "A Poincaré constant"), {}
+    space, found = Space(inputs), {}
+    laws = continuous(space, "A Poincaré constant")
+    warn_if_grouped(space, "A Poincaré constant")
+    if space.correlated:
+        warn(
+            "These are the constants of the marginal laws. The inputs are correlated, so they give "
+            "no bound on a Sobol' index. Use sobolIndices or Shapley effects."
+        )
     ends = [_checks.column(end, inputs.names) for end in (low, high)]
     for end in ends:
         if isinstance(end, Mapping):

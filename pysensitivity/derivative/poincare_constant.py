@@ -131,6 +131,7 @@ def PoincareConstant(
     References
     ----------
     Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11.
+
     Lamboni, Iooss, Popelin and Gamboa (2013), Mathematics and Computers in Simulation 87.
 
     Examples

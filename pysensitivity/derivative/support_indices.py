@@ -1,29 +1,34 @@
 """Support index functions: where in its range each input matters."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array, Axes, Laws, Limits, Numbers, OnFailed, Positions
+from .._typing import Array, Axes, Laws, Limits, ModelLike, Numbers, OnFailed, Positions, Sample, Values
 from .._warn import warn
 from ..core.data import row_labels
 from ..core.design import BlockDesign
 from ..core.display import Section
 from ..core.errors import OutputError
 from ..core.evaluation import check_model, evaluate
+from ..core.influence import shape_of, studentised, warn_if_too_few
 from ..core.inputs import Columns, read_samples
+from ..core.intervals import Uncertainty
 from ..core.outputs import is_constant, read_outputs
 from ..core.progress import progress
 from ..core.record import note_data
 from ..core.result import Result, records_call
+from ..core.tables import ORIGINAL
 from ..inputs.study_inputs import Inputs
+from ..plotting.options import graphical
 from ..smoothing.splines import distinct_sites
 from .given import by_name, read_gradient, read_values
 from .smoothing import SplineRegression
-from .support_plots import Abscissa, Margin, plot_derivatives, plot_functions
+from .support_plots import Abscissa, Margin, Styles, plot_derivatives, plot_functions
 
 
 class SupportIndices(Result, saved="SupportIndices"):
@@ -41,6 +46,27 @@ class SupportIndices(Result, saved="SupportIndices"):
         """Each input's mean squared derivative, and its share of their sum."""
         return pd.DataFrame({"DGSM": self.DGSM, "normalized": self.DGSM / self.DGSM.sum()})
 
+    @np.errstate(divide="ignore", invalid="ignore")
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        slopes, index = self.gradfX.to_numpy().T, self.DGSM.index
+        n, (measures, shares) = len(self.X), self.summary().to_numpy().T
+        relative = np.nan_to_num(slopes**2 / measures[:, None])
+        kurtosis = (relative**2).mean(axis=1).max()
+        warn_if_too_few(kurtosis, n, "points", n * (len(index) + 1))
+        found: dict[str, Uncertainty] = {}
+        fields = {
+            "DGSM": (measures, relative),
+            "normalized": (shares, relative - shares @ relative),
+        }
+        for name, (estimate, influence) in fields.items():
+            error = estimate * influence.std(axis=1, ddof=1) / np.sqrt(n)
+            each = studentised(index, estimate, error, shape_of(influence), n)
+            found[name] = replace(each, origin=0.0, bounds=(0, np.inf if name == "DGSM" else 1))
+        return found
+
+    def _ranked_output(self, y_col: Any, y_dim3: Any) -> tuple[str, pd.DataFrame, str]:
+        return "Mean squared derivative", self.DGSM.to_frame(ORIGINAL), ""
+
     def _sections(self) -> list[Section]:
         return [
             ("Sample size:", len(self.X)),
@@ -57,9 +83,9 @@ class SupportIndices(Result, saved="SupportIndices"):
         p: Laws | Inputs | None = None,
         p_arg: Mapping[str, Any] | Sequence[Any] | None = None,
         ylim: Limits | None = None,
-        col: Any = None,
-        lty: Any = (1, 2, 3),
-        lwd: Any = (2, 2, 1),
+        col: Styles | None = None,
+        lty: Styles = (1, 2, 3),
+        lwd: Numbers = (2, 2, 1),
         cex: float = 1,
     ) -> Axes:
         """Draw the total and first-order functions and the DGSM, over the sum of the DGSM.
@@ -74,7 +100,7 @@ class SupportIndices(Result, saved="SupportIndices"):
         ylim : pair of float, optional
             The default runs from 0 to the largest total of any input.
         col, lty, lwd : optional
-            Colour, dashes and width of the three lines: matplotlib's values, or R's numbers.
+            Colour, dashes and width of the three lines: as R or matplotlib names them.
         cex : float
             The relative size of the legend.
         """
@@ -148,11 +174,11 @@ def _functions(points: Array, gradient: Array, new: Array) -> tuple[Array, Array
 
 @records_call
 def support(
-    model: Any = None,
-    X: Numbers | None = None,
-    Xnew: Numbers | None = None,
-    fX: Numbers | None = None,
-    gradfX: Numbers | None = None,
+    model: ModelLike | None = None,
+    X: Sample | None = None,
+    Xnew: Sample | None = None,
+    fX: Values | None = None,
+    gradfX: Sample | None = None,
     h: float | Sequence[float] | Mapping[Any, float] = 1e-6,
     *,
     on_failed: OnFailed = "raise",
@@ -187,7 +213,8 @@ def support(
     -------
     result
         ``main`` and ``total``, with one row a point of ``Xnew``; ``DGSM``, the mean squared
-        derivatives; and ``X``, ``Xnew``, ``fX``, ``gradfX``. See also `scatterplot`.
+        derivatives; and ``X``, ``Xnew``, ``fX``, ``gradfX``. ``confint`` is for the DGSM.
+        See also `scatterplot`.
 
     Notes
     -----
@@ -205,7 +232,7 @@ def support(
     """
     check_model(model, kwargs)
     _checks.choice(on_failed, "on_failed", ("raise", "drop"))
-    inputs, (points,) = read_samples({"X": X}, min_rows=4, numeric=True)
+    inputs, (points,) = read_samples({"X": X}, min_rows=4, numeric=True, independent=True)
     _check_sites(points, inputs)
     d, index, inputs = len(inputs), row_labels(X, len(points)), inputs.as_floats()
     new = inputs.frame(points.copy(), index) if Xnew is None else _read_new_points(Xnew, inputs)
@@ -250,12 +277,13 @@ def support(
     )
 
 
+@graphical
 def scatterplot(
     x: SupportIndices,
-    i: Any = None,
+    i: Positions | None = None,
     xprob: bool = False,
-    p: Any = None,
-    p_arg: Any = None,
+    p: Laws | Inputs | None = None,
+    p_arg: Mapping[str, Any] | Sequence[Any] | None = None,
     cex: float = 1,
     cex_lab: float = 1,
     *,
@@ -290,6 +318,10 @@ def scatterplot(
         For one input.
     **kwargs
         Passed to ``Axes.scatter``.
+
+    References
+    ----------
+    Fruth, Roustant and Kuhnt (2019), Reliability Engineering and System Safety 187.
 
     Examples
     --------

@@ -3,7 +3,7 @@
 import functools
 import math
 import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -14,10 +14,12 @@ from ..core.result import Result
 from ..inputs.by_name import laws_of
 from ..inputs.marginals import as_marginal
 from ..inputs.study_inputs import Inputs
+from ..plotting.r_styles import colour
 from ..plotting.style import COLOURS, MARKERS, axes, plain
 from .laws import is_function
 
 Margin = Literal["density", "histogram", "boxplot", "violin", "densigram"]
+Styles = str | int | Sequence[str | int | tuple[Any, ...]]
 
 _LINES = ("Total", "First order", "DGSM")
 _R_DASHES = ("-", "--", ":", "-.", (0, (7, 3)), (0, (2, 2, 6, 2)))
@@ -109,8 +111,8 @@ def plot_functions(
         raise ValueError("On one Axes, colours tell the inputs apart. Leave out col, or ax.")
     colours = _three("0.3" if shared else (1, 2, 3) if col is None else col, "col", COLOURS)
     styles = [
-        {"color": colour, "linestyle": dashes, "linewidth": width}
-        for colour, dashes, width in zip(colours, _three(lty, "lty", _R_DASHES), _three(lwd, "lwd"))
+        {"color": colour(tint), "linestyle": dashes, "linewidth": width}
+        for tint, dashes, width in zip(colours, _three(lty, "lty", _R_DASHES), _three(lwd, "lwd"))
     ]
     size, scale = 8 * _checks.number(cex, "cex", positive=True), x["DGSM"].sum(skipna=False)
     total, main, new = (

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._warn import warn
 from ..core.inputs import Columns
 from .marginals import Marginal
 from .space import Space
@@ -21,6 +22,14 @@ def independent(inputs: Inputs, method: str) -> Space:
             "a method for dependent inputs, such as Shapley effects."
         )
     return space
+
+
+def warn_if_grouped(space: Space, method: str) -> None:
+    if space.grouped:
+        warn(
+            f"{method} is for one input at a time, so the groups {list(space.inputs.groups)} are "
+            "not used. Leave groups out, or use sobolIndices or morris, which take them."
+        )
 
 
 def continuous(space: Space, method: str) -> dict[Hashable, Marginal]:

@@ -258,6 +258,10 @@ def dnorm_trunc(
     The eight truncated-law functions stay accurate on intervals far in a tail, where R's give NaN
     or infinity.
 
+    References
+    ----------
+    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11.
+
     Examples
     --------
     >>> ps.dnorm_trunc([-1, 0, 1], min=0).round(4)
@@ -275,6 +279,10 @@ def pnorm_trunc(
 ) -> Array:
     """Distribution function of the truncated normal law at ``q``. See `dnorm_trunc`.
 
+    References
+    ----------
+    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11.
+
     Examples
     --------
     >>> ps.pnorm_trunc([40, 40.02], min=40).round(4)
@@ -291,6 +299,10 @@ def qnorm_trunc(
     max: ArrayLike = 1e6,
 ) -> Array:
     """Quantiles of the truncated normal law at the probabilities ``p``. See `dnorm_trunc`.
+
+    References
+    ----------
+    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11.
 
     Examples
     --------
@@ -312,6 +324,10 @@ def rnorm_trunc(
     """Draws from the truncated normal law of `dnorm_trunc`, by inversion of one uniform each.
 
     ``n``, ``rng`` and the recycling of vector parameters are as in `runif`.
+
+    References
+    ----------
+    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11.
 
     Examples
     --------
@@ -339,6 +355,10 @@ def dgumbel_trunc(
     min, max : float or array
         The bounds, which may be infinite. A default bound that cuts into the law gives a warning.
 
+    References
+    ----------
+    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11.
+
     Examples
     --------
     >>> ps.dgumbel_trunc([100, 101], min=100).round(4)
@@ -356,6 +376,10 @@ def pgumbel_trunc(
 ) -> Array:
     """Distribution function of the truncated Gumbel law at ``q``. See `dgumbel_trunc`.
 
+    References
+    ----------
+    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11.
+
     Examples
     --------
     >>> ps.pgumbel_trunc([100, 101], min=100).round(4)
@@ -372,6 +396,10 @@ def qgumbel_trunc(
     max: ArrayLike = 1e6,
 ) -> Array:
     """Quantiles of the truncated Gumbel law at the probabilities ``p``. See `dgumbel_trunc`.
+
+    References
+    ----------
+    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11.
 
     Examples
     --------
@@ -393,6 +421,10 @@ def rgumbel_trunc(
     """Draws from the truncated Gumbel law of `dgumbel_trunc`, by inversion of one uniform each.
 
     ``n``, ``rng`` and the recycling of vector parameters are as in `runif`.
+
+    References
+    ----------
+    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11.
 
     Examples
     --------

@@ -10,10 +10,10 @@ import pandas as pd
 from .. import _checks
 from .._typing import Array
 from .._warn import warn
-from ..inputs.by_name import independent, laws_of
+from ..inputs.by_name import independent, laws_of, warn_if_grouped
 from ..inputs.marginals import as_marginal
 from ..inputs.study_inputs import Inputs
-from .tilting import NormalLaw, QuadratureLaw
+from .tilting import NormalLaw, QuadratureLaw, density_ratios
 
 VARIANCE_LABEL = "Perturbed variance"
 
@@ -24,6 +24,8 @@ class Reweighting:
 
     weights: Array
     nominal: Array
+    points: Array  # these two give the weights again, through `density_ratios`
+    coefficients: Array
 
 
 class Perturbation:
@@ -75,8 +77,11 @@ class Perturbation:
             nominal = np.abs(targets - law.mean) <= 1e-12 * law.sd + 1e-14 * abs(law.mean)
             tilt = law.with_means(targets)
         impossible = np.isnan(tilt.coefficients).any(axis=1) & ~nominal
-        weights = tilt.ratios(x)
-        weights[nominal] = 1
+        points, coefficients = (
+            tilt.standardised(x),
+            np.where(nominal[:, None], 0, tilt.coefficients),
+        )
+        weights = density_ratios(coefficients, points)
         total = weights.sum(axis=1)
         unusable = impossible | (total == 0) | ~np.isfinite(total)
         if unusable.any():
@@ -90,12 +95,12 @@ class Perturbation:
                 + hint
                 * (self.kind == "MOY" and self.samedelta)
             )
-        return Reweighting(weights, nominal)
+        return Reweighting(weights, nominal, points, coefficients)
 
 
 def _one_each(laws: Any, names: list[Hashable]) -> list[Any]:
     if isinstance(laws, Inputs):
-        independent(laws, "A perturbed-law index")
+        warn_if_grouped(independent(laws, "A perturbed-law index"), "A perturbed-law index")
         found = laws_of(laws, names, "InputDistributions")
         for name in (name for name, law in zip(names, found) if law.discrete):
             raise ValueError(
@@ -127,6 +132,8 @@ def _read_law(entry: Any, label: str) -> tuple[NormalLaw | QuadratureLaw, Any]:
         if len(parts) > 2 and _checks.is_number(moments):
             raise ValueError(f'{label} must group its parameters, as in ["norm", [0, 1]].')
         parameters = [parameters]
+    if isinstance(law, str) and law == "norm" and _is_mean_and_sd(parameters):
+        return NormalLaw(*map(float, parameters)), moments  # SciPy takes a millisecond to make one
     marginal = as_marginal(law, parameters, label)
     family_name = getattr(getattr(marginal.law, "dist", None), "name", None)
     if family_name == "lognorm":
@@ -142,6 +149,13 @@ def _read_law(entry: Any, label: str) -> tuple[NormalLaw | QuadratureLaw, Any]:
             f"{label} has a tail too heavy for a variance. Transform that input to a normal one."
         )
     return nodes, moments
+
+
+def _is_mean_and_sd(given: Any) -> bool:
+    pair = (
+        isinstance(given, list | tuple) and len(given) == 2 and all(map(_checks.is_number, given))
+    )
+    return pair and abs(given[0]) < np.inf and 0 < given[1] < np.inf
 
 
 def _moments(given: Any, label: str) -> Array:

@@ -8,14 +8,17 @@ import pandas as pd
 
 from .. import _checks
 from .._state import stored
-from .._typing import Axes
+from .._typing import Array, Axes, Laws, Numbers, Sample
+from ..inputs.study_inputs import Inputs
 from .._warn import warn
 from ..core.display import Section
 from ..core.inputs import read_samples
+from ..core.intervals import Uncertainty
 from ..core.result import Result, records_call
 from ..core.tables import normal_quantile, normal_table
 from ..inputs.by_name import without_fixed
 from .perturbation import Perturbation, symmetric_change
+from .pli_intervals import failure_uncertainty, warn_if_thin_tail
 from .pli_plots import plot_curves
 
 
@@ -27,6 +30,9 @@ class FailurePLI(Result, saved="FailurePLI"):
     probability: pd.DataFrame
 
     _meaning: str = stored("meaning")
+    # How many failures of equal weight each reweighted sample is worth, and the size of the whole.
+    _effective: Array | None = stored("effective", None)
+    _runs: int = stored("runs", 0)
 
     def __getitem__(self, field: str | int) -> Any:
         if isinstance(field, str):
@@ -42,6 +48,11 @@ class FailurePLI(Result, saved="FailurePLI"):
         indices, errors = (table.to_numpy().ravel("F") for table in self)
         return normal_table(indices, errors, rows, normal_quantile(0.95))
 
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        if self._effective is not None:
+            warn_if_thin_tail(self._effective, self._runs, "that failed")
+        return {"PLI": failure_uncertainty(self.summary())}
+
     def _sections(self) -> list[Section]:
         return [
             ("delta:", self._meaning),
@@ -53,16 +64,16 @@ class FailurePLI(Result, saved="FailurePLI"):
         """Draw each input's index against delta, with asymptotic intervals of level ``conf``."""
         radius = normal_quantile(_checks.fraction(conf)) * self.sd
         tables = [self.PLI, self.PLI - radius, self.PLI + radius]
-        return plot_curves(tables, ax, 0, self._meaning, "PLI of the failure probability")
+        return plot_curves(tables, "PLI", ax, 0, self._meaning, "PLI of the failure probability")
 
 
 @records_call
 def PLI(
-    failurepoints: Any,
+    failurepoints: Sample,
     failureprobabilityhat: float,
     samplesize: int,
-    deltasvector: Any,
-    InputDistributions: Any,
+    deltasvector: Numbers,
+    InputDistributions: Laws | Inputs,
     type: Literal["MOY", "VAR"] = "MOY",
     samedelta: bool = True,
 ) -> FailurePLI:
@@ -134,11 +145,12 @@ def PLI(
     for j in range(len(inputs)):
         moved = perturbation.reweight(j, points[:, j])
         q[:, j] = np.where(moved.nominal, p, moved.weights.sum(axis=1) / n)
-        square[:, j] = np.where(moved.nominal, p, (moved.weights**2).sum(axis=1) / n)
+        square[:, j] = np.where(moved.nominal, p, np.einsum("ki,ki->k", *[moved.weights] * 2) / n)
 
     with np.errstate(all="ignore"):
         # The delta method on log(Q / P), whose terms have covariance Q (1 - P) / n.
         errors = np.maximum(q / p, p / q) * np.sqrt(np.maximum(square / q**2 - 1 / p, 0) / n)
+        effective = n * q**2 / square
     found = dict(PLI=symmetric_change(q, p), sd=np.where(q == p, 0, errors), probability=q)
     tables = {key: pd.DataFrame(v, perturbation.index(), inputs.index) for key, v in found.items()}
-    return FailurePLI(**tables, meaning=perturbation.meaning)
+    return FailurePLI(**tables, meaning=perturbation.meaning, effective=effective, runs=n)

@@ -1,17 +1,31 @@
 """Plots of perturbed-law indices."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from .._typing import Axes
+from ..core.tables import HIGH, LOW, ORIGINAL
+from ..plotting.indices import LAYOUT, Layout, plot_indices
 from ..plotting.style import MARKERS, axes, plain, series_style
 from .perturbation import VARIANCE_LABEL
 
 
 def plot_curves(
-    tables: list[pd.DataFrame], ax: Axes | None, level: float, xlabel: str, ylabel: str
+    tables: list[pd.DataFrame], field: str, ax: Axes | None, level: float, xlabel: str, ylabel: str
 ) -> Axes:
     """One curve an input against delta. ``tables`` are the estimates and their two limits."""
+    layout = LAYOUT.get() or Layout()
+    layout.used, values = True, tables[0]
+    if layout.intervals is not None:
+        limits = layout.intervals.loc[field, [LOW, HIGH]].to_numpy()
+        tables = [values, *(0 * values + end.reshape(values.shape, order="F") for end in limits.T)]
+    if layout.horizontal:
+        return _plot_farthest(tables, layout, ax, level, ylabel)
+    if layout.sort or layout.top:
+        shown = np.argsort(-(values - level).abs().max().to_numpy(), kind="stable")[: layout.top]
+        tables = [table.iloc[:, shown] for table in tables]
     if xlabel == VARIANCE_LABEL:  # there, 0 stands for no perturbation, not for a variance
         tables = [table[table.index > 0] for table in tables]
     values, low, high = (table.sort_index() for table in tables)
@@ -29,6 +43,23 @@ def plot_curves(
     ax.set(xlabel=xlabel, ylabel=ylabel)
     ax.legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, ncols=columns)
     return ax
+
+
+def _plot_farthest(
+    tables: list[pd.DataFrame], layout: Layout, ax: Axes | None, level: float, ylabel: str
+) -> Axes:
+    """One bar an input, for the delta that moves it most."""
+    inputs = tables[0].columns
+    rows = np.abs(np.nan_to_num(tables[0].to_numpy() - level)).argmax(axis=0)
+    columns = [table.to_numpy()[rows, np.arange(len(inputs))] for table in tables]
+    table = pd.DataFrame(dict(zip((ORIGINAL, LOW, HIGH), columns)), inputs)
+    token = LAYOUT.set(replace(layout, intervals=None))
+    try:
+        return plot_indices(
+            {"At the delta of largest effect": table}, ax, None, ylabel, span=(0, 0)
+        )
+    finally:
+        LAYOUT.reset(token)
 
 
 def plot_map(table: pd.DataFrame, ax: Axes | None, level: float, meaning: str, label: str) -> Axes:

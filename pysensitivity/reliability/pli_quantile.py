@@ -1,6 +1,5 @@
 """``PLIquantile``, ``PLIsuperquantile`` and their forms for two inputs at once."""
 
-import itertools
 from collections.abc import Iterator
 from functools import partial
 from typing import Any, Literal, TypeVar
@@ -9,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array, Rng
+from .._typing import Array, Laws, Numbers, Positions, Rng, Sample, Values
+from ..inputs.study_inputs import Inputs
 from .._warn import warn
 from ..core.data import check_full_rank, read_data
 from ..core.result import records_call
+from ..core.sample_checks import warn_if_dependent
 from ..inputs.by_name import without_fixed
 from ..random.state import as_stream
 from .perturbation import Perturbation, Reweighting
@@ -21,12 +22,20 @@ from .tail_results import JointSuperquantilePLI, QuantilePLI, SuperquantilePLI, 
 
 T = TypeVar("T", bound=TailPLI)
 
+_HELD = 1 << 16  # weights of pairs of perturbations held at once
 
-def _combined(*factors: Reweighting) -> Iterator[Array | None]:
+
+def _combined(
+    first: Reweighting, second: Reweighting | None = None
+) -> Iterator[tuple[Array, Array]]:
     """The weights for each combination of deltas, the last input's varying fastest."""
-    for picks in itertools.product(*(zip(f.weights, f.nominal) for f in factors)):
-        weights, nominal = zip(*picks)
-        yield None if all(nominal) else np.prod(weights, axis=0)
+    if second is None:
+        yield first.weights, first.nominal
+        return
+    step = max(1, _HELD // second.weights.size)
+    for at in (slice(start, start + step) for start in range(0, len(first.weights), step)):
+        weights = (first.weights[at, None] * second.weights).reshape(-1, len(first.points))
+        yield weights, (first.nominal[at, None] & second.nominal).ravel()
 
 
 def _analyse(
@@ -47,6 +56,7 @@ def _analyse(
     inputs, points, outputs = read_data(varying, y)
     check_full_rank(points, inputs.names, "x")
     perturbation = Perturbation(inputs.names, *moves)
+    warn_if_dependent(inputs.names, {"x": points})
     increasing = np.argsort(outputs.values[:, 0], kind="stable")
     estimator = TailIndices(
         outputs.values[increasing, 0],
@@ -67,22 +77,24 @@ def _analyse(
             raise ValueError(f"inputs must point at two inputs, such as [0, 1], not {pair!r}.")
         labels = [perturbation.index(inputs.names[j]) for j in groups[0]]
 
-    stream, estimates, strained = as_stream(rng), [], []
+    stream, estimates, strained, tilts = as_stream(rng), [], [], []
     for group in groups:
         factors = [perturbation.reweight(j, points[increasing, j]) for j in group]
         rows, at_end = estimator.estimate(partial(_combined, *factors), stream)
         estimates.append(rows)
+        tilts += [[factor.coefficients, factor.points] for factor in factors]
         strained += [inputs.names[j] for j in group if at_end]
     tables = np.stack(estimates, axis=-1).reshape(6, *map(len, labels))
 
-    nominal = estimator.nominal()
+    nominal = estimator.nominal
     if outputs.warn_if_constant()[0]:
         tables[:3] = np.nan
     else:
         _warn_of_doubts(nominal, tables[3], strained)
     options = dict(order=estimator.order, nboot=estimator.nboot, meaning=perturbation.meaning)
     frames = [pd.DataFrame(table, *labels) for table in tables]
-    return kind(frames, nominal=nominal, joint=pair is not None, **options)
+    sample = dict(y=estimator.y, tilts=tilts, measure=measure, percentage=estimator.percentage)
+    return kind(frames, nominal=nominal, joint=pair is not None, sample=sample, **options)
 
 
 def _warn_of_doubts(nominal: float, perturbed: Array, strained: list[Any]) -> None:
@@ -105,10 +117,10 @@ def _superquantile(bias: bool) -> Measure:
 @records_call
 def PLIquantile(
     order: float,
-    x: Any,
-    y: Any,
-    deltasvector: Any,
-    InputDistributions: Any,
+    x: Sample,
+    y: Values,
+    deltasvector: Numbers,
+    InputDistributions: Laws | Inputs,
     type: Literal["MOY", "VAR"] = "MOY",
     samedelta: bool = True,
     percentage: bool = True,
@@ -155,7 +167,8 @@ def PLIquantile(
 
     Notes
     -----
-    Without a bootstrap the limits are NaN, where R has zeros. See also the notes of `PLI`.
+    Without a bootstrap the limits are NaN, where R has zeros. ``confint`` needs none, and gives
+    asymptotic intervals. See also the notes of `PLI`.
 
     References
     ----------
@@ -176,10 +189,10 @@ def PLIquantile(
 @records_call
 def PLIsuperquantile(
     order: float,
-    x: Any,
-    y: Any,
-    deltasvector: Any,
-    InputDistributions: Any,
+    x: Sample,
+    y: Values,
+    deltasvector: Numbers,
+    InputDistributions: Laws | Inputs,
     type: Literal["MOY", "VAR"] = "MOY",
     samedelta: bool = True,
     percentage: bool = True,
@@ -199,7 +212,8 @@ def PLIsuperquantile(
     bias : bool
         If True, the plain mean of the outputs beyond the perturbed quantile: steady, but it does
         not converge to the perturbed superquantile. If False, those outputs are reweighted too,
-        which converges but is noisier.
+        which converges but is noisier. Either way ``confint`` is for the true perturbed
+        superquantile, and is widened to reach the estimate.
 
     Returns
     -------
@@ -227,11 +241,11 @@ def PLIsuperquantile(
 @records_call
 def PLIquantile_multivar(
     order: float,
-    x: Any,
-    y: Any,
-    inputs: Any,
-    deltasvector: Any,
-    InputDistributions: Any,
+    x: Sample,
+    y: Values,
+    inputs: Positions,
+    deltasvector: Numbers,
+    InputDistributions: Laws | Inputs,
     samedelta: bool = True,
     percentage: bool = True,
     nboot: int = 0,
@@ -255,6 +269,10 @@ def PLIquantile_multivar(
         The fields of `PLIquantile`, with the first input's deltas as rows and the second's as
         columns.
 
+    References
+    ----------
+    Iooss, Verges and Larget (2022), Journal of Risk and Reliability 236, 855-865.
+
     Examples
     --------
     >>> X = ps.rnorm((20000, 2), rng=1)
@@ -273,11 +291,11 @@ def PLIquantile_multivar(
 @records_call
 def PLIsuperquantile_multivar(
     order: float,
-    x: Any,
-    y: Any,
-    inputs: Any,
-    deltasvector: Any,
-    InputDistributions: Any,
+    x: Sample,
+    y: Values,
+    inputs: Positions,
+    deltasvector: Numbers,
+    InputDistributions: Laws | Inputs,
     samedelta: bool = True,
     percentage: bool = True,
     nboot: int = 0,
@@ -292,6 +310,10 @@ def PLIsuperquantile_multivar(
     ``inputs`` and the layout of the tables are as in `PLIquantile_multivar`; ``bias`` and the
     fields are as in `PLIsuperquantile`. As in R, ``quantile``, ``quantileCIinf`` and
     ``quantileCIsup`` hold the superquantiles too.
+
+    References
+    ----------
+    Iooss, Verges and Larget (2022), Journal of Risk and Reliability 236, 855-865.
 
     Examples
     --------

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .. import _checks
 from .._state import checked, stored
-from .._typing import Array, OnFailed, Rng
+from .._typing import Array, ModelLike, OnFailed, Rng, Sample
 from .._warn import warn
 from ..core.bootstrap import bootstrap
 from ..core.data import check_varying
@@ -16,11 +16,14 @@ from ..core.errors import OutputError
 from ..core.given_sample import SampleAnalysis, warn_if_confounded
 from ..core.indices import Indices
 from ..core.inputs import Columns, read_samples
+from ..core.intervals import Uncertainty
 from ..core.outputs import Outputs, is_constant
 from ..core.result import records_call
+from ..core.sample_checks import correlated_pairs
 from ..core.tables import ORIGINAL
 from ..random.stream import Stream
 from .conditional import ContrastIndices
+from .qosa_intervals import qosa_uncertainty
 
 _LEAST = 4  # rows in each sample
 _ALPHA, _SPLIT = 0.1, 2 / 3
@@ -71,6 +74,11 @@ class Qosa(Indices, SampleAnalysis, saved="Qosa"):
             self._warn_of_doubts(S[ORIGINAL], y[:n1], y[n1:])
         return {"S": S}
 
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        X, y = self._sample(self._outputs)[1], self._outputs.values[:, 0]
+        alpha = self.alpha if self.type == "quantile" else None
+        return {"S": qosa_uncertainty(X, y, alpha, self.S[ORIGINAL])}
+
     def _warn_of_doubts(self, indices: pd.Series, fit: Array, test: Array) -> None:
         if not np.isfinite(indices).all():
             warn(
@@ -96,6 +104,16 @@ class Qosa(Indices, SampleAnalysis, saved="Qosa"):
         return {"S": "First order " + ("Sobol indices" if self.type == "mean" else kind)}
 
 
+def _warn_if_sorted(inputs: Columns, values: Array) -> None:
+    for i, j, r in correlated_pairs([np.arange(len(values), dtype=float)[:, None], values]):
+        if i == 0:
+            return warn(
+                f"The rows are ordered by {inputs.names[j - 1]!r} (rank correlation {r:.2f}), so "
+                "the two parts of X1 follow different laws and the indices will be wrong. Shuffle "
+                "the rows first, as X.sample(frac=1) does."
+            )
+
+
 def _read_design(X1: Any, X2: Any, split: float) -> tuple[Columns, Array, int, pd.DataFrame | None]:
     """The inputs, all the rows, how many are X1's, and a table with their labels, if distinct."""
     given = {"X1": X1} if X2 is None else {"X1": X1, "X2": X2}
@@ -109,6 +127,8 @@ def _read_design(X1: Any, X2: Any, split: float) -> tuple[Columns, Array, int, p
         )
     check_varying(values[:n1], inputs.names, "X1")
     warn_if_confounded(inputs, values)
+    if X2 is None:
+        _warn_if_sorted(inputs, values)
     if all(isinstance(sample, pd.DataFrame | pd.Series) for sample in given.values()):
         index = X1.index if X2 is None else X1.index.append(X2.index)
         if X2 is None or index.is_unique:
@@ -118,9 +138,9 @@ def _read_design(X1: Any, X2: Any, split: float) -> tuple[Columns, Array, int, p
 
 @records_call
 def qosa(
-    model: Any = None,
-    X1: Any = None,
-    X2: Any = None,
+    model: ModelLike | None = None,
+    X1: Sample | None = None,
+    X2: Sample | None = None,
     type: Literal["quantile", "mean"] = "quantile",
     alpha: float = _ALPHA,
     split_sample: float = _SPLIT,
@@ -182,9 +202,13 @@ def qosa(
     kernel's reach is left out, and the bootstrap's intervals are only a guide. Unlike R's, this
     function takes a single input, and gives 1 if the output is a linear function of an input.
 
+    ``confint`` rests on a less biased estimate, from slices of all the rows, and is widened to
+    reach ``S``. Its column ``bias`` is the difference between the two.
+
     References
     ----------
     Fort, Klein and Rachdi (2016), Communications in Statistics - Theory and Methods 45, 4349-4364.
+
     Maume-Deschamps and Niang (2018), Statistics and Probability Letters 134, 122-127.
 
     Examples

@@ -1,5 +1,6 @@
 """Quantiles and superquantiles of a reweighted sample, their indices and bootstrap intervals."""
 
+import functools
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal
@@ -11,13 +12,14 @@ from .._warn import warn
 from ..core.bootstrap import count_rows, resamples
 from ..random.stream import Stream
 from .perturbation import symmetric_change
+from .running_sums import RunningSums
 
 _BATCH = 1 << 17  # resampled rows worked on at once
 
 # "tail mean" is the plain mean beyond the perturbed quantile; "weighted tail" also reweights it.
 Measure = Literal["quantile", "tail mean", "weighted tail"]
-# Yields, for each perturbation, the weights of the sorted rows, or None if nothing is perturbed.
-Weights = Callable[[], Iterable[Array | None]]
+# Yields the weights (K, n) of the sorted rows for some perturbations, and which change nothing.
+Weights = Callable[[], Iterable[tuple[Array, Array]]]
 
 
 @dataclass
@@ -33,6 +35,7 @@ class TailIndices:
     conf: float
     bootsample: bool
 
+    @functools.cached_property
     def nominal(self) -> float:
         quantile = np.quantile(self.y, self.order)
         return float(quantile if self.measure == "quantile" else self.y[self.y >= quantile].mean())
@@ -43,7 +46,7 @@ class TailIndices:
 
         The flag tells whether some perturbed quantile ran into an end of the sample.
         """
-        nominal = self.nominal()
+        nominal = self.nominal
         values, at_end = self._perturbed(np.ones((1, len(self.y))), weights, np.array([nominal]))
         rows = np.full((6, len(values)), np.nan)
         rows[0], rows[3] = self._index(values[:, 0], nominal), values[:, 0]
@@ -67,49 +70,39 @@ class TailIndices:
 
     def _perturbed(self, counts: Array, weights: Weights, nominal: Array) -> tuple[Array, bool]:
         """The measure (K, b) on b resamples, given as counts of the sorted rows."""
-        y, values, at_end = self.y, [], False
-        each = np.arange(len(counts))
-        if self.measure == "tail mean":
-            tail_means = _from_the_top(counts * y) / _from_the_top(counts)
-        for w in weights():
-            if w is None:
-                values.append(nominal)
-                continue
-            mass = counts * w
-            share = mass.cumsum(axis=1)
-            share /= share[:, -1:].copy()
-            quantile = y[np.argmax(share >= self.order, axis=1)]
-            at_end |= bool(((quantile == y[0]) | (quantile == y[-1])).any())
-            if self.measure == "quantile":
-                values.append(quantile)
-            elif self.measure == "tail mean":
-                values.append(tail_means[each, np.searchsorted(y, quantile)])
-            else:
-                values.append((mass * (y >= quantile[:, None])) @ y / (len(y) * (1 - self.order)))
-        return np.array(values), at_end
+        y, values, at_end, plain = self.y, [], False, RunningSums(counts, np.ones((1, len(self.y))))
+        for w, unmoved in weights():
+            mass = RunningSums(counts, w)
+            quantile = y[mass.reaching(self.order * mass.totals)]
+            at_end |= bool(((quantile == y[0]) | (quantile == y[-1]))[~unmoved].any())
+            found = quantile
+            if self.measure != "quantile":
+                start, mean = np.searchsorted(y, quantile), self.measure == "tail mean"
+                found = RunningSums(counts, y[None] if mean else w * y).beyond(start)
+                found /= plain.beyond(start) if mean else len(y) * (1 - self.order)
+            values.append(np.where(unmoved[:, None], nominal, found))
+        return np.concatenate(values), at_end
 
     def _bootstrap(self, weights: Weights, stream: Stream) -> tuple[Array, Array]:
         """The nominal measure (nboot,) and the perturbed ones (K, nboot). One ``sample`` each."""
-        n, bases, means, replicates = len(self.y), [], [], []
+        y, n, bases, means, replicates = self.y, len(self.y), [], [], []
+        below, share = divmod((n - 1) * self.order, 1)
         for drawn in resamples(n, self.nboot, stream, _BATCH // n):
-            rows = self.rank[drawn]
-            y = self.y[rows]
-            base = np.quantile(y, self.order, axis=1)
+            counts = count_rows(self.rank[drawn])
+            plain = RunningSums(counts, np.ones((1, n)))
+            low, high = y[plain.reaching(np.minimum(below + np.array([[1], [2]]), n))]
+            base = low + share * (high - low)
             if self.measure != "quantile":
-                beyond = y >= base[:, None]
-                total = (y * beyond).sum(axis=1)
+                start = np.searchsorted(y, base[None])
+                total = RunningSums(counts, y[None]).beyond(start)[0]
                 base = total / (n * (1 - self.order))
-                means.append(total / beyond.sum(axis=1))
+                means.append(total / plain.beyond(start)[0])
             bases.append(base)
-            replicates.append(self._perturbed(count_rows(rows), weights, base)[0])
+            replicates.append(self._perturbed(counts, weights, base)[0])
         base = np.concatenate(bases)
         if means:
             _warn_if_off_centre(base, np.concatenate(means))
         return base, np.hstack(replicates)
-
-
-def _from_the_top(values: Array) -> Array:
-    return values[:, ::-1].cumsum(axis=1)[:, ::-1]
 
 
 def _warn_if_off_centre(by_expected_count: Array, by_actual_count: Array) -> None:

@@ -1,16 +1,23 @@
 """The results of the PLI functions for quantiles and superquantiles."""
 
+import itertools
+import re
+from collections.abc import Iterable
 from typing import Any, ClassVar
 
 import pandas as pd
 
 from .. import _checks
 from .._state import stored
-from .._typing import Axes
+from .._typing import Array, Axes
 from ..core.display import Section
+from ..core.errors import NoIntervalError
+from ..core.intervals import Uncertainty
 from ..core.result import Result
-from ..core.tables import HIGH, LOW, ORIGINAL
+from ..core.tables import HIGH, LOW, ORIGINAL, normal_quantile
+from .pli_intervals import tail_uncertainty
 from .pli_plots import plot_curves, plot_map
+from .tilting import density_ratios
 
 _SUFFIXES = ("", "CIinf", "CIsup")
 
@@ -28,6 +35,7 @@ class TailPLI(Result):
     _measure: ClassVar[str]
     _meaning: str = stored("meaning")
     _joint: bool = stored("joint")
+    _sample: dict[str, Any] | None = stored("sample", None)  # files of format 1 have none
 
     def __init__(self, tables: list[pd.DataFrame], **own: Any) -> None:
         fields = [name + suffix for name in ("PLI", self._measure) for suffix in _SUFFIXES]
@@ -47,6 +55,36 @@ class TailPLI(Result):
             layout = "F"
         return pd.DataFrame({k: t.to_numpy().ravel(layout) for k, t in tables.items()}, rows)
 
+    def _uncertainty(self) -> dict[str, Uncertainty]:
+        if self._sample is None:
+            return self._from_limits()
+        options = dict(self._sample)
+        ratios = (density_ratios(*tilt) for tilt in options.pop("tilts"))
+        weights: Iterable[Array] = itertools.chain.from_iterable(ratios)
+        if self._joint:
+            weights = (a * b for a, b in itertools.product(*ratios))
+        found = tail_uncertainty(
+            weights=weights, order=self.order, nominal=self.nominal, shown=self.summary(), **options
+        )
+        return dict(zip(("PLI", self._measure), found))
+
+    def _from_limits(self) -> dict[str, Uncertainty]:
+        """Errors from the width of R's bootstrap intervals, whose level is in the call."""
+        if not self.nboot:
+            raise NoIntervalError(
+                "This file keeps neither the sample nor a bootstrap, so it gives no intervals. "
+                "Repeat the call on the same sample, which takes no model run."
+            )
+        given = re.search(r"\bconf=([-+.\de]+)", self.call)
+        z, rows = normal_quantile(float(given[1]) if given else 0.95), self.summary().index
+        found = {}
+        for field in ("PLI", self._measure):
+            value, low, high = (
+                t.to_numpy().ravel("C" if self._joint else "F") for t in self._tables(field)
+            )
+            found[field] = Uncertainty(rows, value, (high - low) / (2 * z), freedom=self.nboot - 1)
+        return found
+
     def _sections(self) -> list[Section]:
         sections: list[Section] = [
             (f"Nominal {self._measure} of order {self.order:g}:", self.nominal),
@@ -65,7 +103,7 @@ class TailPLI(Result):
         label = f"{'PLI of the' if field == 'PLI' else 'Perturbed'} {self.order:g} {self._measure}"
         if self._joint:
             return plot_map(self[field], ax, level, self._meaning, label)
-        return plot_curves(self._tables(field), ax, level, self._meaning, label)
+        return plot_curves(self._tables(field), field, ax, level, self._meaning, label)
 
 
 class QuantilePLI(TailPLI, saved="QuantilePLI"):

@@ -23,10 +23,14 @@ class Tilt:
     spread: float
     coefficients: Array  # (K, 3), by increasing power; NaN where there is no such law
 
-    def ratios(self, x: Array) -> Array:
-        """Perturbed over nominal density, (K, n)."""
-        powers = np.vander((x - self.centre) / self.spread, 3, increasing=True)
-        return np.exp(self.coefficients @ powers.T)
+    def standardised(self, x: Array) -> Array:
+        return (x - self.centre) / self.spread
+
+
+def density_ratios(coefficients: Array, z: Array) -> Array:
+    """Perturbed over nominal density (K, n), at the `Tilt.standardised` points."""
+    logs = coefficients @ np.array([np.ones_like(z), z, z * z])
+    return np.exp(logs, out=logs)
 
 
 class NormalLaw:
@@ -45,6 +49,12 @@ class NormalLaw:
         ratio = self.sd**2 / variances
         terms = [np.log(ratio) / 2, 0 * ratio, (1 - ratio) / 2]
         return Tilt(self.mean, self.sd, np.column_stack(terms))
+
+
+def _newton_steps(hessian: Array, gap: Array) -> Array:
+    if gap.shape[1] == 1:
+        return np.where(hessian[:, 0] > 0, gap / hessian[:, 0], 0)
+    return (np.linalg.pinv(np.nan_to_num(hessian)) @ gap[..., None])[..., 0]
 
 
 class QuadratureLaw:
@@ -108,12 +118,11 @@ class QuadratureLaw:
                 moments = mass @ powers.T
                 gap = targets[rows] - moments[:, :m]
                 hessian = moments[:, products] - moments[:, :m, None] * moments[:, None, :m]
-                hessian = np.nan_to_num(hessian)
-                steps[rows] = (np.linalg.pinv(hessian) @ gap[..., None])[..., 0]
+                steps[rows] = _newton_steps(hessian, gap)
                 done = np.abs(gap).max(axis=1) < 1e-11
                 valid = done & self._resolved(mass)
                 constant[rows[valid]] = log_total[better][valid]
-                active = np.setdiff1d(active, rows[done])
+                active = np.delete(active, np.flatnonzero(better)[done])
                 if not len(active):
                     break
         terms = np.column_stack([-constant, multipliers, np.zeros((count, 2 - m))])

@@ -1,0 +1,86 @@
+"""The sampling errors of the HSIC indices."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from .._typing import Array
+from ..core.influence import warn_if_too_few
+from ..core.intervals import Uncertainty
+from ..core.left_out import groups_of, jackknifed
+from ..core.near_zero import near_zero, shown_as
+from ..core.progress import progress
+from .grams import Gram, product
+from .hsic_estimators import hsic_fields
+from .null_laws import squared_products
+
+# The inputs' and the output's matrices, and the weights, as some rows alone would give them.
+Refit: TypeAlias = Callable[[Array], tuple[list[Gram], Gram, Array]]
+
+
+class Errors(NamedTuple):
+    """By field, the estimates without each group of rows, and their variances at an index of 0."""
+
+    left_out: dict[str, Array]
+    nulls: dict[str, Array]
+    kurtosis: float
+    n: int
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def hsic_errors(refit: Refit, n: int, shown: dict[str, pd.Series], unbiased: bool) -> Errors:
+    """The jackknife finds the bias, and counts the error of the kernels' default parameters."""
+    anova, groups = "denom" in shown, groups_of(n, np.inf)
+    left_out = {name: np.full((groups.max() + 1, len(c)), np.nan) for name, c in shown.items()}
+    for group in progress(range(groups.max() + 1), "jackknife"):
+        inputs, output, weights = refit(groups != group)
+        if np.isfinite(weights).all():
+            fields = hsic_fields(inputs, output, weights[:, None], unbiased, anova)
+            for name, values in left_out.items():
+                values[group] = fields[name][:, 0]
+    inputs, output, weights = refit(np.ones(n, bool))
+    centred = [gram.centred(weights) for gram in (output, *inputs)]
+    # A diagonal holds the squared distances from the mean, as the kernel sees them.
+    squares = [weights * gram.diagonal() for gram in centred]
+    kurtosis = max(np.nan_to_num([np.mean(each**2) / each.mean() ** 2 for each in squares]))
+    return Errors(left_out, _null_variances(centred, inputs, weights, shown), kurtosis, n)
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def hsic_uncertainty(errors: Errors, shown: dict[str, pd.Series]) -> dict[str, Uncertainty]:
+    found = {}
+    if shown["S"].notna().any():
+        warn_if_too_few(errors.kurtosis, errors.n, "rows", errors.n, each=30)
+    for name, column in shown.items():
+        estimate, values = column.to_numpy(), errors.left_out[name]
+        centre = estimate - (len(values) - 1) * (values.mean(axis=0) - estimate)
+        spread = jackknifed(column.index, estimate, values)
+        share = name in ("S", "FO", "TO")
+        null = errors.nulls[name] * ((1 - centre.clip(0, 1)) ** 2 if share else 1)
+        options = {"freedom": spread.freedom, "bounds": (0, 1 if share else np.inf)}
+        better = near_zero(column.index, centre, spread.error**2, null, 2, **options)
+        found[name.replace("_", ".")] = shown_as(estimate, better)
+    return found
+
+
+def _null_variances(
+    centred: list[Gram], inputs: list[Gram], weights: Array, shown: dict[str, pd.Series]
+) -> dict[str, Array]:
+    """Of each estimate, if its index were 0."""
+    (L, *terms), n, p = centred, len(weights), len(inputs)
+    if "denom" in shown:
+        halves = np.full(n, 0.5)
+        terms += [
+            product([K.minus(halves), *inputs[:i], *inputs[i + 1 :]]) for i, K in enumerate(inputs)
+        ]
+        terms.append(product(inputs).minus(halves))
+    sums = 2 * squared_products(terms, L, weights) / (n * (n - 1)) ** 2
+    found = {"HSICXY": sums[:p], "S": sums[:p] * (shown["S"] / shown["HSICXY"]).to_numpy() ** 2}
+    found["S"][(shown["HSICXY"] == 0).to_numpy()] = 2 / n**2
+    if "denom" in shown:
+        found |= {"TO_num": sums[p:-1], "denom": sums[-1:]}
+        scale = shown["denom"].iloc[0] ** 2
+        found |= {"FO": found["HSICXY"] / scale, "TO": found["TO_num"] / scale}
+    return found

@@ -1,0 +1,104 @@
+"""The sampling errors of the perturbed-law indices."""
+
+import functools
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from .._typing import Array
+from .._warn import warn
+from ..core.influence import shape_of, studentised
+from ..core.intervals import Uncertainty
+from ..core.near_zero import shown_as
+from .perturbation import symmetric_change
+
+_IN_TAIL = 25  # runs of equal weight
+
+
+def warn_if_thin_tail(effective: Array, runs: int, where: str) -> None:
+    """``effective`` is how many runs of equal weight each reweighted tail is worth."""
+    if (least := np.nanmin(effective, initial=np.inf)) < _IN_TAIL:
+        needed = float(f"{1.05 * runs * _IN_TAIL / max(least, 1):.2g}")
+        warn(
+            f"Once reweighted, the runs {where} are worth as few as {least:.0f}, so the intervals "
+            f"may be too narrow. Use smaller deltas, or at least {needed:,.0f} runs."
+        )
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def failure_uncertainty(table: pd.DataFrame) -> Uncertainty:
+    """From the summary. The interval is normal on the logarithm of the two probabilities' ratio."""
+    index, error = table.to_numpy().T[:2]
+    logs = Uncertainty(table.index, np.sign(index) * np.log1p(abs(index)), error / (1 + abs(index)))
+    found = shown_as(index, logs, lambda t: symmetric_change(np.exp(t), 1.0))
+    return replace(found, error=error, bias=None)
+
+
+def _quantile_influence(y: Array, w: Array, order: float) -> tuple[float, Array]:
+    """Of the sorted ``y``, under weights of mean 1."""
+    share, z = (w.cumsum() - w / 2) / len(y), scipy.special.ndtri(order)
+    # The slope of the quantile function, on the normal scale, where it is nearly straight.
+    reach = min(0.5, 1.2 * (len(y) * min(order, 1 - order)) ** (-1 / 3))
+    levels = scipy.special.ndtr(z + np.array([-reach, 0, reach]))
+    low, value, high = np.interp(levels, share, y)
+    sparsity = (high - low) / (2 * reach) * np.sqrt(2 * np.pi) * np.exp(z * z / 2)
+    return value, sparsity * w * (order - (y <= value))
+
+
+def _tail_influence(y: Array, w: Array, order: float) -> tuple[float, Array]:
+    """The same for the superquantile."""
+    quantile = y[min(np.searchsorted(w.cumsum(), order * len(y)), len(y) - 1)]
+    excess = np.maximum(y - quantile, 0) / (1 - order)
+    mean = w @ excess / len(y)
+    return quantile + mean, w * (excess - mean)
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def tail_uncertainty(
+    y: Array,
+    weights: Iterable[Array],
+    order: float,
+    measure: str,
+    percentage: bool,
+    nominal: float,
+    shown: pd.DataFrame,
+) -> list[Uncertainty]:
+    """Of the indices and the perturbed values: the first and last columns of ``shown``."""
+    n, index, values = len(y), shown.iloc[:, 0].to_numpy(), shown.iloc[:, -1].to_numpy()
+    influence = _quantile_influence if measure == "quantile" else _tail_influence
+    base, of_base = influence(y, np.ones(n), order)
+    centres, moments, effective = values.copy(), np.empty((3, 2, len(values))), []
+    for k, raw in enumerate(weights):
+        w = raw / raw.mean()
+        value, terms = influence(y, w, order)
+        if measure == "weighted tail":  # R does not rescale its weights
+            value, terms = value * raw.mean(), terms + value * (w - 1)
+        if measure != "quantile":  # R's default does not converge to the superquantile
+            centres[k] = value + nominal - base
+        both = np.array([(terms - centres[k] / nominal * of_base) / nominal, terms])
+        both[0] *= (raw != 1).any()
+        spread = both.std(axis=1)
+        moments[..., k] = spread / np.sqrt(n), *shape_of(both / np.fmax(spread, 1e-300)[:, None])
+        cut = np.searchsorted(w.cumsum(), order * n)
+        tail = w[: cut + 1] if order < 0.5 else w[min(cut, n - 1) :]
+        # A long tail of the outputs leaves fewer runs that count than an exponential one does.
+        effective.append(min(tail.sum() ** 2 / (tail @ tail), 6 * n / moments[2, 1, k]))
+    warn_if_thin_tail(np.array(effective), n, "beyond the quantile")
+    ratio, level = (
+        studentised(shown.index, centre, error, (skewness, kurtosis), n)
+        for centre, (error, skewness, kurtosis) in zip(
+            (centres / nominal, centres), moments.swapaxes(0, 1)
+        )
+    )
+    found = [
+        shown_as(index, ratio, functools.partial(_change, nominal, percentage)),
+        shown_as(values, level),
+    ]
+    return found if measure != "quantile" else [replace(each, bias=None) for each in found]
+
+
+def _change(nominal: float, percentage: bool, ratio: Array) -> Array:
+    return ratio - 1 if percentage else symmetric_change(ratio.clip(0) * nominal, nominal)

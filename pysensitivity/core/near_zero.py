@@ -39,7 +39,9 @@ class NearZero(Uncertainty):
             spread = np.sqrt(self.null + slope * t)
             third = np.sqrt(8 / self.terms) * floor**3 + 1.5 * slope**2 * t
             g = np.clip(np.nan_to_num(third / spread**3), 1e-3, 2)
-            cube = np.maximum(1 + g * z / 6 - g * g / 36, 0) ** 3  # a Gamma law's cube root is normal
+            cube = (
+                np.maximum(1 + g * z / 6 - g * g / 36, 0) ** 3
+            )  # a Gamma law's cube root is normal
             return t + spread * 2 * (cube - 1) / g
 
         # An estimate far below 0 is no stronger evidence than one a little below.

@@ -157,9 +157,9 @@ def sensiFdiv(
 
     Notes
     -----
-    The densities equal those of R's package ks 1.14, with its plug-in bandwidths. Their bias exceeds
-    their error, so ``confint`` rests on nearest neighbours among the ranks instead, and is widened
-    to reach ``S``. Its column ``bias`` is the difference between the two estimates.
+    The densities equal those of R's package ks 1.14, with its plug-in bandwidths. Their bias
+    exceeds their error, so ``confint`` rests on nearest neighbours among the ranks instead, and is
+    widened to reach ``S``. Its column ``bias`` is the difference between the two estimates.
 
     References
     ----------

@@ -70,7 +70,9 @@ def fdiv_uncertainty(found: Array, n: int, shown: dict[str, pd.Series]) -> dict[
     for (name, column), (centre, variance, rise) in zip(shown.items(), found.swapaxes(0, 1)):
         centre = np.where(column.isna(), np.nan, centre)
         # An estimate that still rises with the rows has not resolved the dependence.
-        shortfall = np.max(rise**2 / variance, where=(rise > 0) & ~np.isnan(centre), initial=shortfall)
+        shortfall = np.max(
+            rise**2 / variance, where=(rise > 0) & ~np.isnan(centre), initial=shortfall
+        )
         null = variance * (scipy.special.stdtrit(_SPLITS, 0.975) / 1.96) ** 2
         if name == "TV":
             better = _squared_variation(column.index, centre, null, _neighbours(name, n))
@@ -86,8 +88,8 @@ def fdiv_uncertainty(found: Array, n: int, shown: dict[str, pd.Series]) -> dict[
             )
     if (needed := max(200, n * shortfall / 4 * (shortfall > 16))) > n:
         warn(
-            f"{n:,} rows are too few to resolve the dependence, so the intervals may end too low. "
-            f"Use at least {float(f'{needed:.1g}'):,.0f} runs."
+            f"{n:,} rows are too few to resolve the dependence, so the intervals may be too "
+            f"narrow. Use at least {float(f'{needed:.1g}'):,.0f} runs."
         )
     return fields
 

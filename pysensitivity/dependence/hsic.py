@@ -1,6 +1,6 @@
 """``sensiHSIC``."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any
 

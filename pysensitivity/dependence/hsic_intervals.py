@@ -53,12 +53,22 @@ def hsic_uncertainty(errors: Errors, shown: dict[str, pd.Series]) -> dict[str, U
     found = {}
     if shown["S"].notna().any():
         warn_if_too_few(errors.kurtosis, errors.n, "rows", errors.n, each=30)
+    # The estimate, then those without each group, all moved by the jackknife's bias.
+    moved, damping = {}, 1.0
+    for name, values in errors.left_out.items():
+        estimate = shown[name].to_numpy()
+        bias = (len(values) - 1) * (values.mean(axis=0) - estimate)
+        moved[name] = np.vstack([estimate, values]) - bias
+    # A biased denominator would also damp the errors of the shares.
+    if "denom" in moved and (moved["denom"] > 0).all():
+        damping = (shown["denom"].iloc[0] / moved["denom"][0, 0]) ** 2
+        moved |= {"FO": moved["HSICXY"] / moved["denom"], "TO": moved["TO_num"] / moved["denom"]}
     for name, column in shown.items():
-        estimate, values = column.to_numpy(), errors.left_out[name]
-        centre = estimate - (len(values) - 1) * (values.mean(axis=0) - estimate)
-        spread = jackknifed(column.index, estimate, values)
+        estimate, centre = column.to_numpy(), moved[name][0]
+        spread = jackknifed(column.index, centre, moved[name][1:])
         share = name in ("S", "FO", "TO")
         null = errors.nulls[name] * ((1 - centre.clip(0, 1)) ** 2 if share else 1)
+        null *= damping if name in ("FO", "TO") else 1
         options = {"freedom": spread.freedom, "bounds": (0, 1 if share else np.inf)}
         better = near_zero(column.index, centre, spread.error**2, null, 2, **options)
         found[name.replace("_", ".")] = shown_as(estimate, better)

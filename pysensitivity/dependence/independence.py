@@ -12,10 +12,10 @@ from .._typing import Array, Axes, Limits, Rng
 from .._warn import warn
 from ..core.display import Section
 from ..core.errors import NoIntervalError
-from ..plotting.options import graphical
 from ..core.progress import progress
 from ..core.result import Result, records_call
 from ..core.tables import ORIGINAL
+from ..plotting.options import graphical
 from ..random.state import as_stream
 from ..random.stream import Stream
 from . import sequential
@@ -58,9 +58,6 @@ class HSICTest(Result, saved="HSICTest"):
         raise NoIntervalError(
             "P-values have no intervals. For those of the indices, use the result of sensiHSIC."
         )
-
-    def _ranking(self) -> pd.DataFrame:
-        return 1 - self.pval
 
     def _sections(self) -> list[Section]:
         sections: list[Section] = [("P-values:", self.pval)]

@@ -22,7 +22,9 @@ def plot_pvalues(pvalues: pd.Series, level: float, ax: Axes | None, ylim: Limits
         f"Selected (p < {level:g})": values < level,
     }
     for k, (label, members) in enumerate(groups.items()):
-        points = (values[members], at[members]) if layout.horizontal else (at[members], values[members])
+        points = (
+            (values[members], at[members]) if layout.horizontal else (at[members], values[members])
+        )
         ax.plot(*points, MARKERS[k], color=COLOURS[k], label=label)
     line = ax.axvline if layout.horizontal else ax.axhline
     line(level, color="0.4", linestyle="--", linewidth=1, zorder=0)

@@ -8,7 +8,18 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks
-from .._typing import Array, Axes, Laws, Limits, ModelLike, Numbers, OnFailed, Positions, Sample, Values
+from .._typing import (
+    Array,
+    Axes,
+    Laws,
+    Limits,
+    ModelLike,
+    Numbers,
+    OnFailed,
+    Positions,
+    Sample,
+    Values,
+)
 from .._warn import warn
 from ..core.data import row_labels
 from ..core.design import BlockDesign
@@ -100,7 +111,8 @@ class SupportIndices(Result, saved="SupportIndices"):
         ylim : pair of float, optional
             The default runs from 0 to the largest total of any input.
         col, lty, lwd : optional
-            Colour, dashes and width of the three lines: as R or matplotlib names them.
+            Colour, dashes and width of the three lines: as R or matplotlib names them. On a shared
+            ``ax``, the colours are those of the inputs.
         cex : float
             The relative size of the legend.
         """

@@ -107,12 +107,14 @@ def plot_functions(
     from matplotlib.lines import Line2D
 
     shared = ax is not None and len(abscissa.shown) > 1
-    if shared and col is not None:
-        raise ValueError("On one Axes, colours tell the inputs apart. Leave out col, or ax.")
-    colours = _three("0.3" if shared else (1, 2, 3) if col is None else col, "col", COLOURS)
+    several = isinstance(col, list | tuple | range | np.ndarray) and len(col)
+    tints = [
+        colour(COLOURS[(_checks.count(c, "col") - 1) % len(COLOURS)] if _checks.is_number(c) else c)
+        for c in (col if several else COLOURS if col is None else [col])
+    ]
     styles = [
-        {"color": colour(tint), "linestyle": dashes, "linewidth": width}
-        for tint, dashes, width in zip(colours, _three(lty, "lty", _R_DASHES), _three(lwd, "lwd"))
+        {"color": "0.3" if shared else tint, "linestyle": dashes, "linewidth": width}
+        for tint, dashes, width in zip(tints * 3, _three(lty, "lty", _R_DASHES), _three(lwd, "lwd"))
     ]
     size, scale = 8 * _checks.number(cex, "cex", positive=True), x["DGSM"].sum(skipna=False)
     total, main, new = (
@@ -124,7 +126,7 @@ def plot_functions(
     panels = abscissa.panels(ax)
     for k, (j, panel) in enumerate(zip(abscissa.shown, panels)):
         at, order = abscissa.place(j, new), np.argsort(new[:, j])
-        own: dict[str, Any] = {"color": COLOURS[k % len(COLOURS)]} if shared else {}
+        own: dict[str, Any] = {"color": tints[k % len(tints)]} if shared else {}
         marks: dict[str, Any] = (
             {"marker": MARKERS[k % len(MARKERS)], "markevery": 0.2} if shared else {}
         )

@@ -260,7 +260,7 @@ def dnorm_trunc(
 
     References
     ----------
-    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11.
+    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11, for its use.
 
     Examples
     --------
@@ -281,7 +281,7 @@ def pnorm_trunc(
 
     References
     ----------
-    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11.
+    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11, for its use.
 
     Examples
     --------
@@ -302,7 +302,7 @@ def qnorm_trunc(
 
     References
     ----------
-    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11.
+    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11, for its use.
 
     Examples
     --------
@@ -327,7 +327,7 @@ def rnorm_trunc(
 
     References
     ----------
-    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11.
+    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11, for its use.
 
     Examples
     --------
@@ -357,7 +357,7 @@ def dgumbel_trunc(
 
     References
     ----------
-    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11.
+    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11, for its use.
 
     Examples
     --------
@@ -378,7 +378,7 @@ def pgumbel_trunc(
 
     References
     ----------
-    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11.
+    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11, for its use.
 
     Examples
     --------
@@ -399,7 +399,7 @@ def qgumbel_trunc(
 
     References
     ----------
-    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11.
+    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11, for its use.
 
     Examples
     --------
@@ -424,7 +424,7 @@ def rgumbel_trunc(
 
     References
     ----------
-    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11.
+    Roustant, Barthe and Iooss (2017), Electronic Journal of Statistics 11, for its use.
 
     Examples
     --------

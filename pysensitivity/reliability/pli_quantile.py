@@ -9,12 +9,12 @@ import pandas as pd
 
 from .. import _checks
 from .._typing import Array, Laws, Numbers, Positions, Rng, Sample, Values
-from ..inputs.study_inputs import Inputs
 from .._warn import warn
 from ..core.data import check_full_rank, read_data
 from ..core.result import records_call
 from ..core.sample_checks import warn_if_dependent
 from ..inputs.by_name import without_fixed
+from ..inputs.study_inputs import Inputs
 from ..random.state import as_stream
 from .perturbation import Perturbation, Reweighting
 from .tail_indices import Measure, TailIndices

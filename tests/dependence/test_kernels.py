@@ -67,3 +67,14 @@ def test_linear_kernels_on_all_components_add_up_the_outputs():
     whole = ps.sensiHSIC(None, X, kernelY=pca).tell(y).HSICXY
     parts = (ps.sensiHSIC(None, X, kernelY="linear").tell(column).HSICXY for column in y.T)
     assert_allclose(whole, sum(parts))
+
+
+@pytest.mark.parametrize("estimator", ["V-stat", "U-stat"])
+@pytest.mark.parametrize("kernel", ["rbf", "raquad", "linear", "categ", "KA"])
+def test_low_rank_factors_give_the_indices_of_the_whole_matrices(kernel, estimator):
+    X = np.round(ps.runif((150, 2)), 1)
+    y, options = np.exp(X[:, 0] + ps.rnorm(150)), dict(estimator_type=estimator, nboot=40, rng=1)
+    x = ps.sensiHSIC(None, X, kernelX=kernel, **options).tell(y)
+    assert x._output_gram().factor is not None
+    whole = ps.sensiHSIC(None, X, sensi={"KX": x.KX, "KY": x.KY}, **options).tell(y)
+    assert_allclose(x.summary(), whole.summary(), rtol=1e-8)

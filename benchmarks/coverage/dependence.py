@@ -54,15 +54,15 @@ def cases():
     for name, model in MODELS.items():
         event = {"c": model.whole.ppf(0.7)}
         for label, n, share, options in [
-            ("V-stat", 200, 1, {}),
-            ("U-stat", 200, 1, {"estimator_type": "U-stat"}),
-            ("target", 200, 0.5, {"target": event, "kernelY": "categ"}),
-            ("cond", 400, 0.5, {"cond": event}),
-            ("ANOVA", 200, 0.5, ANOVA),
+            ("V-stat", 200, 0.4, {}),
+            ("U-stat", 200, 0.4, {"estimator_type": "U-stat"}),
+            ("target", 200, 0.2, {"target": event, "kernelY": "categ"}),
+            ("cond", 400, 0.2, {"cond": event}),
+            ("ANOVA", 200, 0.2, ANOVA),
         ]:
             yield f"sensiHSIC, {label}, n = {n}", name, share, partial(hsic, model, n, **options)
         for each in ("TV", "KL", "Hellinger", "Chi2"):
-            yield f"sensiFdiv, {each}, n = 500", name, 0.25, partial(divergences, model, each)
+            yield f"sensiFdiv, {each}, n = 500", name, 0.12, partial(divergences, model, each)
 
 
 def studies(repeats):

@@ -71,9 +71,9 @@ def cases():
             build = partial(tail, ps.PLIsuperquantile, link, bias=bias)
             yield f"PLIsuperquantile, bias={bias}", name, 1, build
     for name, model in MODELS.items():
-        yield "qosa, centred", name, 0.25, partial(contrasts, model, alpha=0.8, center=True)
-        yield "qosa", name, 0.25, partial(contrasts, model, alpha=0.8)
-        yield "qosa, mean", name, 0.25, partial(contrasts, model, type="mean")
+        yield "qosa, centred", name, 0.15, partial(contrasts, model, alpha=0.8, center=True)
+        yield "qosa", name, 0.15, partial(contrasts, model, alpha=0.8)
+        yield "qosa, mean", name, 0.15, partial(contrasts, model, type="mean")
     sizes = np.array([3, 2, 1])
     for name, law in {"uniform": stats.uniform(), "lognormal": stats.lognorm(0.4)}.items():
         build = partial(derivatives, law, lambda X: sizes * X, sizes**2 * law.moment(2))

@@ -13,7 +13,7 @@ import scipy
 
 from .._typing import Array
 from .intervals import Uncertainty
-from .left_out import Recentred
+from .left_out import Ruled
 from .tables import normal_quantile
 
 
@@ -52,7 +52,7 @@ class NearZero(Uncertainty):
             middle = (low + high) / 2
             beyond = quantiles(middle) > seen
             low, high = np.where(beyond, low, middle), np.where(beyond, middle, high)
-        return np.where(np.isnan(high), np.nan, np.clip(low, *self.bounds))
+        return np.where(np.isnan(high), np.nan, low)
 
 
 def near_zero(
@@ -68,27 +68,12 @@ def near_zero(
     return NearZero(index, estimate, error, null=null, slope=slope, terms=terms, **options)
 
 
-@dataclass
-class _Mapped(Uncertainty):
-    found: Any = None
-
-    def limits(self, conf: float) -> Array:
-        return self.found(conf)
-
-
-class _Shown(Recentred, _Mapped):
-    pass
-
-
-def shown_as(
-    estimate: Array, better: Uncertainty, function: Callable[[Array], Array] = np.asarray
-) -> Uncertainty:
-    """A monotone ``function`` of the interval of ``better``, widened to reach ``estimate``."""
-    low, centre, high = function(better.estimate + np.outer([-1, 0, 1], better.error))
-    return _Shown(
-        better.index,
-        estimate,
+def mapped(inner: Uncertainty, function: Callable[[Array], Array]) -> Uncertainty:
+    """That of a monotone ``function`` of the estimates."""
+    low, centre, high = function(inner.estimate + np.outer([-1, 0, 1], inner.error))
+    return Ruled(
+        inner.index,
+        centre,
         np.abs(high - low) / 2,
-        estimate - centre,
-        found=lambda conf: np.sort(function(better.limits(conf)), axis=0),
+        rule=lambda conf: np.sort(function(inner.limits(conf)), axis=0),
     )

@@ -15,7 +15,8 @@ from .._typing import Array
 from .._warn import warn
 from ..core.bootstrap import resamples
 from ..core.intervals import Uncertainty
-from ..core.near_zero import NearZero, shown_as
+from ..core.left_out import recentred
+from ..core.near_zero import NearZero, mapped
 from ..random.stream import NumpyStream
 
 _SPLITS = 20
@@ -76,17 +77,19 @@ def fdiv_uncertainty(found: Array, n: int, shown: dict[str, pd.Series]) -> dict[
         null = variance * (scipy.special.stdtrit(_SPLITS, 0.975) / 1.96) ** 2
         if name == "TV":
             better = _squared_variation(column.index, centre, null, _neighbours(name, n))
-            fields[name] = shown_as(column.to_numpy(), better, lambda t: np.sqrt(t.clip(0, 4)))
+            fields[name] = recentred(
+                column.to_numpy(), mapped(better, lambda t: np.sqrt(t.clip(0, 4)))
+            )
             continue
         bounds = (0, 2 if name == "Hellinger" else np.inf)
         better = NearZero(column.index, centre, np.sqrt(variance), null=null, bounds=bounds)
-        fields[name] = shown_as(column.to_numpy(), better)
+        fields[name] = recentred(column.to_numpy(), better)
         if name == "Chi2" and (strong := centre - 2 * better.error > 1 / 3).any():
             warn(
                 f"The Chi2 indices of {list(column.index[strong])} are so large that a few points "
                 'make them, and at any size their intervals may end too low. Use "KL".'
             )
-    if (needed := max(200, n * shortfall / 4 * (shortfall > 16))) > n:
+    if (needed := max(100, n * shortfall / 4 * (shortfall > 16))) > n:
         warn(
             f"{n:,} rows are too few to resolve the dependence, so the intervals may be too "
             f"narrow. Use at least {float(f'{needed:.1g}'):,.0f} runs."

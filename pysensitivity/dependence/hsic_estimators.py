@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -73,7 +74,7 @@ def _sums(
     for rows, columns in progress(tiles(n), "HSIC"):
         left, right, mirrored = weights[rows], weights[columns], rows != columns
         L = output.block(rows, columns)
-        down, across, inner, own = [], [], [], []
+        down, across, inner, own = (list[Any]() for _ in range(4))
         for k, K in enumerate(itertools.chain([L], _blocks(inputs, rows, columns, anova))):
             down.append(K @ right)
             if mirrored:

@@ -9,8 +9,8 @@ import pandas as pd
 from .._typing import Array
 from ..core.influence import warn_if_too_few
 from ..core.intervals import Uncertainty
-from ..core.left_out import groups_of, jackknifed
-from ..core.near_zero import near_zero, shown_as
+from ..core.left_out import groups_of, jackknifed, recentred
+from ..core.near_zero import near_zero
 from ..core.progress import progress
 from .grams import Gram, product
 from .hsic_estimators import hsic_fields
@@ -71,7 +71,7 @@ def hsic_uncertainty(errors: Errors, shown: dict[str, pd.Series]) -> dict[str, U
         null *= damping if name in ("FO", "TO") else 1
         options = {"freedom": spread.freedom, "bounds": (0, 1 if share else np.inf)}
         better = near_zero(column.index, centre, spread.error**2, null, 2, **options)
-        found[name.replace("_", ".")] = shown_as(estimate, better)
+        found[name.replace("_", ".")] = recentred(estimate, better)
     return found
 
 

@@ -39,7 +39,7 @@ def squaredIntEstim(x: Numbers, method: Method = "unbiased") -> float:
     (3.0, 4.0)
     """
     unbiased = _checks.choice(method, "method", ("unbiased", "biased")) == "unbiased"
-    draws = np.ma.filled(x, np.nan) if np.ma.isMaskedArray(x) else x
+    draws: Any = np.ma.filled(x, np.nan) if np.ma.isMaskedArray(x) else x
     if not _is_floats(draws):
         draws = _checks.finite_array(draws, "x")
     n = draws.size

@@ -185,7 +185,7 @@ def transport_constant(law: CutLaw, logistic: bool, start: float, stop: float) -
         x = np.linspace(x[around[0]], x[around[1]], len(_GRID))
         density = law.pdf(x)
         values = ratio(density, *law.tails(x))
-    outside = np.concatenate(sides) if sides else ()
+    outside = np.concatenate([x[:0], *sides])
     if sides and len(outside := outside[(outside > law.low) & (outside < law.high)]):
         beyond = ratio(law.pdf(outside), *law.tails(outside))
         larger = outside[np.isfinite(beyond) & (beyond > _MARGIN * largest)]

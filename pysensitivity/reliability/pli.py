@@ -129,9 +129,10 @@ def PLI(
     >>> x.PLI.loc[0.5].idxmax()
     'X1'
     """
-    if not isinstance(failurepoints, dict) and np.shape(failurepoints)[:1] == (0,):
+    given: Any = failurepoints
+    if not isinstance(given, dict) and np.shape(given)[:1] == (0,):
         raise ValueError("failurepoints has 0 rows: no run failed. Use a larger sample.")
-    failurepoints = without_fixed(failurepoints, InputDistributions)
+    failurepoints = without_fixed(given, InputDistributions)
     inputs, (points,) = read_samples({"failurepoints": failurepoints}, min_rows=1, numeric=True)
     n = _checks.count(samplesize, "samplesize", len(points))
     p = _checks.fraction(failureprobabilityhat, "failureprobabilityhat")

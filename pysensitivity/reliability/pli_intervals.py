@@ -12,7 +12,8 @@ from .._typing import Array
 from .._warn import warn
 from ..core.influence import shape_of, studentised
 from ..core.intervals import Uncertainty
-from ..core.near_zero import shown_as
+from ..core.left_out import recentred
+from ..core.near_zero import mapped
 from .perturbation import symmetric_change
 
 _IN_TAIL = 25  # runs of equal weight
@@ -33,8 +34,8 @@ def failure_uncertainty(table: pd.DataFrame) -> Uncertainty:
     """From the summary. The interval is normal on the logarithm of the two probabilities' ratio."""
     index, error = table.to_numpy().T[:2]
     logs = Uncertainty(table.index, np.sign(index) * np.log1p(abs(index)), error / (1 + abs(index)))
-    found = shown_as(index, logs, lambda t: symmetric_change(np.exp(t), 1.0))
-    return replace(found, error=error, bias=None)
+    found = mapped(logs, lambda t: symmetric_change(np.exp(t), 1.0))
+    return replace(found, estimate=index, error=error)
 
 
 def _quantile_influence(y: Array, w: Array, order: float) -> tuple[float, Array]:
@@ -50,7 +51,7 @@ def _quantile_influence(y: Array, w: Array, order: float) -> tuple[float, Array]
 
 def _tail_influence(y: Array, w: Array, order: float) -> tuple[float, Array]:
     """The same for the superquantile."""
-    quantile = y[min(np.searchsorted(w.cumsum(), order * len(y)), len(y) - 1)]
+    quantile = y[np.searchsorted(w.cumsum()[:-1], order * len(y))]
     excess = np.maximum(y - quantile, 0) / (1 - order)
     mean = w @ excess / len(y)
     return quantile + mean, w * (excess - mean)
@@ -72,18 +73,18 @@ def tail_uncertainty(
     base, of_base = influence(y, np.ones(n), order)
     centres, moments, effective = values.copy(), np.empty((3, 2, len(values))), []
     for k, raw in enumerate(weights):
-        w = raw / raw.mean()
+        w, moved = raw / raw.mean(), (raw != 1).any()
         value, terms = influence(y, w, order)
         if measure == "weighted tail":  # R does not rescale its weights
             value, terms = value * raw.mean(), terms + value * (w - 1)
-        if measure != "quantile":  # R's default does not converge to the superquantile
+        if measure != "quantile" and moved:  # R's default does not converge to the superquantile
             centres[k] = value + nominal - base
         both = np.array([(terms - centres[k] / nominal * of_base) / nominal, terms])
-        both[0] *= (raw != 1).any()
+        both[0] *= moved
         spread = both.std(axis=1)
         moments[..., k] = spread / np.sqrt(n), *shape_of(both / np.fmax(spread, 1e-300)[:, None])
-        cut = np.searchsorted(w.cumsum(), order * n)
-        tail = w[: cut + 1] if order < 0.5 else w[min(cut, n - 1) :]
+        cut = np.searchsorted(w.cumsum()[:-1], order * n)
+        tail = w[: cut + 1] if order < 0.5 else w[cut:]
         # A long tail of the outputs leaves fewer runs that count than an exponential one does.
         effective.append(min(tail.sum() ** 2 / (tail @ tail), 6 * n / moments[2, 1, k]))
     warn_if_thin_tail(np.array(effective), n, "beyond the quantile")
@@ -94,8 +95,8 @@ def tail_uncertainty(
         )
     )
     found = [
-        shown_as(index, ratio, functools.partial(_change, nominal, percentage)),
-        shown_as(values, level),
+        recentred(index, mapped(ratio, functools.partial(_change, nominal, percentage))),
+        recentred(values, level),
     ]
     return found if measure != "quantile" else [replace(each, bias=None) for each in found]
 

@@ -12,7 +12,8 @@ from .._typing import Array
 from .._warn import warn
 from ..core.influence import kurtosis_of, warn_if_too_few
 from ..core.intervals import Uncertainty
-from ..core.near_zero import near_zero, shown_as
+from ..core.left_out import recentred
+from ..core.near_zero import near_zero
 
 _SHUFFLES = 60
 _IN_TAIL = 25  # outputs beyond the quantile that the intervals need
@@ -67,4 +68,4 @@ def qosa_uncertainty(X: Array, y: Array, alpha: float | None, shown: pd.Series) 
         warn_if_too_few(kurtosis_of(y[:, None]), n, "rows", n)
     null *= (1 - centre.clip(0, 1)) ** 2
     better = near_zero(shown.index, centre, variance, null, slices - 1, bounds=(0, 1))
-    return shown_as(shown.to_numpy(), better)
+    return recentred(shown.to_numpy(), better)

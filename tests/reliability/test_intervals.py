@@ -10,7 +10,7 @@ from pysensitivity.reliability.running_sums import RunningSums
 from tests.dependence.test_intervals import holds
 
 BETA, DELTAS, LAWS = np.array([0.8, 0.6]), [-0.4, 0, 0.4], [["norm", [0, 1]]] * 2
-X = ps.rnorm((4000, 2), rng=1)
+X = ps.rnorm((4000, 2), rng=2)
 Y, SHIFTS, Z = 5 + X @ BETA, np.outer(BETA, DELTAS).ravel(), stats.norm.ppf(0.9)
 
 

@@ -96,7 +96,7 @@ class SensiFdiv(Indices, SampleAnalysis, saved="SensiFdiv"):
         X, y = as_numbers(*self._sample(self._outputs)), self._outputs.values[:, 0]
         if len(y) < LEAST_ROWS:
             raise NoIntervalError(
-                f"Intervals need at least {LEAST_ROWS} rows, not {len(y)}. Use 100 or more."
+                f"Intervals need at least {LEAST_ROWS} rows, not {len(y)}. Use 200 or more."
             )
         warn_if_quasi_random(self._design.inputs.names, X)
         if self._errors is None:

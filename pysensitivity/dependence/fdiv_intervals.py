@@ -89,7 +89,7 @@ def fdiv_uncertainty(found: Array, n: int, shown: dict[str, pd.Series]) -> dict[
                 f"The Chi2 indices of {list(column.index[strong])} are so large that a few points "
                 'make them, and at any size their intervals may end too low. Use "KL".'
             )
-    if (needed := max(100, n * shortfall / 4 * (shortfall > 16))) > n:
+    if (needed := max(200, n * shortfall / 4 * (shortfall > 16))) > n:
         warn(
             f"{n:,} rows are too few to resolve the dependence, so the intervals may be too "
             f"narrow. Use at least {float(f'{needed:.1g}'):,.0f} runs."

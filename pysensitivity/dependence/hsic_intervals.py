@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
-from ..core.influence import warn_if_too_few
 from ..core.intervals import Uncertainty
 from ..core.left_out import groups_of, jackknifed, recentred
 from ..core.near_zero import near_zero
@@ -26,7 +25,6 @@ class Errors(NamedTuple):
     left_out: dict[str, Array]
     nulls: dict[str, Array]
     kurtosis: float
-    n: int
 
 
 @np.errstate(divide="ignore", invalid="ignore")
@@ -45,14 +43,12 @@ def hsic_errors(refit: Refit, n: int, shown: dict[str, pd.Series], unbiased: boo
     # A diagonal holds the squared distances from the mean, as the kernel sees them.
     squares = [weights * gram.diagonal() for gram in centred]
     kurtosis = max(np.nan_to_num([np.mean(each**2) / each.mean() ** 2 for each in squares]))
-    return Errors(left_out, _null_variances(centred, inputs, weights, shown), kurtosis, n)
+    return Errors(left_out, _null_variances(centred, inputs, weights, shown), kurtosis)
 
 
 @np.errstate(divide="ignore", invalid="ignore")
 def hsic_uncertainty(errors: Errors, shown: dict[str, pd.Series]) -> dict[str, Uncertainty]:
     found = {}
-    if shown["S"].notna().any():
-        warn_if_too_few(errors.kurtosis, errors.n, "rows", errors.n, each=30)
     # The estimate, then those without each group, all moved by the jackknife's bias.
     moved, damping = {}, 1.0
     for name, values in errors.left_out.items():

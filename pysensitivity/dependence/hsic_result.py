@@ -16,6 +16,7 @@ from ..core.bootstrap import bootstrap, count_rows
 from ..core.errors import NoIntervalError, OutputError
 from ..core.given_sample import SampleAnalysis, as_numbers, same_values
 from ..core.indices import Indices
+from ..core.influence import kurtosis_of, warn_if_too_few
 from ..core.inputs import Columns
 from ..core.intervals import Uncertainty
 from ..core.limits import check_size
@@ -295,6 +296,14 @@ class SensiHSIC(Indices, SampleAnalysis, saved="SensiHSIC"):
         if self._errors is None:
             whole = functools.cache(self._output_gram)
             self._errors = hsic_errors(lambda kept: self._refit(kept, whole), n, shown, unbiased)
+        kurtosis, kernel = self._errors.kurtosis, self._asked["kernelY"]
+        if isinstance(kernel, list) and "KY" not in self._given:
+            # A default bandwidth is a standard deviation, which a long tail leaves uncertain.
+            rules = [KERNELS[name].parameter == "bandwidth" for name in kernel]
+            if (rules & np.isnan(self._asked["paramY"])).any():
+                kurtosis = max(kurtosis, kurtosis_of(self._response(self._outputs)))
+        if shown["S"].notna().any():
+            warn_if_too_few(kurtosis, n, "rows", n, each=30)
         return hsic_uncertainty(self._errors, shown)
 
     def summary(self) -> pd.DataFrame:

@@ -51,6 +51,7 @@ def test_tables_and_series_stand_for_analyses():
         ps.compare(x, X.T)
 
 
+@pytest.mark.filterwarnings("ignore:.*too narrow")
 def test_each_kind_ranks_by_its_main_index():
     def falling(X):
         return np.asarray(X) @ [0.1, -4, 3]

@@ -13,6 +13,7 @@ from .._warn import warn
 from ..core.analysis import Analysis
 from ..core.errors import OutputError
 from ..core.indices import Indices
+from ..core.influence import shape_of, warn_if_too_few
 from ..core.intervals import Uncertainty
 from ..core.outputs import Outputs, is_constant
 from ..core.tables import normal_table
@@ -27,6 +28,8 @@ _TITLES = {
     "SobolS": "Full first order Sobol' indices",
     "SobolT": "Independent total Sobol' indices",
 }
+
+_PER_KURTOSIS = 15  # draws that an interval needs for each point of it
 
 # Estimates and standard errors, one an input, for each field of _TITLES.
 Estimates = list[tuple[Array, Array]]
@@ -108,12 +111,22 @@ class NestedAnalysis(Indices, Analysis):
         shared = np.sqrt((kurtosis - (n - 3) / (n - 1)) / n)  # relative error of V
         kept = ~np.isnan(variances).all(axis=(1, 2))
         last = np.bincount(self.perms[kept, -1], minlength=self.d) / kept.sum()
+        loops = np.count_nonzero(~np.isnan(variances[:, 0]))
+        fewest, runs = max(1, min(n, loops // self.d)), len(self._outputs.values)
+        warn_if_too_few(kurtosis, fewest, "draws behind an index", runs, each=_PER_KURTOSIS)
+        # Satterthwaite's degrees of freedom, which are few when a few draws make an error.
+        of_V = _freedom((plain - plain.mean()) ** 2 / self.V, n)
+        inner = variances[~np.isnan(variances)]
+        freedoms = [_freedom(inner, loops / share) for share in (1, self.d, self.d)]
         # Each estimate is one of these constants, plus or minus a sum of variances over V.
         with np.errstate(divide="ignore", invalid="ignore"):
-            for field, offset, own in zip(_TITLES, (last, 1, 0), self._sampling_errors(variances)):
+            errors = zip(_TITLES, (last, 1, 0), self._sampling_errors(variances), freedoms)
+            for field, offset, own, of_own in errors:
                 estimate, origin = tables[field][0], None if field == "Shapley" else offset
                 error = np.hypot(own, (estimate - offset) * shared)
-                fields[field] = Uncertainty(index, estimate, error, origin=origin)
+                part = np.nan_to_num(own / error) ** 2
+                freedom = 1 / (part**2 / of_own + (1 - part) ** 2 / of_V)
+                fields[field] = Uncertainty(index, estimate, error, freedom=freedom, origin=origin)
         return fields
 
     def _draw(self, Xall: Any, Xset: Any, perms: Array, colnames: Any) -> Self:
@@ -128,6 +141,11 @@ class NestedAnalysis(Indices, Analysis):
 
     def _titles(self) -> dict[str, str]:
         return _TITLES
+
+
+def _freedom(terms: Array, count: float) -> float:
+    """Of the variance of a mean of ``count`` such terms."""
+    return max(2.0, 2 * count / max(float(shape_of(terms)[1]) - 1, 2))
 
 
 def read_samplers(Xall: Any, Xset: Any, d: Any, colnames: Any) -> tuple[Any, Any, Any]:

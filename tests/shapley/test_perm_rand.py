@@ -28,9 +28,11 @@ def test_input_that_never_comes_first_is_named():
     with pytest.warns(ps.SensitivityWarning, match="never came first"):
         x = ps.shapleyPermRand(total, LAW.Xall, LAW.Xset, 3, 50, 1)
     assert x.SobolT["original"].isna().sum() == 2
-    assert x.confint()["std. error"].isna().all()
+    with pytest.warns(ps.SensitivityWarning, match="only 1 draws.*at least 20"):
+        assert x.confint()["std. error"].isna().all()
 
 
+@pytest.mark.filterwarnings("ignore:.*too narrow")
 def test_failed_run_drops_its_permutation():
     x = ps.shapleyPermRand(total, LAW.Xall, LAW.Xset, 3, 50, 40, rng=2)
     y = x.y.to_numpy(copy=True)
@@ -64,6 +66,7 @@ def test_confint_errors_match_the_spread_over_repeats(method, size):
     assert (x.confint(0.5)["max. c.i."] < x.confint()["max. c.i."]).all()
 
 
+@pytest.mark.filterwarnings("ignore:.*too narrow")
 def test_confint_of_an_unused_input_is_zero():
     x = ps.shapleyPermEx(lambda X: X[:, 1].round(3), LAW.Xall, LAW.Xset, 3, 50, 1, 2)
     assert x.confint().loc[("SobolT", "X1")].tolist() == [0, 0, 0, 0]

@@ -2,6 +2,8 @@
 
 import typing
 
+import pandas  # every name needs it, and a broken installation shows at once
+
 from . import _lazy
 
 __version__ = "0.1.0"
@@ -34,4 +36,4 @@ if typing.TYPE_CHECKING:  # editors and type checkers read these; _lazy.py has t
     from .variance.replicated import *
 else:
     __getattr__, __dir__ = _lazy.find, _lazy.listing
-del typing
+del pandas, typing

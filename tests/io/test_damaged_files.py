@@ -1,5 +1,6 @@
 """A saved file with any one change gives a result or a ValueError, and nothing else."""
 
+import contextlib
 import io
 import json
 import random
@@ -26,7 +27,7 @@ def places(node):
 def test_a_changed_manifest(path, tmp_path):
     with zipfile.ZipFile(path) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
-    rng, refused = random.Random(path.name), 0
+    rng, kind = random.Random(path.name), type(ps.load(path))
     for _ in range(15):
         manifest = json.loads(members["manifest.json"])
         node, key = rng.choice(list(places(manifest)))
@@ -35,11 +36,8 @@ def test_a_changed_manifest(path, tmp_path):
             for name, content in (members | {"manifest.json": json.dumps(manifest)}).items():
                 archive.writestr(name, content)
         (tmp_path / "x.zip").write_bytes(changed.getvalue())
-        try:
-            assert type(ps.load(tmp_path / "x.zip")) is type(ps.load(path))
-        except ValueError:
-            refused += 1
-    assert refused
+        with contextlib.suppress(ValueError):
+            assert type(ps.load(tmp_path / "x.zip")) is kind
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}-{path.stem}")

@@ -122,7 +122,7 @@ def test_edited_points_are_kept_by_a_fit_and_refused_by_pick_freeze():
     x.X = rounded = x.X.round(2)
     x.tell(model(x.X)).extend(10).tell(model(x.missing()).to_numpy())
     assert_frame_equal(x.X.iloc[:20], rounded)
-    assert x.Q2 == pytest.approx(1, abs=1e-9)
+    assert pytest.approx(1, abs=1e-9) == x.Q2
     x.X = x.X.assign(a=10 * x.X["a"])
     with pytest.raises(ValueError, match="outside the support"):
         x.extend(10)

@@ -47,12 +47,7 @@ class NeighbourAnalysis(Indices, SampleAnalysis):
     def _uncertainty(self) -> dict[str, Uncertainty]:
         (field,), outputs = self._titles(), self._outputs
         with np.errstate(divide="ignore", invalid="ignore"):
-            return {
-                field: self._errors(self._estimates(field), self._space(outputs), outputs.values)
-            }
-
-    def _estimates(self, field: str) -> pd.DataFrame:
-        return self._table(field)
+            return {field: self._errors(self._table(field), self._space(outputs), outputs.values)}
 
     def _take_sample(
         self, X: Any, method: Any, n_knn: Any, n_limit: Any, noise: Any, rescale: Any, ties: Any
@@ -75,13 +70,19 @@ class NeighbourAnalysis(Indices, SampleAnalysis):
             space.warn_if_uneven("Divide each column by its standard deviation.")
         names, values = self._design.inputs.names, self._design.values
         warn_if_quasi_random(names, values)
-        if self.method == "rank":
+        if self._by_row_order:
             self._ordered_ties = warn_if_ties_are_ordered(names, values, values)
         return self._start_on(X, self._design.inputs, values)
 
+    @property
+    def _by_row_order(self) -> bool:
+        """Whether that is how ties are broken."""
+        pooled = self.ties == "pool" or (self.ties is None and len(self._design) > self.n_limit)
+        return self.method == "rank" or not pooled
+
     def _warn_of(self, outputs: Outputs) -> None:
         super()._warn_of(outputs)
-        if self.method == "rank" and not self._ordered_ties:
+        if self._by_row_order and not self._ordered_ties:
             inputs, values = self._sample(outputs)
             warn_if_ties_are_ordered(inputs.names, values, outputs.values)
 
@@ -172,10 +173,7 @@ class SubsampledAnalysis(NeighbourAnalysis):
         return values, Replicates(statistic(original), np.array(replicates)).table(index, self.conf)
 
     def _table(self, field: str) -> pd.DataFrame:
-        return self._estimates(field) if self.conf_int is None else self.conf_int
-
-    def _estimates(self, field: str) -> pd.DataFrame:
-        return self[field].set_axis([ORIGINAL], axis=1)
+        return self[field].set_axis([ORIGINAL], axis=1) if self.conf_int is None else self.conf_int
 
     def _report(self) -> list[Section]:
         how = "nearest neighbours" if self.method == "knn" else "ranking"

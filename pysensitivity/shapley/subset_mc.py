@@ -18,7 +18,7 @@ from ..core.indices import Indices
 from ..core.intervals import Uncertainty
 from ..core.progress import progress
 from ..core.result import records_call
-from ..core.sample_checks import warn_if_quasi_random
+from ..core.sample_checks import warn_if_quasi_random, warn_if_ties_are_ordered
 from ..core.tables import ORIGINAL
 from ..formulas.aggregation import shapley_from_subsets, subset_members
 from ..formulas.subsets import all_by_size, as_table, check_subset_count, masks_of, subset_labels
@@ -142,6 +142,8 @@ def shapleySubsetMc(
     if d + noise > 2:
         space.warn_if_uneven("Divide each column by its standard deviation.")
     warn_if_quasi_random(names, values)
+    if plain := [j for j in range(d) if j not in shuffled]:
+        warn_if_ties_are_ordered([names[j] for j in plain], values[:, plain], outputs.values)
     constant, y = outputs.warn_if_constant()[0], outputs.values - outputs.values.mean()
 
     # Entry u is the variance left when the inputs outside u are fixed.

@@ -28,3 +28,27 @@ def test_ties_go_to_the_earliest_rows(levels, p, k, anchors):
     distances = cdist(points if anchors is None else points[anchors], points)
     expected = np.argsort(distances, kind="stable")[:, :k]
     np.testing.assert_array_equal(nearest_by_row_order(points, k, anchors), expected)
+
+
+METHODS = {
+    "knn": lambda X, y: ps.shapleysobol_knn(X=X).tell(y),
+    "pme": lambda X, y: ps.pme_knn(X=X, tol=0.1).tell(y),
+    "outputs": lambda X, y: ps.sobolshap_knn(X=X).tell(y),
+    "subsets": ps.shapleySubsetMc,
+}
+
+
+@pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
+def test_rows_sorted_within_small_ties_warn(method):
+    X = np.column_stack([np.arange(600) // 6 / 100, ps.runif(600, rng=1)])
+    method(X, X[:, 1])
+    X = X[np.lexsort(X.T[::-1])]
+    with pytest.warns(ps.SensitivityWarning, match="'X1' has tied values"):
+        method(X, X[:, 1])
+
+
+@pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
+def test_quasi_random_points_warn(method):
+    X = ps.r.sobol(256, 2)
+    with pytest.warns(ps.SensitivityWarning, match="too regular"):
+        method(X, X[:, 1])

@@ -148,7 +148,7 @@ def warn_if_ties_are_ordered(names: Sequence[Hashable], points: Array, others: A
     for j in map(int, tied):
         order = np.argsort(points[:, j], kind="stable")
         within = (ranks - ranks.groupby(points[:, j]).transform("mean")).to_numpy()[order]
-        products = within[1:] * within[:-1]
+        products = (within[1:] * within[:-1])[np.diff(points[order, j]) == 0]
         spread = np.sqrt((products * products).sum(axis=0))
         if (products.sum(axis=0) > _critical(len(tied) * ranks.shape[1]) * spread + 1e-6).any():
             warn(

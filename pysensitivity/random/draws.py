@@ -32,6 +32,8 @@ def runif(n: int | Sequence[int], min: Numbers = 0, max: Numbers = 1, *, rng: Rn
            [0.3721, 0.9082]])
     """
     shape = _shape(n)
+    if type(min) is type(max) is int and min == 0 and max == 1:
+        return as_stream(rng).uniform(math.prod(shape)).reshape(shape[::-1]).T
     low, high = _parameter(min, "min", shape), _parameter(max, "max", shape)
     return _affine(as_stream(rng).uniform, shape, low, high - low, "max must not be below min.")
 
@@ -54,6 +56,8 @@ def rnorm(n: int | Sequence[int], mean: Numbers = 0, sd: Numbers = 1, *, rng: Rn
     array([-0.6265,  0.1836, -0.8356])
     """
     shape = _shape(n)
+    if type(mean) is type(sd) is int and mean == 0 and sd == 1:
+        return as_stream(rng).normal(math.prod(shape)).reshape(shape[::-1]).T
     centre, spread = _parameter(mean, "mean", shape), _parameter(sd, "sd", shape)
     return _affine(as_stream(rng).normal, shape, centre, spread, "sd must not be negative.")
 
@@ -116,6 +120,9 @@ def _weights(prob: Numbers, n: int) -> Array:
 
 
 def _shape(n: Any, name: str = "n") -> tuple[int, ...]:
+    # Samplers that users write call this once for each few draws.
+    if type(n) is tuple and len(n) == 2 and type(n[0]) is type(n[1]) is int and n[0] >= 0 <= n[1]:
+        return n
     sizes = n if isinstance(n, tuple | list) else (n,)
     return tuple([_checks.count(size, name, 0) for size in sizes])
 

@@ -13,6 +13,7 @@ from .shuffling import long_picks, looped_picks, picks_to_permutations
 
 # Words drawn at a time, so that the temporaries stay in the processor's cache.
 _CHUNK = 1 << 16
+_STEP = np.array(2.0**-32)
 
 
 class Stream(Saved, ABC):
@@ -85,6 +86,8 @@ class RStream(Stream, saved="RStream"):
 
     def uniform(self, size: int) -> Array:
         words = self.generator.bit_generator.random_raw(size).view(np.int64)
+        if size <= 16 and 0 not in words.tolist():
+            return words * _STEP
         # R never returns 0: that word becomes half a step.
         return np.maximum(words * 2.0**-32, 0.5 * 2.328306437080797e-10)
 

@@ -1,8 +1,4 @@
-"""Closed indices without the bias of near rows, and their errors: what ``confint`` rests on.
-
-The output loses its trend, and its variogram over each row's first neighbours is extended to
-distance 0 (Tong and Wang 2005). Distances are between ranks, so units and tails do not matter.
-"""
+"""The intervals of the neighbour methods, around closed indices whose bias is corrected."""
 
 import itertools
 import math
@@ -15,23 +11,19 @@ from .._typing import Array
 from .._warn import warn
 from ..core.influence import kurtosis_of, warn_if_too_few
 from ..core.intervals import Uncertainty
-from ..core.left_out import Ruled, groups_of, jackknifed, recentred
-from ..core.outputs import is_constant
+from ..core.left_out import Ruled, jackknifed, recentred
 from ..core.parallel import parallel_map
 from ..core.tables import ORIGINAL, normal_quantile
 from ..formulas.aggregation import contributions, shapley_from_subsets
 from ..formulas.subsets import all_by_size, as_table, masks_of, prefixes
 from .closed_indices import Space, threads
-from .neighbours import nearest
-from .trends import Trends
+from .variograms import Variograms
 
 Statistic = Callable[[Array], Array]  # of closed indices, along the last axis
 
-_NEIGHBOURS = 10
 _ROUGH = 1.5  # steps to distance 0 that the variogram of a rough output may fall short by
 _FAR = 0.03  # a larger doubt, if it also exceeds the error, gets a warning
 _PER_KURTOSIS = 50  # rows that the intervals need for each point of it
-_FITTED = 15  # in a small sample the trend hides some of the error: about this many rows' worth
 _LEAST = 100
 _ROUNDING = 1e-12
 
@@ -53,70 +45,26 @@ class CorrectedIndices:
         shares: bool = True,
     ) -> None:
         n, d = space.values.shape
-        constant, centred = is_constant(y), (y - y.mean(axis=0)).T
-        self._y = centred / np.where(constant, np.inf, centred.std(axis=1))[:, None]
-        self._trends, self._groups = Trends(space), groups_of(n)
-        ranks = np.where(np.isin(np.arange(d), space.numeric), self._trends.ranks, space.values)
-        self._space = Space(ranks, space.names, dict.fromkeys(space.categories, 1.0))
-        draws = np.random.RandomState(1)  # the user's stream is not touched
-        self._signs, self._jitter = draws.choice([-1.0, 1.0], n), 1e-7 * draws.rand(n, 1)
+        variograms = Variograms(space, y)
+        self._rows, self._kurtosis = n, max(kurtosis_of(each[:, None]) for each in variograms.y)
         searched = [0 < len(u) < d + (noise or not shares) for u in subsets]
         self._widest = max(map(len, itertools.compress(subsets, searched)), default=0)
 
         def explained(k: int) -> Array:
-            if searched[k]:
-                return self._explained(subsets[k])
-            found = np.full((self._groups.max() + 4, len(centred)), float(len(subsets[k]) > 0))
-            found[:2] = 0
-            return found
+            u = subsets[k]
+            return variograms.explained(u) if searched[k] else variograms.known(float(len(u) > 0))
 
-        found = np.stack(
-            parallel_map(explained, range(len(subsets)), threads(workers, n), "intervals"), -1
-        )
-        found[:, constant] = np.nan
-        reach, self.doubt, self.closed, self.left_out = (
-            found[0],
-            _ROUGH * found[1],
-            found[2],
-            found[3:],
-        )
+        parts = parallel_map(explained, range(len(subsets)), threads(workers, n), "intervals")
+        found = np.stack(parts, axis=-1)
+        found[:, variograms.constant] = np.nan
+        reach, self.doubt = found[0], _ROUGH * found[1]
+        self.closed, self.left_out = found[2], found[3:]
         if not noise and self._widest >= max(2, d / 2):
             # Detail finer than the rows' spacing passes for noise. In all the inputs together,
             # which leave nothing, that is the only thing left.
-            farthest, _, whole = self._explained(np.arange(d))[:3, :, None]
+            farthest, _, whole = variograms.explained(np.arange(d))[:3, :, None]
             unseen = np.maximum(1 - whole, 0) * np.sqrt(reach / np.maximum(farthest, 1e-300))
             self.doubt = np.where(unseen > np.abs(self.doubt), unseen, self.doubt)
-
-    def _explained(self, subset: Array) -> Array:
-        """A column an output: the squared distance to a neighbour, the step from there to 0, the
-        index, and then the index without each group."""
-        points = np.hstack([self._space.coordinates(subset), self._jitter])
-        n, k = len(points), min(_NEIGHBOURS, len(points) - 1)
-        near = np.ascontiguousarray(nearest(points, k + 1)[:, 1:].T)
-        reach = sum(((column[near] - column) ** 2).mean(axis=1) for column in points.T[:-1].copy())
-        slope = reach - reach.mean()
-        weights = 1 / k - reach.mean() * slope / (slope @ slope + 1e-3 * reach @ reach + 1e-300)
-        # How much more than the average each row counts, by being a neighbour of others.
-        excess = (np.bincount(near.ravel(), weights.repeat(n), n) - 1) / 2 * math.sqrt(k / (k + 1))
-        later, sizes = np.maximum(near, np.arange(n)).ravel(), np.bincount(self._groups)
-        found = []
-        for y, r in zip(self._y, self._trends.residuals(subset, self._y)):
-            variogram, local = ((r[near] - r) ** 2).mean(axis=1) / 2, r[near].mean(axis=0)
-            left = variogram @ weights
-            noise = r - np.clip(local @ r / (local @ local or 1), 0, 1) * local
-            noise *= np.sqrt(max(left, variogram[0] / 2) * n / (noise @ noise or 1))
-            own, signed = noise * noise, self._signs * noise
-            # The product of two neighbours goes to the later, so the rows' terms are uncorrelated.
-            # The signs undo the correlation that taking out local means gave the neighbours.
-            shared = np.bincount(later, (weights[:, None] * signed[near] * signed).ravel(), n)
-            terms = own + excess * (own - own[near].mean(axis=0)) + shared - left * y * y
-            shifts = (
-                np.bincount(self._groups, terms - terms.mean()) / (n - sizes) * (1 + _FITTED / n)
-            )
-            index = 1 - left * (n - 1) / n
-            step = (variogram.mean() - left) * reach[0] / (reach.mean() or 1)
-            found.append([reach[0], step, index, *(index + shifts)])
-        return np.transpose(found)
 
     def uncertainty(
         self, table: pd.DataFrame, statistic: Statistic, other_error: Array | float = _ROUNDING
@@ -157,8 +105,8 @@ class CorrectedIndices:
         return recentred(table[ORIGINAL].to_numpy(), better)
 
     def _warn(self, doubt: Array, error: Array) -> None:
-        n, kurtosis = self._y.shape[1], max(kurtosis_of(y[:, None]) for y in self._y)
-        warn_if_too_few(kurtosis, n, "rows", n, each=_PER_KURTOSIS, least=_LEAST)
+        n = self._rows
+        warn_if_too_few(self._kurtosis, n, "rows", n, each=_PER_KURTOSIS, least=_LEAST)
         if (doubt > np.maximum(2 * error, _FAR)).any():
             # The bias shrinks as the squared distance between neighbours.
             needed = n * max(2, (np.nanmax(doubt) / _FAR) ** (self._widest / 2))
@@ -172,23 +120,20 @@ class CorrectedIndices:
 
 def of_shapley_effects(
     table: pd.DataFrame,
-    space: Space,
-    y: Array,
-    noise: bool,
+    correct: Callable[[list[Array]], CorrectedIndices],
+    d: int,
     orders: int | None,
-    workers: int | None = None,
 ) -> Uncertainty:
     """Over all subsets, unless that costs more than so many random ``orders`` of the inputs."""
-    d = len(space.names)
     if orders is None or 2**d <= (orders := max(orders, 30)) * d:
         masks = masks_of(subsets := all_by_size(d))
-        indices = CorrectedIndices(space, y, subsets, noise, workers)
+        indices = correct(subsets)
         return indices.uncertainty(table, lambda v: shapley_from_subsets(as_table(v, masks)))
     perms = np.random.RandomState(3).rand(orders, d).argsort(axis=1)
     subsets, chains = prefixes(perms)
     weights = np.zeros((len(subsets), d))
     np.add.at(weights, (chains, perms), 1 / orders)
     np.add.at(weights, (chains[:, :-1], perms[:, 1:]), -1 / orders)
-    indices = CorrectedIndices(space, y, subsets, noise, workers)
+    indices = correct(subsets)
     spread = contributions(perms, indices.closed[:, chains]).std(axis=1, ddof=1).ravel()
     return indices.uncertainty(table, lambda closed: closed @ weights, spread / math.sqrt(orders))

@@ -30,7 +30,7 @@ from ..formulas.subsets import (
 )
 from ..random.stream import Stream
 from .closed_indices import Estimator, Method, Space, Ties
-from .corrected_indices import CorrectedIndices, of_shapley_effects
+from .corrected_indices import of_shapley_effects
 from .sample_analysis import SubsampledAnalysis
 
 
@@ -70,8 +70,8 @@ class ShapleyKnn(SubsampledAnalysis, saved="ShapleyKnn"):
         fields = {"Shap": effects, "w": weights, "conf_int": table}
         return fields | by_size(subsets, closed, inputs.names)
 
-    def _errors(self, table: pd.DataFrame, space: Space, y: Array) -> Uncertainty:
-        return of_shapley_effects(table, space, y, self.noise, self.n_perm, self.parl)
+    def _errors(self, table: pd.DataFrame) -> Uncertainty:
+        return of_shapley_effects(table, self._correct, len(table), self.n_perm)
 
     def extract(self) -> dict[str, pd.DataFrame]:
         """First-order and total indices. See `pysensitivity.extract`."""
@@ -129,9 +129,9 @@ class SobolKnn(SubsampledAnalysis, saved="SobolKnn"):
         values, table = self._subsample(estimate, np.asarray, index, outputs, stream)
         return {"Sobol": pd.DataFrame({_KINDS[mode][0]: values}, index), "conf_int": table}
 
-    def _errors(self, table: pd.DataFrame, space: Space, y: Array) -> Uncertainty:
+    def _errors(self, table: pd.DataFrame) -> Uncertainty:
         subsets = [u for members in self.indices for u in members.T]
-        indices = CorrectedIndices(space, y, subsets, self.noise, self.parl, shares=False)
+        indices = self._correct(subsets, shares=False)
         return indices.uncertainty(table, lambda closed: 1 - closed if self.U == 0 else closed)
 
 

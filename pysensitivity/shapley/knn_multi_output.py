@@ -25,8 +25,8 @@ from ..formulas.subsets import (
     subset_labels,
 )
 from ..random.stream import Stream
-from .closed_indices import Method, Space, Ties
-from .corrected_indices import CorrectedIndices, of_shapley_effects
+from .closed_indices import Method, Ties
+from .corrected_indices import of_shapley_effects
 from .output_plot import plot_by_output
 from .sample_analysis import NeighbourAnalysis
 
@@ -90,12 +90,13 @@ class SobolShapKnn(NeighbourAnalysis, saved="SobolShapKnn"):
             effects = pd.DataFrame(shapley, rows, inputs.index)
         return {"S": pd.DataFrame(closed, rows, U.index), "U": U, "Shap": effects}
 
-    def _errors(self, table: pd.DataFrame, space: Space, y: Array) -> Uncertainty:
+    def _errors(self, table: pd.DataFrame) -> Uncertainty:
+        names = self._design.inputs.names
         if self.return_shap:
             orders = self.n_perm if self.randperm else None
-            return of_shapley_effects(table, space, y, self.noise, orders)
-        subsets = read_subsets(self.U, space.names)[1]
-        indices = CorrectedIndices(space, y, subsets, self.noise, shares=False)
+            return of_shapley_effects(table, self._correct, len(names), orders)
+        subsets = read_subsets(self.U, names)[1]
+        indices = self._correct(subsets, shares=False)
         return indices.uncertainty(table, lambda closed: 1 - closed if self.order == 0 else closed)
 
     def _subsets(self) -> list[Array]:

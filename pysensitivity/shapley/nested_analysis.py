@@ -111,7 +111,7 @@ class NestedAnalysis(Indices, Analysis):
         shared = np.sqrt((kurtosis - (n - 3) / (n - 1)) / n)  # relative error of V
         kept = ~np.isnan(variances).all(axis=(1, 2))
         last = np.bincount(self.perms[kept, -1], minlength=self.d) / kept.sum()
-        loops = np.count_nonzero(~np.isnan(variances[:, 0]))
+        loops = int(np.count_nonzero(~np.isnan(variances[:, 0])))
         fewest, runs = max(1, min(n, loops // self.d)), len(self._outputs.values)
         warn_if_too_few(kurtosis, fewest, "draws behind an index", runs, each=_PER_KURTOSIS)
         # Satterthwaite's degrees of freedom, which are few when a few draws make an error.

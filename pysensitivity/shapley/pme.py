@@ -17,7 +17,6 @@ from ..formulas.proportional import dual, proportional_values
 from ..formulas.subsets import all_by_size, as_table, by_size, check_subset_count, masks_of
 from ..random.stream import Stream
 from .closed_indices import Estimator, Method, Space, Ties
-from .corrected_indices import CorrectedIndices
 from .sample_analysis import SubsampledAnalysis
 
 
@@ -59,15 +58,14 @@ class PmeKnn(SubsampledAnalysis, saved="PmeKnn"):
         fields = {"PME": pd.DataFrame({ORIGINAL: effects(table)}, inputs.index)}
         return fields | {"conf_int": conf_int} | by_size(subsets, table[masks], inputs.names)
 
-    def _errors(self, table: pd.DataFrame, space: Space, y: Array) -> Uncertainty:
+    def _errors(self, table: pd.DataFrame) -> Uncertainty:
         masks = masks_of(subsets := all_by_size(len(table)))
 
         def effects(closed: Array) -> Array:
             worth = dual(as_table(closed, masks)) if self.marg else as_table(closed, masks)
             return proportional_values(np.maximum(worth, 0), max(self.tol or 0, 1e-12))
 
-        indices = CorrectedIndices(space, y, subsets, self.noise, self.parl)
-        return indices.simulated(table, effects)
+        return self._correct(subsets).simulated(table, effects)
 
 
 @records_call

@@ -25,6 +25,7 @@ from ..core.tables import ORIGINAL
 from ..formulas.subsets import subset_labels
 from ..random.stream import Stream
 from .closed_indices import Estimator, Method, Space, Ties
+from .corrected_indices import CorrectedIndices
 
 
 class NeighbourAnalysis(Indices, SampleAnalysis):
@@ -38,16 +39,30 @@ class NeighbourAnalysis(Indices, SampleAnalysis):
     ties: Ties | None
 
     _design: ArrayDesign
+    _corrected: tuple[Outputs, CorrectedIndices] | None = None
     _min_units, _ordered_ties = 2, False
 
     @abstractmethod
-    def _errors(self, table: pd.DataFrame, space: Space, y: Array) -> Uncertainty:
+    def _errors(self, table: pd.DataFrame) -> Uncertainty:
         """For the estimates in ``table``."""
 
     def _uncertainty(self) -> dict[str, Uncertainty]:
-        (field,), outputs = self._titles(), self._outputs
+        outputs = self._outputs
+        if self._corrected is not None and self._corrected[0] is not outputs:
+            self._corrected = None
         with np.errstate(divide="ignore", invalid="ignore"):
-            return {field: self._errors(self._table(field), self._space(outputs), outputs.values)}
+            return {field: self._errors(self._table(field)) for field in self._titles()}
+
+    def _correct(self, subsets: list[Array], shares: bool = True) -> CorrectedIndices:
+        """Kept for the next call, as it takes longer than the estimates."""
+        if self._corrected is None:
+            outputs, workers = self._outputs, vars(self).get("parl")
+            sample = self._space(outputs), outputs.values
+            self._corrected = (
+                outputs,
+                CorrectedIndices(*sample, subsets, self.noise, workers, shares),
+            )
+        return self._corrected[1]
 
     def _take_sample(
         self, X: Any, method: Any, n_knn: Any, n_limit: Any, noise: Any, rescale: Any, ties: Any

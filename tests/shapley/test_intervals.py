@@ -103,3 +103,10 @@ def test_results_without_their_sample_say_so():
 def test_released_files_have_intervals(name):
     x = ps.load(FOLDER / f"{name}.zip")
     assert len(x.confint().dropna()) == len(x.summary())
+
+
+def test_new_outputs_get_new_intervals():
+    X = ps.runif((200, 2), rng=1)
+    x = ps.shapleysobol_knn(X=X).tell(X[:, 0])
+    holds(x, [1, 0], 0.4)
+    holds(x.copy().tell(X[:, 1], replace=True), [0, 1], 0.4)

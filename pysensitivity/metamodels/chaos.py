@@ -12,6 +12,8 @@ from .selection import EXACT, Selector
 
 SETTLED = 1e-10  # the share of the variance below which a draft needs no more work
 _ROUNDS = 4
+# Odds of 1 in rank add up to several, so noise would buy terms, and every fold would be told of them.
+_SURCHARGE = 3.0
 
 
 @dataclass
@@ -95,6 +97,8 @@ def candidates(bases: list[Basis], count: int, last: Draft | None) -> tuple[Arra
         energy = last.coefficients**2
         total = energy[1:].sum() + last.error
         floor = max(last.error / total, EXACT) / len(bases)
+        # What chance alone gives the best of so many candidates is no sign of a term.
+        energy = (energy - 2 * np.log(count) * last.error / len(last.residuals)).clip(1e-300)
         odds = [
             _odds(basis, np.bincount(functions, energy / total, basis.size), floor)
             for basis, functions in zip(bases, last.terms.T)
@@ -131,7 +135,7 @@ def draft(bases: list[Basis], X: Array, y: Array, last: Draft | None = None) -> 
     count, steps = np.minimum(_limits(len(y)), (800, 150))
     terms, prices = candidates(bases, count, last)
     columns = products(values, terms)
-    path = Selector(columns, y, prices).path(steps)
+    path = Selector(columns, y, prices + _SURCHARGE).path(steps)
     size = int(path.lengths.argmin()) + 1
     coefficients = path.coefficients(np.arange(len(path.gains)) < size)[:size]
     chosen = path.chosen[:size]

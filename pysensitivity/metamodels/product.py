@@ -42,7 +42,7 @@ class _Problem:
         orders = [
             np.r_[np.arange(b.degree) * b.margin.ordered, np.zeros(len(b.breaks))] for b in bases
         ]
-        self.prices = np.r_[0, 0, 2 * np.log((1 + np.concatenate(orders)) * (1 + len(bases)))]
+        self.prices = np.r_[0, 0, 2 * np.log((1 + np.concatenate(orders)) * (3 + len(bases)))]
 
     def parts(self, point: Array) -> Array:
         return np.array(

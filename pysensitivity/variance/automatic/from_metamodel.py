@@ -67,6 +67,7 @@ def metamodel_shares(
     else:
         terms, others = _independent(fitted, combine, rivals)
         where = combine(where).clip(0)
+    own = terms[:, 0]
     terms = terms + _STILL_MISSED * max(missed - kept * noise, 0) * where[:, None]
     variance = terms[-1, 0] + noise
     estimate = (terms[:-1, 0] / variance).clip(0, 1)
@@ -80,11 +81,14 @@ def metamodel_shares(
     least, most = repeats.limits(0.8)
     doubt = max(missed + np.std(fitted.residuals**2) / np.sqrt(n) - kept * min(least, noise), 0)
     doubt /= variance
-    # It may also go with what was fitted, above all in tails that few runs reach.
-    hidden = estimate * (1 - estimate) * doubt * kurtosis_of(y[:, None]) / n
-    hidden += 2 * (estimate * noise / variance) ** 2 / len(y)
+    hidden = _with_the_fit(fitted, y, estimate, doubt) + 2 * (estimate * noise / variance) ** 2 / n
+    if not (layout.correlated or rivals):
+        moved = _by_the_tails(fitted, X, combine, own) * own[-1] / variance
+        # Far out, every member extrapolates alike: their spread shows only part of the error.
+        hidden += 0.3 * moved * error[:-1] + moved**2 * min(100 * doubt, 0.25)
     below, above = (
-        doubt * np.minimum(1, 0.7 * where[:-1] + share) for share in (estimate, 0.4 + doubt)
+        doubt * np.minimum(1, _STILL_MISSED * where[:-1] + share)
+        for share in (estimate, 0.3 + doubt)
     )
     table = table_of(estimate, np.sqrt(error[:-1] ** 2 + hidden), below, above, terms.shape[1] - 2)
     share = noise / variance if repeats.freedom or missed < 1e-6 * variance else np.nan
@@ -93,6 +97,26 @@ def metamodel_shares(
     return Shares(
         split(table, counts), variance, error[-1], share, misfit, y.var() / variance
     ), fitted
+
+
+def _with_the_fit(fitted: Metamodel, y: Array, estimate: Array, doubt: float) -> Array:
+    """The variance of each index, from an error that goes with what was fitted.
+
+    It lies in peaks that few runs reach, and a kernel alone flattens those.
+    """
+    kurtosis = kurtosis_of(y[:, None])
+    peaks = kurtosis * (1 + fitted.blend.get("kriging", 0) * max(kurtosis / 3 - 1, 0))
+    return estimate * (1 - estimate) * doubt * peaks / len(fitted.residuals)
+
+
+def _by_the_tails(fitted: Metamodel, X: Array, combine: Combination, own: Array) -> Array | float:
+    """How far each index is moved by the parts of the laws beyond the most extreme runs."""
+    margins = [basis.margin for basis in fitted.bases]
+    if all(not margin.ordered or margin.is_linear_in("rank") for margin in margins):
+        return 0.0
+    inner = [margin.within(x) for margin, x in zip(margins, X.T)]
+    terms = np.column_stack([own, combine(fitted.closed_under(inner, combine.subsets))])
+    return np.ptp(terms[:-1] / np.maximum(terms[-1], 1e-300), axis=1)
 
 
 def _deviations(members: Array) -> Array:

@@ -148,10 +148,13 @@ def test_size_of_the_output_does_not_matter(size):
 def test_ratio_of_skewed_inputs():
     laws = [("lnorm", {"sdlog": 0.5}), ("lnorm", {"sdlog": 0.3})]
     x = ps.sobolIndices(lambda X: X[:, 0] / X[:, 1] ** 2, laws, 120, rng=1)
-    assert_allclose(x.S["original"], np.expm1([0.25, 0.36]) / np.expm1(0.61), atol=2e-3)
+    known = np.expm1([0.25, 0.36]) / np.expm1(0.61)
+    assert_allclose(x.S["original"], known, atol=2e-3)
+    assert covers(x.S, known)
 
 
 def test_pure_noise_gets_a_warning():
     rng = np.random.default_rng(0)
     with pytest.warns(ps.SensitivityWarning, match="poorly"):
-        ps.sobolIndices(lambda X: rng.normal(size=len(X)), [(0, 1)] * 2, 100, rng=1)
+        x = ps.sobolIndices(lambda X: rng.normal(size=len(X)), [(0, 1)] * 2, 100, rng=1)
+    assert x.Q2 < 0.1 and covers(x.summary(), 0)

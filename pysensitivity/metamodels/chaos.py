@@ -12,7 +12,7 @@ from .selection import EXACT, Selector
 
 SETTLED = 1e-10  # the share of the variance below which a draft needs no more work
 _ROUNDS = 4
-# Odds of 1 in rank add up to several, so noise would buy terms, and every fold would be told of them.
+# Odds of 1 in rank add up to several, so noise would buy terms, and every fold learn of them.
 _SURCHARGE = 3.0
 
 

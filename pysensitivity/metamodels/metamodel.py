@@ -88,14 +88,14 @@ class Metamodel(Saved, saved="Metamodel"):
         return closed_variances(factors, self.coefficients[:, :1], subsets)[:, 0]
 
     def where_missed(self, subsets: Sequence[Sequence[int]]) -> tuple[Array, float]:
-        """The share of the fit's error to expect in each subset, and the share that looks random.
+        """The share of the fit's error to expect in each subset, and the variance that looks random.
 
         A fit is smoother than the model, most of all in its interactions.
         """
         if self.kernel is None:
             return np.zeros(len(subsets)), 0.0
         left, nugget = self.kernel.unseen(self.bases, [*subsets, range(len(self.bases))])
-        return (left[:-1] / (left[-1] or 1)).clip(0, 1), nugget / (left[-1] + nugget)
+        return (left[:-1] / (left[-1] or 1)).clip(0, 1), nugget
 
     def _factors(self) -> list[Array]:
         return [self._factor(i, basis) for i, basis in enumerate(self.bases)]

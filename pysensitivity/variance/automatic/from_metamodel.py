@@ -60,7 +60,7 @@ def metamodel_shares(
     combine = Combination(contrasts(len(groups), [f for f in fields if f != "Shapley"]), groups)
     missed, n = float(np.mean(fitted.residuals**2)), len(fitted.residuals)
     where, white = fitted.where_missed([] if layout.correlated else combine.subsets)
-    noise = _noise(repeats, missed / kept, white * missed / kept)
+    noise = _noise(repeats, missed / kept, min(white, missed) / kept)
     if layout.correlated:
         terms, others = _correlated(fitted, layout, margins, fields, rivals, tol)
         where = np.zeros(len(terms))

@@ -12,7 +12,9 @@ LEAST_UNITS = 4
 
 def pick_freeze_shares(y: Array, source: Array, unit: int) -> Shares:
     """``source`` and ``unit`` are those of the plan, for the runs that are left."""
-    numbers, first, point = np.unique(source, return_index=True, return_inverse=True)
+    numbers, first = np.unique(source, return_index=True)
+    # The runs of the first unit are all at one point.
+    point = np.unique(np.where(source < unit, 0, source), return_inverse=True)[1]
     unit_of_y = y.std()
     y = (y - y.mean()) / unit_of_y
     repeats = Repeats.of(point, y)

@@ -12,6 +12,8 @@ from ...inputs.space import Space
 from ...inputs.unit_samples import sobol_points
 from ...random.state import as_stream
 
+_CELLS = 2**30
+
 
 def _repeats(runs: int) -> int:
     """5 of 250 runs, 10 of 1,000."""
@@ -64,8 +66,11 @@ class Plan(Saved, saved="RunPlan"):
             # a fit and its cross-validation alike.
             engine = scipy.stats.qmc.Halton(space.d, seed=np.random.default_rng(self.seed))
             return space.from_unit(engine.random(count))[point]
-        halves = np.hsplit(sobol_points(count, 2 * space.d, as_stream(self.seed)), 2)
-        values, other = (space.from_unit(half) for half in halves)
+        cells = (sobol_points(count, 2 * space.d, as_stream(self.seed)) * _CELLS).astype(int)
+        a, b = np.hsplit(cells, 2)
+        # With one digital shift for both, the first unit is one point run again and again. So noise
+        # shows even in a power of 2 of points, which stay a net.
+        values, other = (space.from_unit((half + 0.5) / _CELLS) for half in (a, b ^ b[0] ^ a[0]))
         values = values[point]
         for k, members in enumerate(space.groups.values(), 2):
             rows = np.flatnonzero((block == 1) | (block == k))

@@ -88,7 +88,7 @@ class Metamodel(Saved, saved="Metamodel"):
         return closed_variances(factors, self.coefficients[:, :1], subsets)[:, 0]
 
     def where_missed(self, subsets: Sequence[Sequence[int]]) -> tuple[Array, float]:
-        """The share of the fit's error to expect in each subset, and the variance that looks random.
+        """The share of the fit's error to expect in each subset, and the variance that is random.
 
         A fit is smoother than the model, most of all in its interactions.
         """

@@ -228,6 +228,11 @@ def morrisStability(
     -----
     R has no such function. A trajectory drawn twice is kept twice, so that every ``r`` is met.
 
+    References
+    ----------
+    Morris (1991), Technometrics 33, 161-174. Auclair (2013), La méthode de Morris et ses
+    extensions.
+
     Examples
     --------
     >>> x = ps.morrisStability(ps.sobol_fun, 8, r=[20, 40], levels=[4, 8], rng=1)

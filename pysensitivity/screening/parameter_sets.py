@@ -49,7 +49,7 @@ def spread_points(inputs: Columns, first: Array, last: Array, samples: Any, meth
     if method == "sobol":
         n = _checks.count(samples, 'With method="sobol", samples')
         check_size(n, len(inputs), "Use fewer samples.", "points")
-        return sobol_points(n, len(inputs)) * (last - first) + first
+        return sobol_points(n, len(inputs), 1, first, last - first)
     given = _checks.per_input(samples, "samples", inputs.names).tolist()
     counts = [_checks.count(value, "samples") for value in given]
     total = math.prod(counts)

@@ -44,10 +44,20 @@ class Bifurcation(Result, saved="Bifurcation"):
         self._store({}, {})
 
     def _store(self, y: dict[int, float], mirror: dict[int, float]) -> None:
-        self.i = np.array(list(y), dtype=int)
+        self.i = np.fromiter(y, int, len(y))
         index = pd.Index(self.i, name="i")
-        self.y = pd.Series(list(y.values()), index, float, "y")
-        self.ym = pd.Series(mirror, index, float, "ym") if self.interaction else None
+        self.y = pd.Series(np.fromiter(y.values(), float, len(y)), index, name="y", copy=False)
+        self.ym = None
+        if self.interaction:
+            values = np.array([mirror.get(cut, np.nan) for cut in y], float)
+            self.ym = pd.Series(values, index, name="ym", copy=False)
+
+    def _by_cut(self, outputs: pd.Series | None) -> dict[int, float]:
+        return {} if outputs is None else dict(zip(self.i.tolist(), outputs.values.tolist()))
+
+    def _high(self) -> Array:
+        """Each factor's level that raises the output."""
+        return np.where(np.frombuffer("".join(self.sign).encode(), "S1") == b"+", 1.0, -1.0)
 
     def _cut(self, label: Any) -> tuple[int, bool]:
         """How many factors a point's label switches, and whether it is the mirror point."""
@@ -71,9 +81,10 @@ class Bifurcation(Result, saved="Bifurcation"):
             The labels wanted. By default, those that halve the group with the largest effect.
         """
         labels = self._next_labels() if i is None else np.ravel(i).tolist()
-        high, points = np.where(np.array(self.sign) == "+", 1.0, -1.0), {}
+        high, points = self._high(), {}
         for cut, mirror in map(self._cut, labels):
-            point = np.where((np.arange(self.p) < cut) != mirror, high, -high)
+            point = -high if mirror else high.copy()
+            point[cut:] *= -1
             points[f"{'-' * mirror}{cut}"] = self._for_model(point)
         self._asked = list(points)
         return points
@@ -88,10 +99,12 @@ class Bifurcation(Result, saved="Bifurcation"):
         return row[0] if isinstance(row, np.ndarray) else row.iloc[0].rename(None)
 
     def _next_labels(self) -> list[int]:
-        missing = [end for end in (0, self.p) if np.isnan(self.y.get(end, np.nan))]
+        told = self.i[~np.isnan(self.y.values)]
+        missing = [end for end in (0, self.p) if end not in told]
         if self.ym is not None:
             inner = (self.i > 0) & (self.i < self.p)
-            missing += [*self.i[inner & self.y.isna()], *-self.i[inner & self.ym.isna()]]
+            direct, mirror = (self.i[inner & np.isnan(each.values)] for each in (self.y, self.ym))
+            missing += [*direct, *-mirror]
         if missing:
             return missing
         cuts, effects = self._groups()
@@ -109,7 +122,7 @@ class Bifurcation(Result, saved="Bifurcation"):
         except ValueError as error:
             vars(error).update(y=y, analysis=self)
             raise
-        direct, mirrors = self.y.to_dict(), {} if self.ym is None else self.ym.to_dict()
+        direct, mirrors = self._by_cut(self.y), self._by_cut(self.ym)
         for (cut, mirror), value in told:
             direct.setdefault(cut, np.nan)
             (mirrors if mirror else direct)[cut] = value
@@ -140,29 +153,29 @@ class Bifurcation(Result, saved="Bifurcation"):
 
     def _groups(self) -> tuple[Array, Array]:
         """The cuts whose runs are all known, in order, and the effect between each and the next."""
+        order, y = self.i.argsort(), np.asarray(self.y.values)
         if self.ym is None:
-            y = self.y.sort_index()
-            return y.index.to_numpy(), np.diff(y.to_numpy())
-        both = pd.concat([self.y, self.ym], axis=1).dropna().sort_index()
-        rise, mirror_rise = np.diff(both.to_numpy(), axis=0).T
-        return both.index.to_numpy(), (rise - mirror_rise) / 2
+            return self.i[order], np.diff(y[order])
+        mirror = np.asarray(self.ym.values)
+        order = order[~np.isnan(y + mirror)[order]]
+        return self.i[order], (np.diff(y[order]) - np.diff(mirror[order])) / 2
 
     def _observed(self) -> Array:
-        values = np.concatenate([self.y, [] if self.ym is None else self.ym])
+        values = np.concatenate([self.y.values, [] if self.ym is None else self.ym.values])
         return values[np.isfinite(values)]
 
     def _warn_of(self, new: list[int]) -> None:
         cuts, effects = self._groups()
         if not len(effects):
             return
-        if is_constant(self._observed()):
+        if is_constant(observed := self._observed()):
             warn(
                 "The output is constant so far, up to rounding, so the effects are given as NaN. "
                 "Check that the model uses its inputs, and that sign is right."
             )
             return
-        fresh = np.isin(cuts[:-1], new) | np.isin(cuts[1:], new)
-        negative = fresh & (effects < -1e-12 * np.abs(self._observed()).max())
+        fresh = (cuts[:, None] == new).any(axis=1)
+        negative = (fresh[:-1] | fresh[1:]) & (effects < -1e-12 * np.abs(observed).max())
         if negative.any():
             warn(
                 f"The effect of {', '.join(map(str, self.summary().index[negative]))} is negative, "
@@ -271,10 +284,12 @@ def _read_signs(sign: Any, inputs: Columns) -> list[str]:
         return 1 if _checks.choice(value, "Each sign", ("+", "-")) == "+" else -1
 
     slopes: Any
+    if sign is None:
+        return ["+"] * len(inputs)
     if isinstance(sign, pd.Series):
         slopes = sign.map(slope)
     elif isinstance(sign, Mapping):
         slopes = {name: slope(value) for name, value in sign.items()}
     else:
-        slopes = 1 if sign is None else [slope(value) for value in np.ravel(sign).tolist()]
+        slopes = [slope(value) for value in np.ravel(sign).tolist()]
     return ["+" if value > 0 else "-" for value in _checks.per_input(slopes, "sign", inputs.names)]

@@ -211,7 +211,9 @@ def sobolMultOut(
 
 
 @graphical
-def plotMultOut(x: SobolMultOut, ylim: Limits | None = _UNIT, *, ax: Axes | None = None) -> Axes:
+def plotMultOut(
+    x: SobolMultOut, ylim: Limits | None = _UNIT, *, xlab: str | None = None, ax: Axes | None = None
+) -> Axes:
     """Draw each input's indices along the outputs.
 
     Parameters
@@ -242,4 +244,4 @@ def plotMultOut(x: SobolMultOut, ylim: Limits | None = _UNIT, *, ax: Axes | None
             "The indices of each output were not kept. Pass ubiquitous=True, or set "
             "x.ubiquitous = True and call x.tell()."
         )
-    return draw_curves(x.Sfct, x.Tfct if x.Tot else None, None if ylim is _UNIT else ylim, ax)
+    return draw_curves(x.Sfct, x.Tfct if x.Tot else None, None if ylim is _UNIT else ylim, xlab, ax)

@@ -65,22 +65,24 @@ def draw_curves(
     first: pd.DataFrame,
     total: pd.DataFrame | None,
     ylim: Limits | None,
+    xlabel: str | None,
     ax: Axes | None,
 ) -> Axes:
     """A line for each column of the tables, whose rows are the outputs."""
     import matplotlib.pyplot as plt
+    from matplotlib.dates import ConciseDateFormatter
 
     names = [plain(name) for name in first.columns]
-    own, split = ax is None, ax is None and total is not None
+    split, columns = ax is None and total is not None, -(-len(names) // 14)
     if ax is None:
-        size = (6.8 + 0.08 * max(map(len, names)), max(4.4 + 2 * split, 0.23 * len(names)))
+        size = (6 + columns * (0.8 + 0.08 * max(map(len, names))), 4.4 + 2.6 * split)
         figure = plt.figure(figsize=size, layout="constrained")
         panels = list(figure.subplots(1 + split, sharex=True, squeeze=False)[:, 0])
     else:
         panels = [ax]
-    # Outputs labelled by increasing numbers, such as times, are drawn at those numbers.
+    # Outputs labelled by increasing numbers or dates are drawn at those.
     outputs = first.index
-    numbered = outputs.dtype.kind in "iuf" and outputs.is_monotonic_increasing and len(outputs) > 1
+    numbered = outputs.dtype.kind in "iufM" and outputs.is_monotonic_increasing and len(outputs) > 1
     few = not numbered and len(outputs) <= 12
     at = outputs.to_numpy() if numbered else np.arange(len(outputs))
     lines = []
@@ -93,14 +95,15 @@ def draw_curves(
     both = total is not None and not split
     titles = ["First order (thin) and total (thick) indices" if both else "First order indices"]
     for panel, title in zip(panels, [*titles, "Total indices"]):
-        panel.update_datalim([(at[0], 0), (at[0], 1)])
+        panel.update_datalim([(0, 0), (0, 1)], updatex=False)
         panel.autoscale_view()
         panel.set(title=title, ylabel="Sobol' index", ylim=ylim)
-    panels[-1].set_xlabel("Output" if numbered or few else "Output (position)")
+    unnamed = "Output" if numbered or few else "Output (position)"
+    panels[-1].set_xlabel(unnamed if xlabel is None else plain(xlabel))
+    if outputs.dtype.kind == "M" and numbered:
+        axis = panels[-1].xaxis
+        axis.set_major_formatter(ConciseDateFormatter(axis.get_major_locator()))
     if few:
         label_categories(panels[-1], outputs)
-    if own:
-        figure.legend(lines, names, loc="outside right upper")
-    else:
-        panels[0].legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1))
+    panels[0].legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1), ncols=columns)
     return panels[0]

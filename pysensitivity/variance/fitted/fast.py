@@ -1,6 +1,6 @@
 """``fast99``."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,8 +27,10 @@ from ...core.intervals import Uncertainty
 from ...core.limits import check_size
 from ...core.outputs import Outputs, is_constant
 from ...core.result import records_call
+from ...core.tables import ORIGINAL
 from ...inputs.marginals import Marginal
 from ...inputs.study_inputs import Inputs
+from ...plotting.indices import LAYOUT, plot_indices
 from ...plotting.style import COLOURS, axes, label_categories, plain
 from ...random.stream import Stream
 from ..grouped import Grouped
@@ -113,6 +115,9 @@ class Fast99(Grouped, saved="Fast99"):
     def plot(self, ax: Axes | None = None, *, ylim: Limits | None = None) -> Axes:
         """Draw each total index as a bar, split into the main effect and the interactions."""
         table = self.summary()
+        if LAYOUT.get() is not None:
+            tables = {name.capitalize(): table[name].to_frame(ORIGINAL) for name in table}
+            return plot_indices(tables, ax, ylim, "Sobol' index")
         longest = max(len(plain(name)) for name in table.index)
         ax = axes(ax, (min(16, max(6.4, 1.5 + 0.3 * len(table))), 4.2 + 0.055 * longest))
         at, first = np.arange(len(table)), table[_FIRST]
@@ -174,20 +179,26 @@ def _curves(inputs: Columns, laws: list[Quantile], omega: Array, n: int) -> Bloc
     waves = {value: 0.5 + 1 / np.pi * np.arcsin(np.sin(value * s)) for value in set(omega)}
     # An input has one frequency on its own curve, one on later curves and one on earlier curves.
     frequencies = omega[[0 * j, np.minimum(j + 1, p - 1), j]]
-    samples = np.empty((3, p, n))
-    for k, (name, law) in enumerate(zip(inputs.names, laws)):
-        levels = np.concatenate([waves[value] for value in frequencies[:, k]])
-        values = np.asarray(law(levels), dtype=float)
-        if values.shape != levels.shape or np.isnan(values).any():
-            raise ValueError(
-                f"The quantile function of {name!r} must return a number for each probability of "
-                "an array. Check q and q_arg."
-            )
-        if np.isinf(values[np.abs(levels - 0.5) < 0.5]).any():
-            raise ValueError(f"The law of {name!r} has infinite quantiles. Check q and q_arg.")
-        samples[:, k] = values.reshape(3, n)
+    samples, known = np.empty((3, p, n)), dict[tuple[int, int], Array]()
+    for (curve, k), frequency in np.ndenumerate(frequencies):
+        if (key := (id(laws[k]), frequency)) not in known:
+            known[key] = samples[curve, k]
+            known[key][:] = _checked_quantiles(laws[k], waves[frequency], inputs.names[k])
+        samples[curve, k] = known[key]
     layout = (j < j[:, None]) + 2 * (j > j[:, None])
     return BlockDesign(inputs, [sample.T for sample in samples], layout)
+
+
+def _checked_quantiles(law: Quantile, levels: Array, name: Hashable) -> Array:
+    values = np.asarray(law(levels.copy()), dtype=float)
+    if values.shape != levels.shape or np.isnan(values).any():
+        raise ValueError(
+            f"The quantile function of {name!r} must return a number for each probability of an "
+            "array. Check q and q_arg."
+        )
+    if (np.abs(levels[np.isinf(values)] - 0.5) < 0.5).any():
+        raise ValueError(f"The law of {name!r} has infinite quantiles. Check q and q_arg.")
+    return values
 
 
 def _finite(law: Marginal, n: int) -> Quantile:

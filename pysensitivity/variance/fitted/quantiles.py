@@ -25,7 +25,11 @@ def read_quantiles(q: Any, q_arg: Any, names: list[Hashable]) -> list[Quantile]:
     if not (nested and all(e is None or isinstance(e, Mapping | list | tuple) for e in entries)):
         q_arg = [q_arg]
     laws, parameters = _for_each(q, "q", names), _for_each(q_arg, "q_arg", names)
-    return [_quantile(*entry) for entry in zip(laws, parameters, names)]
+    made: dict[tuple[int, int], Quantile] = {}  # SciPy takes a millisecond to make a law
+    for law, given, name in zip(laws, parameters, names):
+        if (key := (id(law), id(given))) not in made:
+            made[key] = _quantile(law, given, name)
+    return [made[id(law), id(given)] for law, given in zip(laws, parameters)]
 
 
 def _for_each(values: Any, argument: str, names: list[Hashable]) -> list[Any]:

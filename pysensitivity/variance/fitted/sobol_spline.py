@@ -12,7 +12,7 @@ from ...core.influence import kurtosis_of, shape_of, studentised, warn_if_too_fe
 from ...core.intervals import Uncertainty
 from ...core.result import Result, records_call
 from ...core.tables import HIGH, LOW, ORIGINAL
-from ...plotting.indices import plot_indices
+from ...plotting.indices import LAYOUT, plot_indices
 from ...plotting.style import COLOURS
 from .splines import Smoother
 
@@ -51,6 +51,9 @@ class SobolSmthSpl(Result, saved="SobolSmthSpl"):
     def plot(self, ax: Axes | None = None, *, ylim: Limits | None = None) -> Axes:
         """Draw the indices, one standard error each way, and the 5% quantiles."""
         index, error = self.S["Si"], self.S["se"]
+        if LAYOUT.get() is not None:
+            table = index.to_frame(ORIGINAL)
+            return plot_indices({"First-order index": table}, ax, ylim, "Sobol' index")
         table = pd.DataFrame({ORIGINAL: index, LOW: index - error, HIGH: index + error})
         ax = plot_indices({"First-order index ± standard error": table}, ax, ylim, "Sobol' index")
         ax.plot(np.arange(len(table)), self.S["q0.05"], "_", color=COLOURS[1], label="5% quantile")

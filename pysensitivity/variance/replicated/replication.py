@@ -167,12 +167,24 @@ class SobolRoaLhs(WithPairs, Replicated, saved="SobolRoaLhs"):
         (y, kept), n, codes = self._centred(self._outputs), self.N, self._codes
         y /= np.abs(y).max()
         both, spreads = Replication(codes, len(self._design.table), y, self.order - 1), []
+        members = self._further_members() if self.order == 1 else []
         for frozen, partner in zip(subsets_of_size(codes.shape[1], self.order), self.RP.T):
+            others = [cells[:n] for _, cells in members]
+            others += [cells[n:][partner] for group, cells in members if group not in frozen]
             seen = kept[:n] & kept[n:][partner]
             terms = pair_influence(y[:n] * seen[:, None], y[n:][partner])
-            spreads.append(both.spread(terms, [slice(None), partner], frozen))
+            spreads.append(both.spread(terms, [slice(None), partner], frozen, *others))
         both.warn_if_too_few(2 * n)
         return {"S": uncertainty_of(self.S.index, self.S[ORIGINAL], spreads)}
+
+    def _further_members(self) -> list[tuple[int, Array]]:
+        """For each input but a group's first: the group, and each run's rank in that input."""
+        design, found = self._design, []
+        for number, group in enumerate(self._groups()):
+            columns = [j for k in group for j in np.flatnonzero(self._factor_of == k)]
+            for j in columns[1:]:
+                found.append((number, design.table[:, j].argsort().argsort()[design.codes[:, j]]))
+        return found
 
     def _warn_of(self, outputs: Outputs) -> None:
         # A constant among several outputs adds nothing to the aggregate, and does no harm.

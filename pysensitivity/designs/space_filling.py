@@ -12,6 +12,7 @@ from .._typing import Array, Sample
 from .._warn import warn
 from ..core.inputs import read_samples
 from ..core.outputs import is_constant
+from ..core.parallel import parallel_map, spare_cores
 from ..core.progress import progress
 
 _BLOCK = 1 << 15  # pairs of points at a time, so that they stay in the processor's cache
@@ -118,7 +119,9 @@ def discrepancyCriteria_cplus(design: Sample, type: str | Sequence[str] = "all")
             "many rows as columns; it may be transposed."
         )
     names = [name for name in _KERNELS if name in wanted or "all" in wanted]
-    return pd.Series({f"Dis{name}": _discrepancy(points, _KERNELS[name]) for name in names})
+    workers = spare_cores() if len(points) * points.size > 32 * _BLOCK else 1
+    found = parallel_map(lambda name: _discrepancy(points, _KERNELS[name]), names, workers, "types")
+    return pd.Series(found, [f"Dis{name}" for name in names])
 
 
 def maximin_cplus(design: Sample) -> float:

@@ -180,11 +180,10 @@ class RStream(Stream, saved="RStream"):
         return np.reshape(picks, (count, -1)), u[ends[:, None] + 1 + np.arange(width)]
 
     def _picks(self, count: int, n: int, size: int) -> Array:
-        if not self.rounding and 32 <= size == n <= 2000:
+        if not self.rounding and 32 <= size == n <= 1300:
             return looped_picks(self._candidates, count, n)
         if not self.rounding and size > 1000 and count:
-            rows = [long_picks(self._candidates, self.below, n, size) for _ in range(count)]
-            return np.array(rows)
+            return long_picks(self._candidates, count, n, size)
         return super()._picks(count, n, size)
 
     def _accept_in_turn(self, bounds: Array, masks: Array, words: int) -> Array:

@@ -175,3 +175,21 @@ def test_curves_follow_the_outputs():
     assert total.get_ylim() == (-1, 2)
     _, ax = plt.subplots()
     assert ps.plotMultOut(x, ax=ax) is ax and len(ax.lines) == 6
+
+
+def test_curves_keep_their_dates_and_are_clipped_only_on_request():
+    dates = pd.date_range("2024-01-01", periods=20)
+    X1, X2 = ps.runif((10, 2), -7, 7, rng=1), ps.runif((10, 2), -7, 7, rng=2)
+    x = ps.sobolMultOut(None, 20, X1, X2, "soboljansen", True)
+    x.tell(pd.DataFrame(ps.atantemp_fun(x.X, q=20), columns=dates))
+    ax = ps.plotMultOut(x, col=["red", "blue"], xlab="Day")
+    assert ax.get_ylim()[0] < x.Sfct.min().min() < 0
+    assert (ax.lines[0].get_xdata() == dates).all() and ax.figure.axes[1].get_xlabel() == "Day"
+    assert ax.get_legend().legend_handles[0].get_color() == (1, 0, 0, 1)
+    assert ps.plotMultOut(x, (0, 1)).get_ylim() == (0, 1)
+
+
+def test_a_skewed_output_asks_for_more_rows():
+    X1, X2 = (np.exp(ps.rnorm((300, 3), rng=seed)) for seed in (1, 2))
+    with pytest.warns(ps.SensitivityWarning, match="too narrow. Use at least .* runs in all"):
+        ps.soboljansen(lambda X: X.prod(axis=1), X1, X2).confint()

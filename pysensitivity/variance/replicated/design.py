@@ -35,7 +35,7 @@ class CodedDesign(Design, saved="CodedDesign"):
         codes = self.codes[start:stop]
         result = np.empty(codes.shape, order="F")
         for values, column, target in zip(self.table.T, codes.T, result.T):
-            target[:] = values[column]
+            target[:] = values.take(column)
         return result
 
 

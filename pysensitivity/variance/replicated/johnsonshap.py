@@ -40,6 +40,18 @@ class JohnsonShapley(Indices, Analysis, saved="JohnsonShapley"):
     sobrepZ: SobolRep
     johnsonshap: pd.DataFrame
 
+    _role_of_X = "paired"
+
+    def _check_new_points(self, points: pd.DataFrame) -> None:
+        """No two rows share a value, so only a change of their order can be seen."""
+        for old, (name, new) in zip(self._design.array().T, points.items()):
+            changed = new.dtype.kind == "f" and (new != old).any()
+            if changed and np.array_equal(np.sort(new), np.sort(old)):
+                raise ValueError(
+                    f"Column {name!r} of the new X is in another order, and the estimator "
+                    "relies on the pairing of the rows. Keep their order."
+                )
+
     def _warn_of(self, outputs: Outputs) -> None:
         """``sobrepZ`` warns when it is told."""
 
@@ -76,11 +88,11 @@ class JohnsonShapley(Indices, Analysis, saved="JohnsonShapley"):
             inner = self.sobrepZ = sobolrep(factors=len(W), **options)
         self.X1, self.N, self.nboot, self.conf = X1, inner.N, inner.nboot, inner.conf
         rows = Columns.named(X1.columns, "X1").index
-        self.Wstar = pd.DataFrame(W / np.linalg.norm(W, axis=0), rows, inner.X.columns)
-        levels, grid = inner.X.to_numpy(), np.linspace(0, 1, len(Z))
-        points = np.column_stack([np.interp(p, grid, np.sort(z)) for p, z in zip(levels.T, Z.T)])
-        inner.X = points
-        return points
+        self.Wstar = pd.DataFrame(W / np.linalg.norm(W, axis=0), rows, inner._factors.index)
+        design, grid = inner._design, np.linspace(0, 1, len(Z))
+        for levels, z in zip(design.table.T, Z.T):
+            levels[:] = np.interp(levels, grid, np.sort(z))
+        return design.array()
 
 
 def _warn_if_distorted(sample: Array, Z: Array, W: Array) -> None:

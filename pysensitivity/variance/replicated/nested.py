@@ -1,6 +1,7 @@
 """Replicated designs that grow in steps, and stay replicated after each."""
 
 import numpy as np
+import pandas as pd
 
 from ..._typing import Array
 from ...core.inputs import Columns
@@ -23,7 +24,7 @@ def _nested_cells(ends: list[int], stream: Stream) -> Array:
     cells = np.empty(n, dtype=np.intp)
     for start, stop in zip(ends, ends[1:]):
         width, new = n // stop, stop - start
-        empty = np.delete(np.arange(stop), cells[:start] // width)
+        empty = np.flatnonzero(np.bincount(cells[:start] // width, minlength=stop) == 0)
         # R draws these by rounding uniforms down, whatever its sample.kind.
         picks = (np.arange(new, 0, -1) * stream.uniform(new)).astype(np.intp)
         strata = empty[picks_to_permutations(picks[None], new)[0]]
@@ -49,12 +50,13 @@ def _shifted_arrays(d: int, q: int, stream: Stream) -> list[Array]:
     drawn = stream.indices(q, _SHIFTS_DRAWN * (d - 2), np.min_scalar_type(q)).reshape(d - 2, -1).T
     wanted = min(max(1, _MAX_ROWS // q**2), q ** (d - 2))
     check_size(2 * wanted * q * q, d, 'Use fewer inputs, or method="ar".')
-    rows = np.ascontiguousarray(drawn).view(f"V{drawn.itemsize * (d - 2)}").ravel()
-    distinct = np.sort(np.unique(rows, return_index=True)[1])[:wanted]
+    distinct = np.flatnonzero(~pd.DataFrame(drawn).duplicated())[:wanted]
     shifts = np.pad(drawn[distinct], [(0, 0), (2, 0)])
     sums = field(q).add(*np.indices((q, q))).astype(drawn.dtype)
     arrays = [orthogonal_array(q, stream.permutation(q, d), scheme) for scheme in "UW"]
-    return [sums[shifts[:, None], array] for array in arrays]
+    # Whole rows at a time: a column of the array under each of the q shifts.
+    shifted = ([sums[:, column][by] for by, column in zip(shifts.T, each.T)] for each in arrays)
+    return [np.moveaxis(columns, 0, 2) for columns in map(np.array, shifted)]
 
 
 def _accepted_arrays(d: int, q: int, stream: Stream) -> list[Array]:
@@ -90,8 +92,9 @@ def nested_arrays(inputs: Columns, q: int, method: str, stream: Stream) -> Coded
     cells = np.array([stream.permutations(1, n)[0, used] for _ in progress(range(d), "design")])
     offsets = ((cells + 1 - jitter) / n).T
     table = (np.tile(np.arange(1, q + 1), steps)[:, None] - offsets) / q
-    codes = np.empty((2, steps, q * q, d), dtype=np.min_scalar_type(len(table)))
-    for half, arrays, labels in zip(codes, levels, permutations):
+    codes = np.empty((d, 2, steps, q * q), dtype=np.min_scalar_type(len(table)))
+    for half, (arrays, labels) in enumerate(zip(levels, permutations)):
         for j in range(d):
-            half[..., j] = labels[j][arrays[..., j]] + q * np.arange(steps)[:, None]
-    return CodedDesign(inputs, table, codes.reshape(-1, d))
+            codes[j, half] = labels[j].astype(codes.dtype).take(arrays[..., j])
+    codes += q * np.arange(steps, dtype=codes.dtype)[:, None]
+    return CodedDesign(inputs, table, codes.reshape(d, -1).T)

@@ -23,7 +23,7 @@ from .reference import reference_varies
 
 def mara_variances(first: Array, second: Array, source_rows: Array) -> Array:
     """The output's variance, then that of its conditional mean given each input."""
-    products = np.array([second @ first[rows] for rows in source_rows.T]) / (len(first) - 1)
+    products = np.array([second @ first.take(rows) for rows in source_rows.T]) / (len(first) - 1)
     return np.r_[first.var(ddof=1), products - first.mean() ** 2]
 
 

@@ -39,7 +39,7 @@ class Stepwise(Replicated):
     def _rows(self, step: int, last: int | None = None) -> Array:
         """The rows of X in a step, or up to ``last``: in the first design, then in the second."""
         first = np.arange(self.layers[step - 1], self.layers[last or step])
-        return np.r_[first, first + self.layers[-1]]
+        return np.concatenate([first, first + self.layers[-1]])
 
     def _step_design(self) -> CodedDesign:
         design = self._design

@@ -123,3 +123,9 @@ def test_inputs_give_the_laws_and_stay_finite(n):
         x.confint()
     with pytest.raises(ValueError, match="Leave out q"):
         ps.fast99(None, inputs, n, q="qnorm")
+
+
+def test_arranged_plots_keep_both_indices():
+    ax = ps.fast99(lambda X: X @ [1, 3, 2], 3, 500).plot(top=2, horizontal=True)
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["X2", "X3"]
+    assert_allclose([bar.get_width() for bar in ax.patches], [9 / 14, 4 / 14] * 2, atol=0.01)

@@ -1,6 +1,6 @@
 """`sobolIndices` beside OpenTURNS and SciPy, as Markdown tables.
 
-``python -m benchmarks.sobol_indices [auto | pick-freeze | large] [--repeats N] [--more]``
+``python -m benchmarks.sobol_indices [auto | pick-freeze | large]``; `--help` lists the options.
 
 An error is the root mean square over the first-order and total indices and the repeats. Times
 are of the process, so use one thread.
@@ -18,7 +18,6 @@ from . import sobol_peers as peers
 from .sobol_models import MODELS, MORE
 from .timing import _peak_megabytes
 
-RUNS = (250, 1000)
 EQUAL = 1e-4  # errors below this count as equal
 REFERENCE = 3e-5  # how far off a reference from Sobol' points may be
 
@@ -56,13 +55,13 @@ def header(names):
     print("|---" * len(names.split(", ")) + "|")
 
 
-def auto(models, repeats):
+def auto(models, repeats, sizes):
     ours(*MODELS["Step"], 50, 0), peers.openturns_indices(*MODELS["Step"], 50, 0)  # imports
     header("Model, Runs, Error, OpenTURNS, Coverage (%), Half-width, Seconds, OpenTURNS, Misses")
-    ratios = {runs: [] for runs in RUNS}
+    ratios = {runs: [] for runs in sizes}
     for name, (model, laws) in models.items():
         known = peers.reference(model, laws)
-        for runs in RUNS:
+        for runs in sizes:
             (found, seconds), (theirs, their_seconds) = (
                 zip(*(timed(method, model, laws, runs, seed) for seed in range(1, repeats + 1)))
                 for method in (ours, peers.openturns_indices)
@@ -85,11 +84,11 @@ def auto(models, repeats):
         print(f"\nError over OpenTURNS' at {runs} runs: {np.exp(np.mean(np.log(each))):.2f}")
 
 
-def pick_freeze(models, repeats):
+def pick_freeze(models, repeats, sizes):
     header("Model, Runs, Error, SciPy, Coverage (%)")
     for name, (model, laws) in models.items():
         known, unit = peers.reference(model, laws), len(laws) + 2
-        for runs in (*RUNS, 10_000):
+        for runs in sizes:
             n, seeds = 2 ** round(np.log2(runs / unit)), range(1, repeats + 1)  # SciPy's sizes
             found = [ours(model, laws, n * unit, seed, "pick-freeze") for seed in seeds]
             theirs = [peers.scipy_indices(model, laws, n, seed) for seed in seeds]
@@ -98,7 +97,7 @@ def pick_freeze(models, repeats):
             row(name, n * unit, error(estimates, known), error(theirs, known), coverage)
 
 
-def large(models, repeats):
+def large(models, repeats, sizes):
     header("Model, Runs, Seconds, Peak MB so far")
     for name, (model, laws) in models.items():
         if len(laws) == 20:
@@ -110,9 +109,10 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", nargs="?", choices=tables)
     parser.add_argument("--repeats", type=int, default=20)
+    parser.add_argument("--runs", type=int, nargs="+", default=[250, 1000])
     parser.add_argument("--more", action="store_true", help="twelve further models")
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     for table in [options.table] if options.table else tables:
-        tables[table](MORE if options.more else MODELS, options.repeats)
+        tables[table](MORE if options.more else MODELS, options.repeats, options.runs)
         print()

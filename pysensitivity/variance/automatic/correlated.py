@@ -19,6 +19,7 @@ from ...random.state import as_stream
 from .shares import Combination, Subset, contrasts
 
 _PREDICTIONS = 1 << 15  # in one batch
+_CHEAP = 8000  # factors in a prediction; a dearer fit gets fewer predictions
 _MOST_QUADRATIC = 30
 
 
@@ -76,6 +77,7 @@ def correlated_terms(
     corr: Array,
     groups: list[list[int]],
     fields: Sequence[str],
+    factors: int,
     batches: range,
 ) -> Array:
     """The fields' numerators, then the variance: (independent batch, term, column of ``fits``)."""
@@ -94,13 +96,14 @@ def correlated_terms(
         made = Combination(rows, groups)
         return made, [np.linalg.qr(root[subset].T)[0] for subset in made.subsets]
 
+    predictions = _PREDICTIONS * min(_CHEAP / factors, 1)
     sample = white(4096, d, 0)
     control, out = Quadratic(sample, at(sample)), []
     for seed in (1 + batch for batch in batches):
         combine, frames = combination(32, seed)
         exact = combine(np.array([control.closed(frame) for frame in frames]))
         combine, frames = combination(8, seed)
-        n = 1 << int(np.clip(np.log2(_PREDICTIONS / len(frames)), 6, 11))
+        n = 1 << int(np.clip(np.log2(predictions / len(frames)), 5, 11))
         a, b = np.hsplit(white(n, 2 * d, seed), 2)
         w = np.array([a, b, *(b + (a - b) @ frame @ frame.T for frame in frames)])
         f = at(w.reshape(-1, d)).reshape(len(w), n, -1)

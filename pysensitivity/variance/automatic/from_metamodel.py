@@ -145,10 +145,9 @@ def _correlated(
     rivals: list[Laws],
     tol: float | None,
 ) -> tuple[Array, Array]:
-    groups = layout.members
-    more = functools.partial(
-        correlated_terms, fitted.all_fits, margins, layout.corr, groups, fields
-    )
+    factors = (1 + len(fitted.coefficients) - len(fitted.terms)) * len(margins)
+    task = layout.members, fields, factors
+    more = functools.partial(correlated_terms, fitted.all_fits, margins, layout.corr, *task)
     batches = more(range(_BATCHES))
     # No model run is to be spent on what is only the error of this integration.
     while tol and len(batches) < _MOST_BATCHES:
@@ -166,6 +165,6 @@ def _correlated(
         def alone(X: Array) -> Array:
             return fitted.predict(X)[:, None]
 
-        found = [correlated_terms(alone, *laws, groups, fields, range(1))[0] for laws in rivals]
+        found = [correlated_terms(alone, *laws, *task, range(1))[0] for laws in rivals]
         others.append(_deviations(np.hstack(found)))
     return batches.mean(axis=0), np.hstack(others)

@@ -19,7 +19,6 @@ from .sobol_models import MODELS, MORE
 from .timing import _peak_megabytes
 
 EQUAL = 1e-4  # errors below this count as equal
-REFERENCE = 3e-5  # how far off a reference from Sobol' points may be
 
 
 def timed(function, *args):
@@ -38,7 +37,7 @@ def error(estimates, known):
 
 
 def held(low, high, known):
-    return (low - REFERENCE <= known) & (known <= high + REFERENCE)
+    return (low <= known) & (known <= high)
 
 
 def row(*cells):

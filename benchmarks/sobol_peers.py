@@ -14,14 +14,15 @@ def points(laws, n, seed):
 def reference(model, laws, n=2**19):
     """Jansen's estimators on many Sobol' points, unless the model knows its indices."""
     if hasattr(model, "indices"):
-        return model.indices(laws)
+        return model.indices(laws).clip(0)
     A, B = np.hsplit(np.asfortranarray(points(2 * laws, n, 0)), 2)
     a, b, changes = model(A), model(B), []
     for j in range(len(laws)):
         kept, A[:, j] = A[:, j].copy(), B[:, j]
         c, A[:, j] = np.array(model(A)), kept
         changes.append([np.mean((b - (a + c) / 2) * (c - a)), np.mean((c - a) ** 2) / 2])
-    return np.ravel(changes, order="F") / np.var([a, b])
+    found = np.ravel(changes, order="F") / np.var([a, b])
+    return found.clip(0)
 
 
 def scipy_indices(model, laws, n, seed):

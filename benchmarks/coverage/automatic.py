@@ -36,9 +36,6 @@ def studies(repeats):
         ("sobolFromData", "Ishigami, laws unknown", from_data, known),
     ):
         tables = [analyse().summary() for _ in range(max(repeats // 10, 1))]
-        # The reference has five digits, and an index of 0 may come out a little below.
-        held = [
-            (t["min. c.i."] - 1e-5 <= answer) & (answer <= t["max. c.i."] + 1e-5) for t in tables
-        ]
+        held = [(t["min. c.i."] <= answer) & (answer <= t["max. c.i."]) for t in tables]
         for field, shares in zip("ST", np.split(np.mean(held, axis=0), 2)):
             yield {"method": method, "model": name, "field": field, "ours": list(shares), "r": None}

@@ -102,4 +102,4 @@ def of_gaps(X: Array, layout: Layout, margins: list[Margin]) -> list[str]:
             f"No row of X with an output {where}. The metamodel is a guess there, which the "
             "intervals do not allow for. Add runs with x.extend, or correct the law."
         )
-    return doubts
+    return doubts[:3]

@@ -15,6 +15,7 @@ from .shares import Combination, Shares, contrasts, split, table_of
 
 Laws = tuple[list[Margin], Array]  # the margins, and the correlations of their scores
 _BATCHES, _MOST_BATCHES = 8, 256
+_QUADRATURE = 3e-5  # how far off a margin's nodes may put an index, at a kink
 _STILL_MISSED = 0.7  # of the members' error, by the fit that saw every run
 
 
@@ -87,7 +88,7 @@ def metamodel_shares(
         # Far out, every member extrapolates alike: their spread shows only part of the error.
         hidden += 0.3 * moved * error[:-1] + moved**2 * min(100 * doubt, 0.25)
     below, above = (
-        doubt * np.minimum(1, _STILL_MISSED * where[:-1] + share)
+        _QUADRATURE + doubt * np.minimum(1, _STILL_MISSED * where[:-1] + share)
         for share in (estimate, 0.3 + doubt)
     )
     table = table_of(estimate, np.sqrt(error[:-1] ** 2 + hidden), below, above, terms.shape[1] - 2)
@@ -165,6 +166,6 @@ def _correlated(
         def alone(X: Array) -> Array:
             return fitted.predict(X)[:, None]
 
-        found = [correlated_terms(alone, *laws, *task, range(1))[0] for laws in rivals]
+        found = [correlated_terms(alone, own, corr, *task, range(1))[0] for own, corr in rivals]
         others.append(_deviations(np.hstack(found)))
     return batches.mean(axis=0), np.hstack(others)

@@ -19,6 +19,7 @@ def g_function(X):
 MODELS = {
     "Ishigami": (ps.ishigami_fun, 3, -np.pi, np.pi, 10),
     "g-function of 5 inputs": (g_function, 5, 0, 1, 8),
+    "exponential of a sum": (lambda X: np.exp(X @ [4, 3, 3, 2]), 4, 0, 1, 8),
 }
 
 

@@ -18,6 +18,9 @@ suite = Suite(
     repaired <- function(X, fixed = NULL) local({
       smooth.spline <- function(...) { s <- stats::smooth.spline(...); s$cv <- s$cv.crit; s }
       optimize <- function(f, ...) if (is.null(fixed)) stats::optimize(f, ...) else f(fixed)
+      # One core: a fork of R inside Python can deadlock.
+      `::` <- function(from, name) if (substitute(name) == "detectCores") function() 1L else
+        getExportedValue(as.character(substitute(from)), as.character(substitute(name)))
       optSmooth <- `environment<-`(sensitivity:::optSmooth, environment())
       `environment<-`(sensitivity::sobolSmthSpl, environment())
     }, list2env(list(fixed = fixed), parent = asNamespace("sensitivity")))(wavy(X), X)

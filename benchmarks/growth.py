@@ -19,8 +19,8 @@ def sobol(n, model=ps.sobol_fun, **options):
     return partial(ps.sobolEff, model, ps.runif((n, 8)), ps.runif((n, 8)), **options)
 
 
-def morris(factors, r):
-    return partial(ps.morris, screening.cheap, factors, r, screening.OAT)
+def morris(factors, r, model=screening.cheap):
+    return partial(ps.morris, model, factors, r, screening.OAT)
 
 
 def permutations(law, No):
@@ -37,7 +37,16 @@ STUDIES = {
     "sobolEff, in batches: n": (1_000_000, "10", partial(sobol, model=ps.Model(ps.sobol_fun))),
     "morris, 20 factors: r": (1000, "10", partial(morris, 20)),
     "morris, 20 factors: candidates": (500, "10", lambda k: morris(20, (20, k))),
-    "morris, r = 50: factors": (300, "100", partial(morris, r=50)),
+    "morris, r = 50, in batches: factors": (
+        300,
+        "100",
+        partial(morris, r=50, model=ps.Model(screening.cheap)),
+    ),
+    "sobolrank, nboot=100: n": (
+        10_000,
+        "13",
+        lambda n: partial(ps.sobolrank, ps.sobol_fun, ps.runif((n, 8)), 100),
+    ),
     "shapleyPermEx, callbacks: No": (100, "10", partial(permutations, shapley.uniform)),
     "shapleyPermEx, library law: No": (100, "10", partial(permutations, shapley.gaussian)),
     "shapleysobol_knn: n": (

@@ -38,17 +38,18 @@ def studies(repeats):
         (model, p, low, high, levels), known = case, exact(*case)
         design = {"type": kind, "levels": levels, "grid.jump": levels // 2}
         truth, held = np.concatenate(list(known.values())), 0
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(record=True, action="always") as caught:
             warnings.filterwarnings("ignore", "Keeping .* repetitions")
             for _ in range(repeats):
                 table = ps.morris(model, p, R, design, low, high).confint()
                 lower, upper = table[["min. c.i.", "max. c.i."]].to_numpy().T
                 held += (lower <= truth) & (truth <= upper)
+        note = f" (warns in {len(caught) / repeats:.0%})" * bool(caught)
         for field, shares in zip(known, np.reshape(held / repeats, (3, p))):
             method = f"morris, {kind}, r = {R}"
             yield {
                 "method": method,
-                "model": name,
+                "model": name + note,
                 "field": field,
                 "ours": shares.tolist(),
                 "r": None,

@@ -16,7 +16,7 @@ from .._warn import warn
 from ..random.state import as_stream, drawing_from, private_stream
 from ..random.stream import Stream
 from . import edits
-from .design import BlockDesign, Design, TableDesign
+from .design import BlockDesign, Design, SomeRuns, TableDesign
 from .display import Section
 from .errors import FailedRunsError, NotToldError, OutputError
 from .evaluation import batched, check_model, evaluate
@@ -124,8 +124,7 @@ class Analysis(Result):
         """Run the model on those rows, or on all, and estimate."""
         design, log = self._design, RunLog()
         if runs is not None:
-            points = self._rows_of_design(runs).set_axis(runs)
-            design = TableDesign(points if design.inputs.columns else points.to_numpy(copy=True))
+            design = SomeRuns(self._model_rows, runs, len(design.inputs))
         try:
             with drawing_from(self._rng):
                 y = evaluate(self.model, design, self._kwargs, stage, log)
@@ -148,6 +147,10 @@ class Analysis(Result):
                 error.y, error.analysis = y, self
             error.__cause__ = error.__cause__ or log.cause
             raise
+
+    def _model_rows(self, runs: Array) -> pd.DataFrame | Array:
+        points = self._rows_of_design(runs).set_axis(runs)
+        return points if self._design.inputs.columns else points.to_numpy(copy=True)
 
     def _merged(self, y: Any, runs: Array | None) -> Outputs:
         """The outputs so far, with ``y`` for those runs."""

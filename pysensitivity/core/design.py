@@ -3,6 +3,7 @@
 import hashlib
 import json
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from .._state import Saved
 from .._typing import Array
 from .inputs import Columns
 from .limits import check_size
+
+_HELD = 1 << 23  # values
 
 
 class Design(Saved, ABC):
@@ -134,5 +137,24 @@ class TableDesign(Design):
 
     def rows(self, start: int, stop: int) -> Any:
         return getattr(self._points, "iloc", self._points)[start:stop].copy()
+
+    for_model = _hashed = rows
+
+
+class SomeRuns(Design):
+    """Runs of another design, as ``points`` gives them. Many are built a batch at a time."""
+
+    def __init__(self, points: Callable[[Array], Any], runs: Array, columns: int) -> None:
+        self._points, self._runs, self._columns = points, runs, columns
+        self._held = TableDesign(points(runs)) if len(runs) * columns < _HELD else None
+
+    def __len__(self) -> int:
+        return len(self._runs)
+
+    def rows(self, start: int, stop: int) -> Any:
+        if self._held is not None:
+            return self._held.rows(start, stop)
+        check_size(stop - start, self._columns, "Add fewer runs, or run them in batches.")
+        return self._points(self._runs[start:stop])
 
     for_model = _hashed = rows

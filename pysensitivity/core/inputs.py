@@ -11,6 +11,7 @@ from .. import _checks
 from .._intake import as_pandas
 from .._state import Saved
 from .._typing import Array
+from .limits import check_size
 from .sample_checks import warn_if_dependent
 
 
@@ -45,7 +46,9 @@ class Columns(Saved, saved="Columns"):
     def from_factors(cls, factors: Any, argument: str = "factors") -> "Columns":
         """R's ``factors``: a number of inputs, or their names."""
         if _checks.is_number(factors):
-            return cls.unnamed(_checks.count(factors, argument))
+            if (count := _checks.count(factors, argument)) > 10**6:
+                check_size(count, 100, f"Use fewer {argument}.", "inputs, with work space")
+            return cls.unnamed(count)
         return cls.named([factors] if isinstance(factors, str) else factors, argument)
 
     def __len__(self) -> int:

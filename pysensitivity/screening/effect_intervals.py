@@ -6,8 +6,11 @@ import numpy as np
 import pandas as pd
 
 from .._typing import Array
+from ..core.influence import shape_of, warn_if_too_few
 from ..core.intervals import Uncertainty
 from ..core.tables import normal_quantile
+
+_PER_KURTOSIS, _ROUNDING = 25, 1e-20
 
 
 @np.errstate(over="ignore", invalid="ignore")
@@ -18,6 +21,16 @@ def effect_uncertainty(effects: Array, signed: Array, index: pd.Index) -> dict[s
     directed = np.where(signed, effects, np.nan)
     mu_star = _mean(np.abs(effects), index, bounds=(0, np.inf))
     return {"mu": _mean(directed, index), "mu.star": mu_star, "sigma": _deviation(directed, index)}
+
+
+@np.errstate(all="ignore")
+def warn_if_heavy_tailed(effects: Array, runs: int) -> None:
+    """By the kurtosis of each input's effects, weighted by their variance."""
+    scaled = np.nan_to_num(effects / np.nanmax(np.abs(effects), initial=0)).T
+    weights = scaled.var(axis=1)
+    if weights.sum() > _ROUNDING:
+        kurtosis = float(np.average(shape_of(scaled)[1], weights=weights))
+        warn_if_too_few(kurtosis, len(effects), "trajectories", runs, each=_PER_KURTOSIS, least=2)
 
 
 def _standardised(values: Array) -> tuple[Array, Array, Array]:

@@ -30,7 +30,7 @@ from ..core.running.model import Model
 from ..inputs.study_inputs import Inputs
 from ..random.stream import Stream
 from .domain import Domain, Marginals, quantile_grids, read_domain, uniform_as_bounds
-from .effect_intervals import effect_uncertainty
+from .effect_intervals import effect_uncertainty, warn_if_heavy_tailed
 from .effects_result import Effects, effects_table
 from .elementary_effects import elementary_effects
 from .morris_design import (
@@ -183,6 +183,8 @@ class Morris(Effects, Converging, Analysis, saved="Morris"):
                 "Trajectories chosen for their spread are not a random sample, so the intervals "
                 "are only a guide. For intervals at their stated level, give r as one number."
             )
+        elif n is None:
+            warn_if_heavy_tailed(self.ee.to_numpy(), len(self.ee) * self._size)
         return effect_uncertainty(self.ee.to_numpy()[:n], self._signed(), self.ee.columns)
 
 

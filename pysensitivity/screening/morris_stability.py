@@ -30,7 +30,7 @@ from ..core.running.model import Model
 from ..inputs.study_inputs import Inputs
 from ..random.stream import Stream
 from .domain import Domain, quantile_grids, read_domain
-from .effect_intervals import effect_uncertainty
+from .effect_intervals import effect_uncertainty, warn_if_heavy_tailed
 from .elementary_effects import effect_statistics, elementary_effects
 from .morris_design import check_room, draw_trajectories, read_design
 from .morris_plots import plot_stability
@@ -91,6 +91,7 @@ class MorrisStability(Analysis, saved="MorrisStability"):
             setting: self._intervals(self._errors(effects), conf)
             for setting, effects in settings.items()
         }
+        warn_if_heavy_tailed(settings[*self.grids[-1], self.r[-1]], len(self._design))
         return pd.concat(tables, names=_SETTING)
 
     def _uncertainty(self) -> dict[str, Uncertainty]:

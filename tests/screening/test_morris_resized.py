@@ -70,3 +70,21 @@ def test_a_cut_must_keep_whole_trajectories():
         with pytest.raises(ValueError, match=message):
             x.X = table
     assert x.r == len(x.ee) == 6
+
+
+def test_rare_large_effects_ask_for_more_trajectories():
+    x = ps.morris(lambda X: np.exp(6 * X.sum(axis=1)), 4, 50, OAT, rng=1)
+    with pytest.warns(ps.SensitivityWarning, match="only 50 trajectories.*Use at least"):
+        x.confint()
+
+
+@pytest.mark.parametrize(("factors", "r"), [(10**9, 2), (10**5, 50), (3, 10**10)])
+def test_a_design_beyond_memory_is_refused(factors, r):
+    with pytest.raises(ValueError, match="above the limit"):
+        ps.morris(model, factors, r, OAT)
+
+
+def test_a_long_extension_is_built_a_batch_at_a_time(monkeypatch):
+    monkeypatch.setattr("pysensitivity.core.design._HELD", 0)
+    x = ps.morris(ps.Model(model, batch_size=5), INPUTS, 4, OAT, rng=1).extend(6)
+    assert_frame_equal(x.ee, ps.morris(model, INPUTS, 10, OAT, rng=1).ee)

@@ -1,5 +1,7 @@
 """``sobolSmthSpl``."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import scipy
@@ -115,7 +117,9 @@ def sobolSmthSpl(Y: Values, X: Sample, *, spar: float | None = None) -> SobolSmt
     >>> ps.sobolSmthSpl(ps.ishigami_fun(X), X).S["Si"].idxmax()
     'X2'
     """
-    if np.ndim(X) == 1 and np.ndim(Y) == 2 and np.shape(Y)[1] > 1:
+    given: list[Any] = [X, Y]
+    of_X, of_Y = map(np.shape, given)
+    if len(of_X) == 1 and len(of_Y) == 2 and of_Y[1] > 1:
         raise ValueError("The outputs come first: call sobolSmthSpl(Y, X).")
     if spar is not None and abs(_checks.number(spar, "spar")) > 2:
         raise ValueError(f"spar must lie between -2 and 2, not {spar}.")

@@ -247,7 +247,10 @@ def sobolrec(
     inputs, space = x._read_factors(factors, "sobolrec with order=2", order == 1)
     tail = _checks.flag(tail, "tail")
     x._take(order=checked_order(order, len(inputs)), factors=inputs.columns or len(inputs))
-    sizes = [_checks.count(size, "Each of layers", 2) for size in np.ravel(layers).tolist() or [[]]]
+    sizes = [
+        _checks.count(size, "Each of layers", 2)
+        for size in np.asarray(layers).ravel().tolist() or [[]]
+    ]
     if x.order == 1:
         _checks.choice(method, "For order=1, which uses no orthogonal array, method", [None])
         ends = [0, *itertools.accumulate(sizes, operator.mul)]

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from itertools import combinations
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from ..plotting.indices import Layout
 from ..plotting.style import COLOURS, MARKERS, axes, label_categories, plain
 from .main_index import main_index
 
-_Ranked = Result | pd.Series | pd.DataFrame
+_Ranked: TypeAlias = Result | pd.Series | pd.DataFrame
 
 
 class Comparison(Result, saved="Comparison"):
@@ -44,6 +45,9 @@ class Comparison(Result, saved="Comparison"):
         if self.left_out:
             sections += [("Not in every analysis, and left out:", ", ".join(self.left_out))]
         return sections
+
+    def _sign(self, call: str, made: dict[str, Any]) -> None:
+        super()._sign(f"compare({', '.join(self.ranks.columns)})", made)
 
     def _ranking(self) -> pd.DataFrame:
         raise TypeError("A comparison has no one ranking. Give compare the analyses themselves.")

@@ -81,7 +81,7 @@ class Shares:
         return _rounded(_weighted_quantile(shares, np.exp(-(grid**2) / 2), 0.95))
 
 
-def _rounded(share: float) -> float:
+def _rounded(share: float | np.floating) -> float:
     """After an exact fit, an idle input has 0 and not rounding noise."""
     return float(share) if abs(share) > 1e-12 else 0.0
 

@@ -62,7 +62,10 @@ def test_each_kind_ranks_by_its_main_index():
     process = ps.VARProcess([0.2 * np.eye(3)], np.eye(3), names=names)
     dynamic = ps.sobolDynamic(ps.ARXModel([0.5], [1, -4, 2]), process, 3, method="exact")
     results = hsic, fdiv, ps.VIM(Z, falling(Z) + X.d[:150]), morris.convergence(), dynamic
-    x = ps.compare(*results)
+    with pytest.warns(ps.SensitivityWarning, match="biased"):
+        neighbours = ps.morrisFromData(Z, falling(Z))
+    x = ps.compare(*results, neighbours)
+    assert x.call.startswith("compare(sensiHSIC, sensiFdiv, VIM, ")
     assert x.ranks.T.drop_duplicates().to_numpy().tolist() == [[3, 1, 2]]
     assert x.ranks.columns[4] == f"sobolDynamic, t = {dynamic.S.index[-1][0]}"
     with pytest.raises(TypeError, match="p-values"):

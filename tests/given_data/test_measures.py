@@ -126,7 +126,8 @@ def test_an_interval_allows_for_a_peak_between_its_points():
     # Given the input's outer third, the gap peaks at a corner that no fortieth falls on.
     x = np.random.default_rng(0).random(30_000)
     table = ps.pawn(x[:, None], x, slices=3, statistic="mean", rng=1).confint()
-    assert table["min. c.i."].iloc[0] < 5 / 9 < table["max. c.i."].iloc[0] < 5 / 9 + 0.01
+    assert table["min. c.i."].iloc[0] < 5 / 9
+    assert 0.002 < table["max. c.i."].iloc[0] - 5 / 9 < 0.01
 
 
 def test_delta_of_an_event_that_an_input_decides():

@@ -124,7 +124,7 @@ def compare(*results: _Ranked, y_col: Position | None = None, **named: _Ranked) 
     """
     if len(results) == 1 and isinstance(results[0], list | tuple | dict):
         given = results[0]
-        results, named = ((), given | named) if isinstance(given, dict) else (given, named)
+        results, named = ((), given | named) if isinstance(given, dict) else (tuple(given), named)
     pairs = [(_label(x), x) for x in results]
     pairs += [(str(name), x) for name, x in named.items()]
     if len(pairs) < 2:

@@ -83,7 +83,7 @@ class Shares:
 
 def _rounded(share: float | np.floating) -> float:
     """After an exact fit, an idle input has 0 and not rounding noise."""
-    return float(share) if abs(share) > 1e-12 else 0.0
+    return float(share) if abs(float(share)) > 1e-12 else 0.0
 
 
 def _weighted_quantile(values: Array, weights: Array, level: float) -> float:

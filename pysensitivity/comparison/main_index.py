@@ -20,7 +20,7 @@ def main_index(x: Any, name: str) -> tuple[pd.DataFrame, str]:
     """The index and its limits, and what to add to ``name`` to say which they are."""
     if isinstance(x, HSICTest):
         raise TypeError(f"{name} has p-values, which do not rank. Give the result of sensiHSIC.")
-    table, note = _of_result(x) if isinstance(x, Result) else _given(x, name), ""
+    table, note = x._ranking() if isinstance(x, Result) else _given(x, name), ""
     for level in _STEPS:
         if table.index.nlevels > 1 and level in table.index.names:
             last = table.index.get_level_values(level).max()
@@ -32,15 +32,6 @@ def main_index(x: Any, name: str) -> tuple[pd.DataFrame, str]:
     table = table.reindex(columns=[ORIGINAL, LOW, HIGH])
     signed = isinstance(x, _SIGNED) or not isinstance(x, Result)
     return _sizes(table) if signed else table, note
-
-
-def _of_result(x: Result) -> pd.DataFrame:
-    if LOW in (table := x._ranking()):
-        return table
-    # Without `confint`, the summary may still have limits, and its first column may not rank.
-    table = x.summary()
-    main = next(column for column in (ORIGINAL, "mu.star", "Mean", *table) if column in table)
-    return table.rename(columns={main: ORIGINAL})
 
 
 def _given(x: Any, name: str) -> pd.DataFrame:

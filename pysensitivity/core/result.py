@@ -78,7 +78,9 @@ class Result(Saved, ABC):
         try:
             fields = self._uncertainty()
         except NoIntervalError:
-            return self.summary().iloc[:, :1].set_axis([ORIGINAL], axis=1)
+            table = self.summary()
+            column = next(name for name in (ORIGINAL, "mu.star", "Mean", *table) if name in table)
+            return table.rename(columns={column: ORIGINAL})
         main = next(name for name in ("mu.star", "T", *fields) if name in fields)
         return fields[main].table(0.95)
 
@@ -169,7 +171,9 @@ class Result(Saved, ABC):
 
 def records_call(function: Callable[P, R]) -> Callable[P, R]:
     """Send the function's tables through the intake, and give its result a call and a record."""
-    names = list(inspect.signature(function).parameters)
+    parameters = inspect.signature(function).parameters
+    names = list(parameters)
+    rest = next((k for k, p in enumerate(parameters.values()) if p.kind is p.VAR_POSITIONAL), None)
 
     @functools.wraps(function)
     def recording(*args: Any, **kwargs: Any) -> R:
@@ -185,8 +189,7 @@ def records_call(function: Callable[P, R]) -> Callable[P, R]:
             raise
         finally:
             if isinstance(result, Result):
-                result._sign(
-                    describe_call(function.__name__, dict(zip(names, args)) | kwargs), made
-                )
+                shown = dict(zip(names, args if rest is None else (*args[:rest], args[rest:])))
+                result._sign(describe_call(function.__name__, shown | kwargs), made)
 
     return recording

@@ -85,7 +85,7 @@ def _with_intervals(
             if len(part) == len(table) and np.allclose(
                 part[ORIGINAL], table[ORIGINAL], rtol=1e-6, equal_nan=True
             ):
-                found[name] = part
+                found[name] = part.assign(floor=table["floor"]) if "floor" in table else part
                 del parts[k]
                 break
     return found
@@ -122,6 +122,9 @@ def _bars(tables: Mapping[str, pd.DataFrame], ax: Axes | None) -> Axes:
         ax.barh(at, table[ORIGINAL], step, color=COLOURS[k % len(COLOURS)], label=plain(name))
         if LOW in table:
             ax.hlines(at, table[LOW], table[HIGH], color="0.15", linewidth=1)
+    if "floor" in (table := next(iter(tables.values()))):
+        at = np.arange(len(rows)) - 0.4
+        ax.vlines(table["floor"], at, at + 0.8, "0.4", ":", label="Noise floor")
     ax.axvline(0, color="0.8", linewidth=0.8, zorder=0)
     ax.set_yticks(range(len(rows)), [plain(row) for row in rows])
     ax.set_ylim(len(rows) - 0.5, -0.5)

@@ -67,3 +67,9 @@ def test_bad_options_are_named(bad):
 def test_pairs():
     table = pd.DataFrame([[np.nan, 0.25], [np.nan, np.nan]], list("ab"), list("ab"))
     assert names(plot_pairs(table, fresh()).texts) == ["0.25", "0.25"]
+
+
+@pytest.mark.parametrize("options", [{"intervals": True}, {"horizontal": True, "sort": True}])
+def test_the_noise_floor_stays(options):
+    X = ps.runif((500, 2), rng=1)
+    assert "Noise floor" in ps.pawn(X, X[:, 0]).plot(**options).get_legend_handles_labels()[1]

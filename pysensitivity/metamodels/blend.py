@@ -87,7 +87,7 @@ def _scattered(n: int) -> Array:
 
 def _stack(errors: Array) -> Array:
     """The weights, positive and summing to 1, that give the least blended error."""
-    scaled = errors / np.linalg.norm(errors, axis=0).min()
+    scaled = errors / max(np.linalg.norm(errors, axis=0).min(), 1e-12)
     system = np.vstack([scaled, np.ones(errors.shape[1])])
     weights = scipy.optimize.nnls(system, np.r_[np.zeros(len(errors)), 1.0])[0]
     weights[weights < 0.02 * weights.sum()] = 0

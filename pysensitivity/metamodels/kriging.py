@@ -7,6 +7,7 @@ fall geometrically, for what is smooth; cosines have weights that fall as a powe
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,7 @@ from .bases import Basis, seen
 from .variances import explained_by_runs
 
 _LEAST_NUGGET = 1e-8
+_ROUNDING = 1e-5  # of the variance
 _LEARNING_RUNS = 300
 MOST_RUNS = 2500
 _ITERATIONS = 30
@@ -141,21 +143,28 @@ def cross_validated(
     targets: list[Array],
     fold_of: Array,
 ) -> list[tuple[Array, Array]]:
-    """For each target, the kernel's coefficients and the held-out errors, from one inverse.
+    """For each target, the kernel's coefficients and the held-out errors.
 
     Column k of a target is fitted without the runs of fold k; no run is in fold 0. Rows of `X`
     beyond the kernel's own are only predicted.
     """
     m = len(process.points)
     values = [basis(x) for basis, x in zip(bases, process.points.T)]
-    inverse = _inverse(kernel(values, values, process.weights), process.nugget)[0]
-    out = [(inverse @ target[:m], np.empty(len(X))) for target in targets]
-    for k in range(1, fold_of.max() + 1):
-        fold = np.flatnonzero(fold_of[:m] == k)
-        block = inverse[:, fold]
-        for coefficients, errors in out:
+    matrix, out = kernel(values, values, process.weights), []
+    inverse = functools.cache(lambda nugget: _inverse(matrix, nugget)[0])
+    most = _ROUNDING / (np.finfo(float).eps * matrix.diagonal().mean() ** 2)
+    for target in targets:
+        # Large coefficients cancel in a variance. A larger nugget shrinks them.
+        nugget = process.nugget
+        while np.sum((inverse(nugget) @ target[:m, 0]) ** 2) > most:
+            nugget *= 30
+        coefficients, errors = inverse(nugget) @ target[:m], np.empty(len(X))
+        for k in range(1, fold_of.max() + 1):
+            fold = np.flatnonzero(fold_of[:m] == k)
+            block = inverse(nugget)[:, fold]
             errors[fold] = np.linalg.solve(block[fold], coefficients[fold, k])
             coefficients[:, k] -= block @ errors[fold]
+        out.append((coefficients, errors))
     for start in range(m, len(X), 1024):
         rows = slice(start, start + 1024)
         cross = kernel([b(x) for b, x in zip(bases, X[rows].T)], values, process.weights)

@@ -62,3 +62,9 @@ def test_product_of_many_inputs_whatever_its_offset():
     np.testing.assert_allclose(fitted.closed(subsets)[:, 0], expected, rtol=1e-4)
     np.testing.assert_allclose(fitted.component(X, [3]), 0.5 - X[:, 3], atol=1e-4)
     assert fitted.mean == pytest.approx(99)
+
+
+def test_fit_without_any_error():
+    X = np.tile([[0.0], [1.0]], (32, 1))
+    fitted = fit(X, X[:, 0], [Margin.discrete([0, 1], [0.5, 0.5])])
+    assert fitted.q2 == 1 and fitted.closed([[0]])[0, 0] == pytest.approx(0.25)

@@ -51,14 +51,8 @@ def sobolFromData(
 
     References
     ----------
-    Blatman and Sudret (2011), Adaptive sparse polynomial chaos expansion based on least angle
-    regression, J. Comput. Phys. 230.
-
-    Oakley and O'Hagan (2004), Probabilistic sensitivity analysis of complex models: a Bayesian
-    approach, JRSS B 66.
-
-    Konakli and Sudret (2016), Global sensitivity analysis using low-rank tensor approximations,
-    Reliab. Eng. Syst. Saf. 156.
+    Blatman and Sudret (2011), J. Comput. Phys. 230; Oakley and O'Hagan (2004), JRSS B 66; Konakli
+    and Sudret (2016), Reliab. Eng. Syst. Saf. 156.
 
     Examples
     --------

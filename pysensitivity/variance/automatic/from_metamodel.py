@@ -67,7 +67,9 @@ def metamodel_shares(
         where = np.zeros(len(terms))
     else:
         terms, others = _independent(fitted, combine, rivals)
-        where = combine(where).clip(0)
+        where, count = combine(where).clip(0), len(groups)
+        # Rounding must not put a total below its first-order index.
+        where[count : 2 * count] = np.maximum(where[:count], where[count : 2 * count])
     own = terms[:, 0]
     terms = terms + _STILL_MISSED * max(missed - kept * noise, 0) * where[:, None]
     variance = terms[-1, 0] + noise
@@ -95,9 +97,8 @@ def metamodel_shares(
     share = noise / variance if repeats.freedom or missed < 1e-6 * variance else np.nan
     known = kept * min(most, 2 * noise) if repeats.freedom else 0.0
     misfit = max(missed - known, 0) / max(y.var() - known, missed - known, 1e-300)
-    return Shares(
-        split(table, counts), variance, error[-1], share, misfit, y.var() / variance
-    ), fitted
+    seen = y.var() / variance
+    return Shares(split(table, counts), variance, error[-1], share, misfit, seen), fitted
 
 
 def _with_the_fit(fitted: Metamodel, y: Array, estimate: Array, doubt: float) -> Array:

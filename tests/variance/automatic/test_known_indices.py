@@ -158,3 +158,12 @@ def test_pure_noise_gets_a_warning():
     with pytest.warns(ps.SensitivityWarning, match="poorly"):
         x = ps.sobolIndices(lambda X: rng.normal(size=len(X)), [(0, 1)] * 2, 100, rng=1)
     assert x.Q2 < 0.1 and covers(x.summary(), 0)
+
+
+def test_large_coefficients_of_a_kernel_do_not_round_into_the_indices():
+    def model(X):
+        return np.exp(1.7 * X[:, 0]) + np.abs(X[:, 1])
+
+    for seed in (1, 4):
+        x = ps.sobolIndices(model, [(-1, 1), ("norm", {}), ("pois", 2)], 120, rng=seed)
+        assert (x.S["original"] < x.T["original"] + 3e-5).all()

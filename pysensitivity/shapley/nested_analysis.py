@@ -114,7 +114,7 @@ class NestedAnalysis(Indices, Analysis):
         loops = int(np.count_nonzero(~np.isnan(variances[:, 0])))
         fewest, runs = max(1, min(n, loops // self.d)), len(self._outputs.values)
         warn_if_too_few(kurtosis, fewest, "draws behind an index", runs, each=_PER_KURTOSIS)
-        # Satterthwaite's degrees of freedom, which are few when a few draws make an error.
+        # The degrees of freedom are few when a few draws make an error.
         of_V = _freedom((plain - plain.mean()) ** 2 / self.V, n)
         inner = variances[~np.isnan(variances)]
         freedoms = [_freedom(inner, loops / share) for share in (1, self.d, self.d)]
@@ -144,8 +144,11 @@ class NestedAnalysis(Indices, Analysis):
 
 
 def _freedom(terms: Array, count: float) -> float:
-    """Of the variance of a mean of ``count`` such terms."""
-    return max(2.0, 2 * count / max(float(shape_of(terms)[1]) - 1, 2))
+    """Of the variance of a mean of ``count`` such terms.
+
+    Twice Satterthwaite's: the logarithmic scale and the pooled steps allow for the tails too.
+    """
+    return max(2.0, 4 * count / max(float(shape_of(terms)[1]) - 1, 2))
 
 
 def read_samplers(Xall: Any, Xset: Any, d: Any, colnames: Any) -> tuple[Any, Any, Any]:

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._typing import Array, Rng
 from .._warn import warn
+from ..core.parallel import parallel_map, spare_cores
 from ..random.state import as_stream
 
 __all__ = [
@@ -175,11 +176,11 @@ class Truncated:
     def isf(self, p: ArrayLike) -> Array:
         return self._quantile(np.log1p(-np.asarray(p)), np.log(p))
 
-    @np.errstate(all="ignore")
     def _plain_quantile(self, p: Array) -> Array:
         """`_quantile` without logarithms, which is several times faster. It overwrites ``p``."""
         family, ends = self.family, np.array([self.a, self.b])
-        left, right = family.cdf(ends), family.sf(ends)
+        with np.errstate(over="ignore"):
+            left, right = family.cdf(ends), family.sf(ends)
         for below in np.split(p, range(_CHUNK, len(p), _CHUNK)):
             if right[1] > 1e-3:  # so one tail keeps enough digits
                 below *= left[1] - left[0]
@@ -231,7 +232,10 @@ def _draw(family: Family, n: Any, parameters: Sequence[Any], rng: Rng) -> Array:
     draws = np.empty(math.prod(shape))
     for start in range(0, len(draws), _CHUNK):
         part = draws[start : start + _CHUNK]
-        part[:] = law._plain_quantile(stream.uniform(len(part)))
+        part[:] = stream.uniform(len(part))
+    # Only the normal quantile is slow enough to gain from threads.
+    cores = spare_cores() if family is NORMAL and len(draws) > 10 * _CHUNK else 1
+    parallel_map(law._plain_quantile, np.array_split(draws, cores), cores, "draws")
     return draws.reshape(shape, order="F")
 
 

@@ -42,7 +42,8 @@ class Answer:
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Answer":
-        return cls(**record | {"values": np.array([float(v) for v in record["values"]])})
+        values = np.array([float(v) for v in record["values"]])
+        return cls(values, record["shape"], record.get("rows"), record.get("columns"))
 
     def array(self) -> np.ndarray:
         return self.values.reshape(self.shape).copy()
@@ -67,9 +68,9 @@ def difference(ours: Answer, theirs: Answer, labels: bool) -> float:
     if shapes[0] != shapes[1] and not folded:
         raise AssertionError(f"shape {ours.shape}, but R has {theirs.shape}")
     if labels and ours.shape == theirs.shape:
-        for a, b in ((ours.rows, theirs.rows), (ours.columns, theirs.columns)):
-            if a and b and a != b:
-                raise AssertionError(f"labels {a}, but R has {b}")
+        for mine, other in ((ours.rows, theirs.rows), (ours.columns, theirs.columns)):
+            if mine and other and mine != other:
+                raise AssertionError(f"labels {mine}, but R has {other}")
     a, b = ours.values, theirs.values
     if len(a) != len(b):
         a = digest(a)

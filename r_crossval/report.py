@@ -75,7 +75,7 @@ class Validation:
         self.cases = pd.DataFrame(outcomes)
         self.date = datetime.datetime.now(datetime.UTC).replace(microsecond=0)
         self.versions = _python_versions() | _r_versions(installations)
-        self._counts = collections.Counter(outcome.status for outcome in outcomes)
+        self._counts = collections.Counter[str](outcome.status for outcome in outcomes)
 
     @property
     def passed(self) -> bool:

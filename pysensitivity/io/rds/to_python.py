@@ -117,7 +117,8 @@ def _frame(value: RValue) -> pd.DataFrame:
     automatic = len(stored) == 2 and stored[0] is np.ma.masked  # c(NA, -n)
     index = None if automatic else _row_labels(stored.tolist())
     n = abs(int(stored[1])) if automatic else len(stored)
-    names, columns = [], []
+    names: list[Any] = []
+    columns = []
     given = value.attribute("names") or range(len(value.data))  # R's unname removes them
     for name, item in zip(given, value.data, strict=True):
         if "data.frame" in item.classes or len(item.attribute("dim")) > 1:

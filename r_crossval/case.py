@@ -6,6 +6,7 @@ import pkgutil
 import runpy
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, Literal
 
@@ -59,7 +60,8 @@ class Suite:
     """The cases of one module.
 
     ``setup`` is R code run before each case, and before the seed is set. ``packages`` are attached;
-    ``uses`` are the other R packages that the answers depend on.
+    ``uses`` are the other R packages that the answers depend on. ``varies`` is the default of
+    `add`.
     """
 
     def __init__(
@@ -67,7 +69,9 @@ class Suite:
         setup: str = "",
         packages: Iterable[str] = ("sensitivity",),
         uses: Iterable[str] = ("boot",),
+        varies: str = "",
     ) -> None:
+        self.varies = varies
         self.setup, self.packages, self.uses = setup, list(packages), list(uses)
         self.cases: list[Case] = []
 
@@ -110,8 +114,10 @@ class Suite:
             recording, and we match the recording, the case is skipped and says so.
         """
         if isinstance(fields, str):
-            pairs = {key: (f"x[['{key}']]", lambda x, key=key: x[key]) for key in fields.split()}
+            pairs: dict[str, tuple[str, Getter]]
+            pairs = {key: (f"x[['{key}']]", itemgetter(key)) for key in fields.split()}
             fields = pairs or ({} if "extra" in options else {"x": ("x", lambda x: x)})
+        options.setdefault("varies", self.varies)
         case = Case(function, name, r, py, {**fields, **options.pop("extra", {})}, **options)
         if any(other.id == case.id for other in self.cases):
             raise ValueError(f"Two cases are named {case.id!r}.")
@@ -129,7 +135,7 @@ def load_suites(names: Iterable[str] = ()) -> dict[str, Suite]:
     from . import cases
 
     known = sorted(m.name for m in pkgutil.iter_modules(cases.__path__) if m.name[0] != "_")
-    suites = {}
+    suites: dict[str, Any] = {}
     for name in names or known:
         if name.endswith(".py") and Path(name).is_file():
             suites[name] = runpy.run_path(name).get("suite")

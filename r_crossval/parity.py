@@ -20,7 +20,7 @@ def by_export(cases: Iterable[Case]) -> dict[str, list[Case]]:
 
 def describe(name: str, cases: list[Case]) -> list[str]:
     """The cells that follow from the cases alone."""
-    counts = collections.Counter(case.level for case in cases)
+    counts = collections.Counter[str](case.level for case in cases)
     levels = [
         level if len(counts) == 1 else f"{level} ({counts[level]})"
         for level in LEVELS

@@ -7,7 +7,11 @@ from r_crossval import Suite
 
 from ._dependence import SETUP, arguments, draw, f
 
-suite = Suite(setup=SETUP, uses=("boot", "ks", "KernSmooth"))
+suite = Suite(
+    setup=SETUP,
+    uses=("boot", "ks", "KernSmooth"),
+    varies="ks changed its binned density estimates after 1.14.0.",
+)
 ALL = ["TV", "KL", "Hellinger", "Chi2"]
 EACH = {name: (f"x$S${name}", lambda x, name=name: x.S[name]) for name in ALL}
 

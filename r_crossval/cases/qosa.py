@@ -8,6 +8,7 @@ from r_crossval import Suite
 
 suite = Suite(
     uses=["boot", "ks"],
+    varies="ks changed its binned density estimates after 1.14.0.",
     setup="""
     f <- function(X, gain = 1) gain * (X[, 1] - 2 * X[, 2] * X[, 1] + sin(X[, 2]))
     draw <- function(n) data.frame(matrix(rnorm(2 * n), n))

@@ -40,7 +40,7 @@ suite = Suite(
     }, list2env(list(level = level), parent = asNamespace("sensitivity")))(...)
     """,
     packages=["sensitivity", "boot", "foreach"],
-    uses=["gtools", "car", "numbers"],
+    uses=["doParallel", "gtools", "car", "numbers"],
 )
 
 

@@ -10,7 +10,7 @@ from r_crossval import Suite
 
 from ._shapley_samples import R_SAMPLES, f, mixed, plain, r_options
 
-suite = Suite(R_SAMPLES, uses=["boot", "gtools", "RANN", "TSP", "whitening"])
+suite = Suite(R_SAMPLES, uses=["boot", "doParallel", "gtools", "RANN", "TSP", "whitening"])
 
 SUBSETS = {
     "VE": ("unlist(x$VE)", lambda x: np.concatenate(x.VE)),

@@ -42,6 +42,11 @@ class EPTest(Result, saved="EPTest"):
     def _uncertainty(self) -> NoReturn:
         raise NoIntervalError("This is a test, not an index: its p-value has no interval.")
 
+    def _ranked_output(self, y_col: Any, y_dim3: Any) -> NoReturn:
+        raise ValueError(
+            "A single test has no indices to lay out. Leave out sort, top and horizontal."
+        )
+
     def _sections(self) -> list[Section]:
         tested, known = (", ".join(map(str, names)) for names in (self.tested, self.u))
         given = f", once given {known}" if known else ""

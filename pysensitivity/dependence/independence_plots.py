@@ -35,7 +35,7 @@ def plot_pvalues(pvalues: pd.Series, level: float, ax: Axes | None, ylim: Limits
     else:
         label_categories(ax, pvalues.index)
         ax.set(xlabel="Input", ylabel="p-value", ylim=span)
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
+    ax.legend()
     return ax
 
 

@@ -1,7 +1,7 @@
 """The optimal Poincaré constant of a law on an interval, and the spectrum behind it."""
 
 from collections.abc import Hashable
-from typing import Any, Literal, overload
+from typing import Any, Literal, NoReturn, overload
 
 import numpy as np
 import pandas as pd
@@ -36,6 +36,11 @@ class PoincareSpectrum(Result, saved="PoincareSpectrum"):
     def summary(self) -> pd.DataFrame:
         """The eigenvalues, by order."""
         return self.values.to_frame("eigenvalue")
+
+    def _ranked_output(self, y_col: Any, y_dim3: Any) -> NoReturn:
+        raise ValueError(
+            "A spectrum has no indices to lay out. Leave out sort, top and horizontal."
+        )
 
     def _sections(self) -> list[Section]:
         return [

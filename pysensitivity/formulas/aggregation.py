@@ -42,3 +42,13 @@ def contributions(permutations: Array, chains: Array) -> Array:
     ``chains[..., i, j]`` is the value of the first j + 1 inputs of permutation i.
     """
     return by_input(permutations, np.diff(chains, axis=-1, prepend=0))
+
+
+def left_by_sweeping(joint: Array) -> Array:
+    """Var(Y | X_u) (..., 2**d) for every subset, from the covariances (d + 1, d + 1, ...) of the
+    inputs and then Y. It conditions on one more input at a time."""
+    joint = joint[..., None]
+    for _ in range(len(joint) - 1):
+        rest, cross = joint[1:, 1:], joint[1:, 0]
+        joint = np.concatenate([rest, rest - cross[:, None] * (cross / joint[0, 0])], axis=-1)
+    return joint[0, 0]

@@ -65,10 +65,11 @@ def correlRatio(X: Values, y: Values) -> float:
     if codes.max() + 1 == len(codes):
         warn("Each value of y is a group of its own, so the ratio is 1 whatever X is. Bin y.")
     centred = values - values.mean()
-    centred /= np.abs(centred).max()
-    centred -= centred.mean()
-    between = np.bincount(codes, centred) ** 2 / np.bincount(codes)
-    return min(1.0, float(between.sum() / (centred @ centred)))
+    centred *= 1 / max(centred.max(), -centred.min())
+    sums, sizes = np.bincount(codes, centred), np.bincount(codes)
+    shift = sums.sum() / len(codes)  # what rounding left of the mean
+    between = sizes @ (sums / sizes - shift) ** 2
+    return min(1.0, float(between / (centred @ centred - len(codes) * shift**2)))
 
 
 def _one_column(value: Any, name: str) -> pd.Series:

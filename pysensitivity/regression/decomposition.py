@@ -104,7 +104,7 @@ class R2Decomposition(RegressionMeasure):
         table = found.table(sample.inputs.index, self.conf)
         self.boot, self._left = self.nboot > 0, subsets.left
         self.conf_int = table if self.boot else None
-        setattr(self, self._names()[0], table[[ORIGINAL]])
+        setattr(self, self._names()[0], table[[ORIGINAL]] if self.boot else table)
         return self
 
     def _title(self, measure: str) -> str:

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._typing import Array
+from ..formulas.aggregation import left_by_sweeping
 
 ALIASED = 1e-7  # a column with less of its spread left is a combination of the earlier ones
 EXACT = 1e-12  # a fit that leaves less of the output's spread is exact
@@ -130,6 +131,9 @@ def inflation(triangles: Array) -> Array:
 
 def unexplained_by_subset(roots: Array, widths: Sequence[int]) -> Array:
     """1 - R² (b, 2**d) of every subset, as a bit mask. Input j has ``widths[j]`` columns."""
+    if max(widths) == 1 and _far_from_degenerate(roots):
+        left = left_by_sweeping(np.moveaxis(roots.swapaxes(1, 2) @ roots, 0, -1))
+        return left / left[:, :1]
     # Each input in turn doubles the roots of what remains: without it, and given it.
     remaining = np.moveaxis(roots, 0, -1)[..., None]
     for width in widths:
@@ -144,6 +148,17 @@ def unexplained_by_subset(roots: Array, widths: Sequence[int]) -> Array:
         remaining = np.concatenate([without, given], axis=-1)
     left = remaining[0, 0] ** 2
     return left / left[:, :1]
+
+
+def _far_from_degenerate(roots: Array) -> bool:
+    """Whether no column is nearly fitted by the others and no coefficient is nearly 0.
+
+    The correlations themselves then keep the digits that count, and are far quicker than roots.
+    """
+    if not np.abs(roots.diagonal(0, 1, 2)).min() > 0.1:
+        return False
+    inverse = np.linalg.inv(roots)
+    return bool((inverse**2).sum(axis=-1).max() < 100 and np.abs(inverse[..., -1]).min() > 1e-5)
 
 
 def _drop_first(roots: Array) -> Array:

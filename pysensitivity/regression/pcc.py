@@ -50,7 +50,7 @@ def partial_correlations(
     sample: RegressionSample, semi: bool, nboot: int, stream: Stream
 ) -> Replicates:
     found = sample.bootstrap(partial(_correlations, sample, semi), nboot, stream)
-    undefined = sample.inputs.index[np.isnan(found.original)].tolist()
+    undefined = [sample.inputs.names[j] for j in np.flatnonzero(np.isnan(found.original))]
     if undefined and np.ptp(sample.table[:, -1]):
         warn(
             f"The other inputs fit y exactly without {undefined}, so those partial correlations "

@@ -18,7 +18,7 @@ from ..core.left_out import groups_of
 from ..core.parallel import worker_count
 from ..core.progress import progress
 from ..random.stream import Stream
-from .linear import RerankedRoots, ResampledRoots, correlation_roots
+from .linear import ALIASED, RerankedRoots, ResampledRoots, correlation_roots
 from .logistic import LogisticFitter
 
 _BATCH = 1 << 20  # numbers worked on at once
@@ -71,12 +71,13 @@ class RegressionSample:
                 self.X = self.inputs.as_floats().frame(values.copy(), index)
         columns, names, self.widths = _regressors(values, self.inputs.names, levels)
         columns = _rescaled(columns)
-        check_full_rank(columns, names)
         if outputs.warn_if_constant()[0]:
             response = np.zeros(len(response))
         if self.logistic:
             columns = (columns - columns.mean(axis=0)) / columns.std(axis=0)
         self.table = np.column_stack([columns, response if self.logistic else _rescaled(response)])
+        if len(columns) <= len(names) or np.abs(self._root[0].diagonal()[:-1]).min() < 10 * ALIASED:
+            check_full_rank(columns, names)
         self._ranked = self.rank * (columns.shape[1] + rank_y)  # how many columns hold ranks
         self.whole = np.ones((1, len(values)))
 

@@ -143,13 +143,13 @@ def _inflation(sample: RegressionSample) -> Array:
 
 def _squared(found: Replicates, index: pd.Index, conf: float) -> pd.DataFrame:
     """The table of the squares. Each interval holds the squares of the coefficient's interval."""
-    table, squares = found.table(index, conf), found.map(np.square)
-    table[ORIGINAL] = squares.original
-    if len(found.values):
-        low, high = table[LOW].to_numpy(), table[HIGH].to_numpy()
-        table[BIAS] = squares.values.mean(axis=0) - squares.original
-        table[ERROR] = sample_sd(squares.values)
-        table[LOW], table[HIGH] = squared_limits(low, high)
+    squares = found.map(np.square)
+    if not len(found.values):
+        return squares.table(index, conf)
+    table = found.table(index, conf)
+    table[LOW], table[HIGH] = squared_limits(table[LOW].to_numpy(), table[HIGH].to_numpy())
+    table[ORIGINAL], table[ERROR] = squares.original, sample_sd(squares.values)
+    table[BIAS] = squares.values.mean(axis=0) - squares.original
     return table
 
 

@@ -12,7 +12,7 @@ from .._warn import warn
 from ..core.inputs import Columns
 from ..core.limits import check_size
 from ..core.progress import progress
-from ..formulas.aggregation import shapley_from_subsets, subset_sizes
+from ..formulas.aggregation import left_by_sweeping, shapley_from_subsets, subset_sizes
 from ..inputs.gaussian import aligned_matrix
 
 _BATCH = 4096  # matrices inverted at once
@@ -107,25 +107,15 @@ def effects_by_group(beta: Array, cov: Array, groups: Array, tol: float, advice:
         least, *_, most = np.linalg.eigvalsh(block)
         # No part of a block is worse conditioned than the whole.
         if least > tol * most:
-            effects[at] = shapley_from_subsets(-_left_by_sweeping(slopes[at], block))
+            basis = np.vstack([np.eye(len(at)), slopes[at]])
+            effects[at] = shapley_from_subsets(-left_by_sweeping(basis @ block @ basis.T))
         else:
             effects[at] = shapley_from_subsets(-_left_by_inverting(slopes[at], block, tol))
     return effects / variance
 
 
-def _left_by_sweeping(slopes: Array, corr: Array) -> Array:
-    """Var(Y | X_u) for every subset u, by conditioning on one more input at a time."""
-    basis = np.vstack([np.eye(len(slopes)), slopes])
-    # Covariances of the remaining inputs and Y; the last axis is the subset decided so far.
-    joint = (basis @ corr @ basis.T)[..., None]
-    for _ in slopes:
-        rest, cross = joint[1:, 1:], joint[1:, 0]
-        joint = np.concatenate([rest, rest - cross[:, None] * (cross / joint[0, 0])], axis=-1)
-    return joint[0, 0]
-
-
 def _left_by_inverting(slopes: Array, corr: Array, tol: float) -> Array:
-    """The same for a singular matrix, through pseudo-inverses."""
+    """Var(Y | X_u) for every subset u and a singular matrix, through pseudo-inverses."""
     d = len(slopes)
     sizes, left = subset_sizes(d), np.zeros(1 << d)
     left[0] = slopes @ corr @ slopes

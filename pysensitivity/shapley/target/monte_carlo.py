@@ -227,7 +227,7 @@ def shapleyTarget(
         The law g. By default it is fitted, with a component for each failure region found. Pass
         ``x.sampling`` to reuse a fit, or None for no importance sampling.
     estimator : {"pick-freeze", "double-mc", "anchored", "metamodel"}
-        The first two are the paper's. Prefer ``"anchored"`` beyond about four inputs: it redraws
+        The first two are the paper's. Prefer ``"anchored"`` beyond three inputs: it redraws
         the inputs of failures one at a time. ``"metamodel"`` does that on a metamodel of the runs,
         so that a few hundred do for a smooth output.
     Ni : int, optional

@@ -254,7 +254,7 @@ def group_members(groups: Any, names: list[Hashable]) -> dict[Hashable, list[int
                 )
     for j, name in enumerate(names):
         if name in found and j not in owners:
-            raise ValueError(f"Group {name!r} has the name of an input outside it. Rename one.")
+            raise ValueError(f"Group {name!r} is named like a factor outside it. Rename one.")
     return found
 
 

@@ -25,7 +25,7 @@ def _named() -> dict[str, str]:
     return known["plain"] | shades
 
 
-def colour(value: Any) -> tuple[float, float, float, float]:
+def colour(value: Any) -> Any:
     """From R's name or palette number, or anything that matplotlib takes."""
     from matplotlib.colors import to_rgba
 
@@ -41,12 +41,13 @@ def colour(value: Any) -> tuple[float, float, float, float]:
         elif " " in value:
             value = name
     try:
-        return to_rgba(value)
+        rgba = to_rgba(value)
     except ValueError:
         raise ValueError(
             f"col has {value!r}, which is no colour. Give one of R's names, such as 'grey50', a "
             "number of its palette, or '#RRGGBB'."
         ) from None
+    return value if isinstance(value, str) else rgba
 
 
 def symbol(value: Any) -> tuple[str, bool]:

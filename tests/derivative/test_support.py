@@ -128,11 +128,7 @@ def test_plot_draws_the_normalized_functions(x):
     for line, expected in zip(ax.lines, [x.total.b[order], x.main.b[order], x.DGSM.b]):
         assert_allclose(line.get_ydata(), expected / scale)
     total = ax.lines[0]
-    assert (total.get_color(), total.get_linestyle(), total.get_linewidth()) == (
-        (1, 0, 0, 1),
-        "--",
-        3,
-    )
+    assert (total.get_color(), total.get_linestyle(), total.get_linewidth()) == ("red", "--", 3)
     assert ax.get_ylim() == (0, 2) and ax.get_legend().get_texts()[0].get_size() == 16
 
 

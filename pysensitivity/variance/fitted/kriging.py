@@ -1,5 +1,6 @@
 """Paths of a Gaussian process, given the runs that it was fitted to."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,6 +11,7 @@ from ..._state import Saved
 from ..._typing import Array
 from ...random.stream import Stream
 
+_HELD = 1 << 23  # covariances
 _JITTER = 1e-10  # scikit-learn's default alpha, which stands for no noise
 # R's stopping rule: every 20 steps, compare the paths' correlations at 100 points with the prior's.
 _CHECK_EVERY, _CHECKED_POINTS, _CLOSE_ENOUGH = 20, 100, 0.1
@@ -94,6 +96,19 @@ class Kriging:
             observed = observed + np.sqrt(self.runs.noise) * stream.normal(count * n).reshape(-1, n)
         return prior[:, :m] + self.predict(points, self.y - observed)
 
+    def _rows_of_kernel(self, points: Array) -> Callable[[Array], Array]:
+        """The covariances of some points with all. Pivots come again, so they are kept if few."""
+        if len(points) ** 2 > _HELD:
+            return lambda rows: self.kernel(points[rows], points)
+        held, known = np.empty((len(points),) * 2), np.zeros(len(points), bool)
+
+        def covariances(rows: Array) -> Array:
+            if len(new := rows[~known[rows]]):
+                held[new], known[new] = self.kernel(points[new], points), True
+            return held[rows]
+
+        return covariances
+
     def _prior_paths(
         self, points: Array, m: int, count: int, max_iter: int, stream: Stream
     ) -> Array:
@@ -105,9 +120,10 @@ class Kriging:
         target = self.kernel(points[checked], points[checked])
         tolerance = _CLOSE_ENOUGH * target.diagonal().mean()
         paths, each = np.zeros((count, len(points))), np.arange(count)
+        covariances = self._rows_of_kernel(points)
         for step in range(1, max_iter):
             pivots, draws = stream.permutation(len(points), count), stream.normal(count)
-            moves = self.kernel(points[pivots], points)
+            moves = covariances(pivots)
             variance = moves[each, pivots]
             change = np.sqrt(variance) * draws - paths[each, pivots]
             moves *= (change / np.where(variance > 0, variance, np.inf))[:, None]

@@ -45,4 +45,4 @@ def _count_strays(failures: Array, law: ScoreLaw, g: Mixture, p: float) -> int:
         return 0
     whiten = np.linalg.inv(np.linalg.cholesky(law.corr[np.ix_(known, known)]))
     points = law.scores(failures)[:, known] @ whiten.T
-    return np.count_nonzero(out_of_reach(points, g.reordered(known).mapped(whiten), np.log(p)) > 0)
+    return int((out_of_reach(points, g.reordered(known).mapped(whiten), np.log(p)) > 0).sum())

@@ -74,7 +74,7 @@ STUDIES = [
         ]
         for estimator in ("pick-freeze", "metamodel")
     ),
-    Study("Discrete", "pick-freeze", 50, 0.01, 2000, "f"),
+    Study("Discrete", "pick-freeze", 50, runs=2000, rows="f"),
 ]
 
 

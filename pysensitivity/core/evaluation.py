@@ -35,6 +35,14 @@ def check_model(model: Any, kwargs: dict[str, Any]) -> None:
         ) from None
 
 
+def takes(model: Any, keyword: str) -> bool:
+    """Whether the model names that argument."""
+    try:
+        return keyword in inspect.signature(_function(model)).parameters
+    except (TypeError, ValueError):
+        return False
+
+
 def evaluate(
     model: Any,
     design: Design,

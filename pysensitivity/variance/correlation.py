@@ -15,6 +15,7 @@ from ..formulas.moments import Formula, Moments, variance
 from ..formulas.pick_freeze import Martinez
 from ..inputs.study_inputs import Inputs
 from .docstrings import with_shared_entries
+from .grouped import yields_groups
 from .pick_freeze import PickFreeze, TableColumns
 from .radial import FirstAndTotal, start_radial
 
@@ -100,6 +101,7 @@ class SobolTouati(PickFreeze, saved="SobolTouati"):
 
 
 @records_call
+@yields_groups
 @with_shared_entries
 def sobolmartinez(
     model: ModelLike | None = None,
@@ -159,6 +161,7 @@ def sobolmartinez(
 
 
 @records_call
+@yields_groups
 @with_shared_entries
 def soboltouati(
     model: ModelLike | None = None,

@@ -1,22 +1,45 @@
 """Analyses whose indices may be of groups of inputs, and leave out fixed ones."""
 
-from typing import Any, Self
+import functools
+from collections.abc import Callable
+from typing import Any, ParamSpec, Self, TypeVar
 
 import numpy as np
 
 from .._state import stored
 from .._typing import Array
 from ..core.analysis import Analysis
+from ..core.evaluation import takes
 from ..core.inputs import Columns, read_samples
 from ..core.sample_checks import warn_if_dependent
 from ..inputs.grouping import Grouping, read_factors, read_groups
 from ..inputs.space import Space
+
+P = ParamSpec("P")
+R = TypeVar("R")
+_FOR_MODEL = "groups, for the model"
+
+
+def yields_groups(function: Callable[P, R]) -> Callable[P, R]:
+    """A model that has its own argument ``groups`` gets that keyword, like any other."""
+
+    @functools.wraps(function)
+    def yielding(*args: Any, **kwargs: Any) -> R:
+        if "groups" in kwargs and takes(args[0] if args else kwargs.get("model"), "groups"):
+            kwargs[_FOR_MODEL] = kwargs.pop("groups")
+        return function(*args, **kwargs)
+
+    return yielding
 
 
 class Grouped(Analysis):
     """The design has every column, and the tables have a row for each of `_factors`."""
 
     _grouping: Grouping | None = stored("grouping", None)
+
+    def __init__(self, model: Any, kwargs: dict[str, Any], *args: Any, **own: Any) -> None:
+        kwargs = {"groups" if key == _FOR_MODEL else key: value for key, value in kwargs.items()}
+        super().__init__(model, kwargs, *args, **own)
 
     @property
     def _factors(self) -> Columns:

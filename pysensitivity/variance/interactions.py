@@ -18,6 +18,7 @@ from ..formulas.pick_freeze import Fruth, LiuOwen
 from ..inputs.study_inputs import Inputs
 from ..plotting.options import graphical
 from .docstrings import with_shared_entries
+from .grouped import yields_groups
 from .pair_maps import WithPairs
 from .pick_freeze import PickFreeze, TableColumns, mixed_blocks
 from .plots import draw_graph
@@ -84,6 +85,7 @@ class SobolTIIpf(TotalInteractions, saved="SobolTIIpf"):
 
 
 @records_call
+@yields_groups
 @with_shared_entries
 def sobolTIIlo(
     model: ModelLike | None = None,
@@ -138,6 +140,7 @@ def sobolTIIlo(
 
 
 @records_call
+@yields_groups
 @with_shared_entries
 def sobolTIIpf(
     model: ModelLike | None = None,

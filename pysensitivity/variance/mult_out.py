@@ -21,6 +21,7 @@ from ..inputs.study_inputs import Inputs
 from ..plotting.options import graphical
 from ..random.stream import Stream
 from .docstrings import with_shared_entries
+from .grouped import yields_groups
 from .pick_freeze import PickFreeze, single_blocks
 from .plots import draw_curves
 from .radial import start_radial
@@ -131,6 +132,7 @@ class SobolMultOut(PickFreeze, saved="SobolMultOut"):
 
 
 @records_call
+@yields_groups
 @with_shared_entries
 def sobolMultOut(
     model: ModelLike | None = None,

@@ -18,6 +18,7 @@ from ..formulas.moments import Formula, Moments, sample_variance
 from ..formulas.pick_freeze import Janon
 from ..inputs.study_inputs import Inputs
 from .docstrings import with_shared_entries
+from .grouped import yields_groups
 from .pair_maps import WithPairs
 from .pick_freeze import Bootstrapped, TableColumns, mixed_blocks
 
@@ -77,6 +78,7 @@ class SobolEff(Bootstrapped, WithPairs, saved="SobolEff"):
 
 
 @records_call
+@yields_groups
 @with_shared_entries
 def sobolEff(
     model: ModelLike | None = None,

@@ -16,6 +16,7 @@ from ..formulas.moments import Formula
 from ..formulas.pick_freeze import Schemes
 from ..inputs.study_inputs import Inputs
 from .docstrings import with_shared_entries
+from .grouped import yields_groups
 from .pair_maps import WithPairs
 from .pick_freeze import Bootstrapped, single_blocks
 
@@ -62,6 +63,7 @@ class SobolSalt(Bootstrapped, WithPairs, saved="SobolSalt"):
 
 
 @records_call
+@yields_groups
 @with_shared_entries
 def sobolSalt(
     model: ModelLike | None = None,

@@ -185,7 +185,7 @@ def test_curves_keep_their_dates_and_are_clipped_only_on_request():
     ax = ps.plotMultOut(x, col=["red", "blue"], xlab="Day")
     assert ax.get_ylim()[0] < x.Sfct.min().min() < 0
     assert (ax.lines[0].get_xdata() == dates).all() and ax.figure.axes[1].get_xlabel() == "Day"
-    assert ax.get_legend().legend_handles[0].get_color() == (1, 0, 0, 1)
+    assert ax.get_legend().legend_handles[0].get_color() == "red"
     assert ps.plotMultOut(x, (0, 1)).get_ylim() == (0, 1)
 
 
@@ -193,3 +193,13 @@ def test_a_skewed_output_asks_for_more_rows():
     X1, X2 = (np.exp(ps.rnorm((300, 3), rng=seed)) for seed in (1, 2))
     with pytest.warns(ps.SensitivityWarning, match="too narrow. Use at least .* runs in all"):
         ps.soboljansen(lambda X: X.prod(axis=1), X1, X2).confint()
+
+
+@pytest.mark.parametrize("method", [ps.sobol, ps.soboljansen, ps.sobolEff, ps.sobolMultOut])
+def test_a_model_keeps_its_own_groups_argument(method):
+    def model(X, groups):
+        return groups * X[:, 0] + X[:, 1]
+
+    X1, X2 = samples(50)
+    x = method(model=model, X1=X1, X2=X2, groups=3)
+    assert_allclose(np.ravel(x.y), 3 * x.X["X1"] + x.X["X2"])

@@ -16,6 +16,7 @@ from ...core.result import records_call
 from ...core.tables import ORIGINAL
 from ...inputs.study_inputs import Inputs
 from ...random.stream import Stream
+from ..grouped import yields_groups
 from .design import CodedDesign, Replicated
 from .errors import shuffle_uncertainty
 from .reference import reference_varies
@@ -77,6 +78,7 @@ class SobolMara(Indices, Replicated, saved="SobolMara"):
 
 
 @records_call
+@yields_groups
 def sobolmara(
     model: ModelLike | None = None,
     X1: Sample | None = None,

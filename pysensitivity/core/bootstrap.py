@@ -119,6 +119,11 @@ def resamples(n: int, nboot: int, stream: Stream, batch: int, size: int = 0) -> 
 def count_rows(rows: Array) -> Array:
     """How often each row occurs in each resample of ``rows`` (b, n), as floats."""
     b, n = rows.shape
+    if n >= 2000:  # a resample at a time, so that its counts stay in the cache
+        counts = np.empty((b, n))
+        for k, resample in enumerate(np.ascontiguousarray(rows)):
+            counts[k] = np.bincount(resample.astype(np.intp, copy=False), minlength=n)
+        return counts
     cells = rows.astype(np.intp, order="C")
     cells += n * np.arange(b)[:, None]
     return np.bincount(cells.ravel(), minlength=b * n).reshape(b, n).astype(float)

@@ -108,7 +108,7 @@ class RStream(Stream, saved="RStream"):
         bits, filled = (int(n) - 1).bit_length(), 0
         while filled < size:
             # Never more candidates than places left, so the stream stops where R's does.
-            wanted = min(size - filled, _CHUNK)
+            wanted = min(size - filled, 2 * _CHUNK)
             if self.rounding:
                 u = self._fine_uniform(wanted, 2.0**25) if n >= 2**31 else self.uniform(wanted)
                 kept = n * u
@@ -199,14 +199,23 @@ class RStream(Stream, saved="RStream"):
                     bound, mask = next(pending)
         return np.array(accepted, dtype=np.intp)
 
+    def _words(self, size: int) -> Array:
+        if size < 1024:
+            return np.asarray(self.generator.bit_generator.random_raw(size))
+        return self.generator.integers(0, 2**32, size, dtype=np.uint32)  # slower only to call
+
     def _candidates(self, size: int, words: int) -> Array:
         """Integers made of the top 16 bits of ``words`` successive words."""
-        raw: Array
-        if size < 512:
-            raw = self.generator.bit_generator.random_raw(size * words)
-        else:
-            # The same words, faster in bulk but slower to call.
-            raw = self.generator.integers(0, 2**32, size * words, dtype=np.uint32)
+        if size >= 2048 and (words == 2 or (words == 1 and size % 2 == 0)):
+            # NumPy is fastest two words at a time, and puts the first in the upper half.
+            pairs = self.generator.integers(0, 2**64, size * words // 2, dtype=np.uint64)
+            tops = pairs.astype("<u8", copy=False).view("<u2")[1::2]
+            if words == 2:
+                return tops.copy().view("<u4").astype(np.uint32, copy=False)
+            swapped = np.empty(size, np.uint16)
+            swapped[::2], swapped[1::2] = tops[1::2], tops[::2]
+            return swapped
+        raw = self._words(size * words)
         raw >>= 16
         result = raw[::words]
         for k in range(1, words):

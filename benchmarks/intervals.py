@@ -8,6 +8,7 @@ import sys
 import warnings
 from pathlib import Path
 
+import joblib
 import numpy as np
 
 LOW, HIGH = 0.93, 0.97
@@ -20,19 +21,26 @@ def describe(shares):
     return f"{100 * np.mean(shares):.1f} ({100 * min(shares):.1f} to {100 * max(shares):.1f})"
 
 
-def main(repeats="1000", *families):
+def rows(family, repeats):
     warnings.simplefilter("ignore")
+    lines = []
+    for study in importlib.import_module(f"benchmarks.coverage.{family}").studies(repeats):
+        ours = study["ours"] or []
+        outside = sum(not LOW <= round(share, 9) <= HIGH for share in ours)
+        cells = [family, f"`{study['method']}`", study["model"], study["field"]]
+        cells += [describe(study["ours"]), describe(study["r"])]
+        cells += [f"{outside} of {len(ours)}" if outside else ""]
+        lines.append(f"| {' | '.join(cells)} |")
+    return lines
+
+
+def main(repeats="500", *families):
     found = sorted(path.stem for path in (Path(__file__).parent / "coverage").glob("[!_]*.py"))
-    print("| Method | Model | Field | `confint` (%) | R's interval (%) | Outside 93 to 97 |")
-    print("|---" * 6 + "|")
-    for family in families or found:
-        for study in importlib.import_module(f"benchmarks.coverage.{family}").studies(int(repeats)):
-            ours = study["ours"] or []
-            outside = sum(not LOW <= round(share, 9) <= HIGH for share in ours)
-            cells = [f"`{study['method']}`", study["model"], study["field"]]
-            cells += [describe(study["ours"]), describe(study["r"])]
-            cells += [f"{outside} of {len(ours)}" if outside else ""]
-            print(f"| {' | '.join(cells)} |", flush=True)
+    print("| Family | Method | Model | Field | `confint` (%) | R's (%) | Outside 93 to 97 |")
+    print("|---" * 7 + "|")
+    jobs = (joblib.delayed(rows)(family, int(repeats)) for family in families or found)
+    for lines in joblib.Parallel(-1, return_as="generator", batch_size=1)(jobs):
+        print(*lines, sep="\n", flush=True)
 
 
 if __name__ == "__main__":

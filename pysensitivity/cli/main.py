@@ -25,8 +25,8 @@ def _parser() -> argparse.ArgumentParser:
     parts = parser.add_subparsers(dest="command", metavar="command", required=True)
 
     def command(name: str, about: str, **options: Any) -> Any:
-        part = parts.add_parser(name, help=about, **{"description": about.capitalize()} | options)
-        return part.add_argument
+        options.setdefault("description", about.capitalize())
+        return parts.add_parser(name, help=about, **options).add_argument
 
     study: dict[str, Any] = {"type": Path, "help": "the saved study (.zip)"}
     saved: dict[str, Any] = {"type": Path, "default": "study.zip", "dest": "study"}

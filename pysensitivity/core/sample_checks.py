@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Hashable, Sequence
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -122,7 +123,7 @@ def warn_if_quasi_random(
     limit = _critical(6 * min(d, 3) * (d - 1)) / np.sqrt(n)
     keys = np.ascontiguousarray(head[:, :3].T)
     order = keys.argsort(axis=1)
-    untied = np.diff(np.take_along_axis(keys, order[:, :64], axis=1), axis=1).all(axis=1)
+    untied: Any = np.diff(np.take_along_axis(keys, order[:, :64], axis=1), axis=1).all(axis=1)
     along = above.take(order, axis=1)
     changes = [np.packbits(along[..., k:] != along[..., :-k], axis=2) for k in (1, 2, 3)]
     counts = np.array([_BITS.take(bits).sum(axis=2) / (n - k) for k, bits in enumerate(changes, 1)])

@@ -7,7 +7,7 @@ import pandas as pd
 import scipy
 
 from .. import _checks
-from .._typing import Array
+from .._typing import Array, Values
 from ..core.outputs import is_constant
 
 WeightType = Literal["indicTh", "zeroTh", "logistic", "exp1side"]
@@ -29,7 +29,7 @@ def check_weight_options(
 
 
 def weightTSA(
-    Y: Any, c: float, upper: bool = True, type: WeightType = "indicTh", param: float = 1
+    Y: Values, c: float, upper: bool = True, type: WeightType = "indicTh", param: float = 1
 ) -> Array | pd.Series:
     """Transform an output so that a sensitivity analysis targets one side of a threshold.
 

@@ -30,20 +30,23 @@ def restyle(ax: Axes, before: set[Any], col: Choices, pch: Choices, cex: Choices
     handles = [h for h in legend.legend_handles if h is not None] if legend else []
     keys = [_colour(handle) for handle in handles]
     for k, (key, artists) in enumerate(series.items()):
-        chosen = [each and each[k % len(each)] for each in (col, pch, cex)]
         for artist in artists + [h for h, its in zip(handles, keys) if its == key]:
-            _paint(artist, marked, *chosen)
+            _paint(artist, marked, *_recycled(k, col, pch, cex))
     points = [a for artists in series.values() for a in artists if _is_marked(a)]
     several = max(len(each or ()) for each in (col, pch, cex)) > 1
     if several and len(points) == 1 and isinstance(line := points[0], Line2D):
         size = line.get_markersize() / (cex[0] if cex else 1)
         for k, (x, y) in enumerate(np.asarray(line.get_xydata())):
             (dot,) = ax.plot(x, y, marker=line.get_marker(), color=line.get_color(), ms=size)
-            _paint(dot, True, *(each and each[k % len(each)] for each in (col, pch, cex)))
+            _paint(dot, True, *_recycled(k, col, pch, cex))
         line.set_marker("")
     for text in ax.texts if cex else ():
         if text not in before:
             text.set_fontsize(float(text.get_fontsize()) * cex[0])  # type: ignore[index]
+
+
+def _recycled(k: int, *choices: Choices) -> list[Any]:
+    return [each and each[k % len(each)] for each in choices]
 
 
 def _colour(artist: Any) -> str | None:

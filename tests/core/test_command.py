@@ -98,8 +98,34 @@ def test_mistakes_are_named_before_any_run(make, message):
         (written_numbers, "# m\n1\n2\n", [1, 2]),
         (written_numbers, "level: 2.5 m\n", 2.5),
         (written_numbers, "a;b\n1,5;2,5\n", {"a": 1.5, "b": 2.5}),
+        (written_numbers, "1.250,5;-3,25\n", [1250.5, -3.25]),
+        (written_numbers, '! in m\n"1.5","2"\n3,4\n', [1.5, 2, 3, 4]),
+        (written_numbers, "y = 0.2500-100\n", 0.25e-100),
+        (printed_numbers, " 0.1000E+01-0.2000E+01 0.2500-100\n", [1, -2, 0.25e-100]),
+        (printed_numbers, "\x1b[32m−3.5\x1b[0m\n", -3.5),
+        (printed_numbers, "-1.#INF00\n", -np.inf),
+        (printed_numbers, "1,2,3 [4,5] 6,7.5 8.5,9\n", [1, 2, 3, 4, 5, 6, 7.5, 8.5, 9]),
     ],
 )
 def test_outputs_as_programs_write_them(read, text, expected):
-    Path("out").write_text(text)
+    Path("out").write_text(text, "utf-8")
     assert read(Path("out")) == expected
+
+
+@pytest.mark.parametrize(
+    ("read", "text", "cause"),
+    [
+        (printed_numbers, "level 3,25 m\n", "'3,25' is one number with a comma, or two"),
+        (printed_numbers, "cost 1,250.5\n", "'1,250.5' is one number"),
+        (written_numbers, '"1,250.5",3.25\n', "1,250.5"),
+        (written_numbers, "-3,25\n", "'3,25' is one number"),
+        (printed_numbers, "12.50-13.25\n", "two numbers that touch"),
+        (written_numbers, "1.5,,2.5\n", "empty"),
+        (written_numbers, "a = ****\nb = 2\n", "has the line 'a = "),
+        (written_numbers, "a = 1\na = 2\n", "repeats a name"),
+    ],
+)
+def test_outputs_in_doubt_are_refused(read, text, cause):
+    Path("out").write_text(text)
+    with pytest.raises(ValueError, match=cause):
+        read(Path("out"))

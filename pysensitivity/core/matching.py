@@ -54,8 +54,16 @@ def match_runs(
 def _read(path: Any, points: Points) -> pd.DataFrame:
     """The file, with the echoes of labels such as "01" and "NA" left as they are written."""
     first = points(np.arange(1))
-    labels = [header(name) for name, column in first.items() if column.dtype.kind == "O"]
-    return read_outputs_file(path, text=labels)
+    labels = [
+        header(name)
+        for name, column in first.items()
+        if column.dtype.kind == "O" or not header(name).strip()  # a blank name must be expected
+    ]
+    table = read_outputs_file(path, text=labels)
+    # NetLogo adds the step at which each run stopped, which is an output only if it varies.
+    if "[step]" in table.columns[:-1] and table["[step]"].nunique() == 1:
+        return table.drop(columns="[step]")
+    return table
 
 
 def _is_permuted(labels: pd.Index, rows: pd.Index) -> bool:

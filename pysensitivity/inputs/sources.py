@@ -17,7 +17,7 @@ from .._warn import warn
 from ..io.reading.grid import text_grid
 from ..io.reading.numbers import NUMBER_LIKE, Notation, choose_notation
 from ..io.reading.options import Options
-from ..io.reading.source import decode, read_bytes
+from ..io.reading.source import decode, read_bytes, unwrapped
 from ..io.reading.workbook import sheet_grid
 from ..io.tables import read_table
 from .laws import LAWS, law_key
@@ -134,7 +134,8 @@ def _from_file(path: Path, sep: Any, decimal: Any, encoding: Any, sheet: Any) ->
         raise ValueError("It is a text file, which has no sheets. Leave sheet out.")
     else:
         doubts: list[str] = []
-        text = re.sub(r"\r\n?", "\n", decode(raw, encoding, doubts))
+        text = re.sub(r"\r\n?", "\n", unwrapped(decode(raw, encoding, doubts)))
+        text = unicodedata.normalize("NFC", text)  # as read_table spells names
         for doubt in doubts:
             warn(f"{path}: {doubt}")
         found, skipped = _text_form(text.split("\n"))

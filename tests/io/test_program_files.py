@@ -321,3 +321,113 @@ def test_a_cut_between_fields(read):
 def test_the_zeros_that_a_power_cut_leaves_are_located(read):
     with pytest.raises(ValueError, match="Line 3 has a NUL"):
         read("a,b\n1,2\n" + "\0" * 50)
+
+
+def read(tmp_path, text, **keywords):
+    (path := tmp_path / "table.csv").write_text(text, "utf-8")
+    return ps.read_table(path, **keywords)
+
+
+def test_a_bright_sky_is_no_missing_value(tmp_path):
+    rows = [
+        f"1999,7,1,{hour},60,?9," + ",".join(["1"] * 13 + [str(sky)])
+        for hour, sky in enumerate([800, 9999, 23450], 11)
+    ]
+    table = read(tmp_path, "\n".join(["LOCATION,Nowhere", "DATA PERIODS,1", *rows, ""]))
+    np.testing.assert_array_equal(table["zenith_luminance"], [800, NAN, 23450])
+
+
+def test_design_days_do_not_move_the_run_to_another_year(tmp_path):
+    table = read(tmp_path, energyplus(["07/21", "12/21", "01/01"]))
+    assert table["Date/Time"][48] == pd.Timestamp("2017-01-01 01:00")
+
+
+@pytest.mark.parametrize("first", [18, 21])
+@pytest.mark.parametrize("sizing", [[], ["12/21", "07/21"], ["07/21", "01/21"]])
+def test_design_days_stay_out_of_a_fit(tmp_path, sizing, first):
+    table = read(tmp_path, energyplus([*sizing, *(f"03/{day}" for day in range(first, 28))]))
+    table.iloc[:, 1:3] = np.random.default_rng(0).normal(size=(len(table), 2)).cumsum(axis=1)
+    fit = ps.fitDynamic(
+        table, output=table.columns[2], inputs=[table.columns[1]], lags=1, lag0=True
+    )
+    assert f"{24 * (28 - first)} rows at steps of 1h, with 0 gaps" in str(fit)
+    assert ("48 on design days" in str(fit)) == bool(sizing)
+
+
+def test_times_a_second_short_are_regular_and_a_name_in_another_case_gets_a_hint():
+    draws = np.random.default_rng(0).normal(size=(200, 2)).cumsum(axis=1)
+    exact = pd.DataFrame(draws, pd.date_range("2020-01-01", periods=200, freq="min"), ["u", "T1"])
+    short = exact.set_axis(exact.index - pd.to_timedelta(1 * (np.arange(200) % 5 == 0), "s"))
+    assert "200 rows at steps of 1min, with 0 gaps" in str(
+        ps.fitDynamic(short, output="T1", lags=1, lag0=True)
+    )
+    with pytest.raises(ValueError, match="Did you mean 'T1'"):
+        ps.fitDynamic(exact, output="t1")
+
+
+@pytest.mark.parametrize("rows", [2, 400])
+@pytest.mark.parametrize(
+    ("top", "row"),
+    [
+        ("Made by a solver\n\nt\ty\n(s)\t(kN m)\n", "1.5\t2"),
+        ("  t   y\n (s)  (W/(m K))\n", "  1.5  2"),
+        ("t,y\n[-],[%]\n", "1.5,2"),
+        ("% Model: beam\n% Date: 3 May, 10:00\n% t   y\n", "1.5  2"),
+        ("! made by a solver\n!\nt,y\n", "1.5,2"),
+        ("! t y\n", "1.5 2"),
+        ('"t,""y"""\n', '"1.5,""2"""'),
+    ],
+)
+def test_units_comments_and_lines_saved_as_one_cell(tmp_path, top, row, rows):
+    same(read(tmp_path, top + f"{row}\n" * rows), {"t": [1.5] * rows, "y": [2] * rows})
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("% cover,site\nhigh,A\n", {"% cover": ["high"], "site": ["A"]}),
+        ("% a note\n%RH T\n1 2\n", {"%RH": [1], "T": [2]}),
+        ("% cover\n1\n2\n", {"% cover": [1, 2]}),
+        ("a,b\n(x),(y)\nu,v\n", {"a": ["(x)", "u"], "b": ["(y)", "v"]}),
+        ('"a,""b""",c\n1,2\n', {'a,"b"': [1], "c": [2]}),
+        ('"[run number]","a","a","5"\n1,2,3,5\n', {"[run number]": [1], "a": 2, "a.1": 3, "5": 5}),
+    ],
+)
+def test_names_and_rows_that_only_look_odd(tmp_path, text, expected):
+    same(read(tmp_path, text), expected)
+
+
+@pytest.mark.parametrize("names", [["", "b"], ["a", ""], [" ", "b"]])
+def test_an_input_without_a_name_comes_back(tmp_path, names):
+    X1, X2 = (pd.DataFrame(X, columns=names) for X in np.random.default_rng(0).random((2, 9, 2)))
+    x = ps.soboljansen(None, X1, X2)
+    x.write_design(path := tmp_path / "runs.csv")
+    top, *rows = path.read_text().splitlines()
+    path.write_text(f"{top},y\n" + "".join([f"{r},{k * k}\n" for k, r in enumerate(rows)][::-1]))
+    ps.tell(x, path)
+    np.testing.assert_array_equal(x.y, np.arange(36) ** 2)
+
+
+def test_inputs_spell_accents_as_tables_do(tmp_path):
+    (path := tmp_path / "inputs.csv").write_text("name,min,max\ne\u0301,0,1\n", "utf-8")
+    assert list(ps.Inputs.read(path).names) == ["\u00e9"]
+
+
+@pytest.mark.parametrize("form", ["number", "text"])
+def test_dates_with_a_column_of_hours(form):
+    draws = np.random.default_rng(0).normal(size=(240, 2)).cumsum(axis=1)
+    times = pd.date_range("2020-01-01", periods=240, freq="h")
+    hours = times.hour if form == "number" else times.strftime("%H:%M")
+    table = pd.DataFrame(draws, columns=["u", "y"])
+    table = table.assign(date=times.normalize(), sunrise="06:10", Hour=hours)[::-1]
+    fit = ps.fitDynamic(table, output="y", inputs=["u"], lags=1, lag0=True)
+    assert "240 rows at steps of 1h, with 0 gaps, from 2020-01-01 00:00" in str(fit)
+
+
+def test_the_last_step_of_netlogo_is_no_output(tmp_path):
+    X1, X2 = np.random.default_rng(0).random((2, 9, 2))
+    x = ps.soboljansen(None, X1, X2)
+    rows = "".join(f'"{k + 1}","100","{k * k}"\n' for k in reversed(range(36)))
+    (path := tmp_path / "runs.csv").write_text('"[run number]","[step]","count sheep"\n' + rows)
+    ps.tell(x, path)
+    np.testing.assert_array_equal(x.y, np.arange(36) ** 2)

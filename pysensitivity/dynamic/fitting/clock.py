@@ -10,7 +10,7 @@ from ... import _checks
 from ..._typing import Array
 from ..._warn import warn
 
-_DAY, _HOUR = pd.Timedelta(days=1), pd.Timedelta(hours=1)
+_DAY, _HOUR, _SECOND = pd.Timedelta(days=1), pd.Timedelta(hours=1), pd.Timedelta(seconds=1)
 _MONDAY = pd.Timestamp("2001-01-01")
 
 
@@ -71,6 +71,13 @@ class Clock:
         ]
         return whole[0] if whole else f"{self.step.total_seconds():g}s"
 
+    @property
+    def _jitter(self) -> float:
+        """In steps. A spreadsheet's times can fall a second short, as in 17:51:59."""
+        if self.unit or self.step < 30 * _SECOND:
+            return 0.01
+        return max(0.01, 1.01 * float(_SECOND / self.step))
+
     def count(self, times: pd.Index) -> Array:
         """Sorted times as whole numbers of steps from the first."""
         if self.unit == "month":
@@ -82,7 +89,7 @@ class Clock:
             scales = [times, _wall(times)] if daily else [times]
             readings = [np.asarray((scale - scale[0]) / self.step) for scale in scales]
         for steps in readings:
-            off = np.abs(steps - steps.round()) > 0.01
+            off = np.abs(steps - steps.round()) > self._jitter
             off[1:] |= np.diff(steps.round()) == 0
             if not off.any():
                 return steps.round().astype(np.int64)
@@ -142,5 +149,6 @@ class Clock:
             # Half a step absorbs a clock change, and the jitter that `count` lets through.
             start = (_wall(times)[0] - _MONDAY) / self.step
             since = np.asarray((_wall(times) - _wall(times)[0]) / self.step)
-            return (np.floor(since + 0.49) + np.floor(start + 0.01)).astype(np.int64) % period
+            shifted = np.floor(since + 0.5 - self._jitter) + np.floor(start + self._jitter)
+            return shifted.astype(np.int64) % period
         return steps % period

@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import re
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -55,6 +56,8 @@ def read_measurements(
     clock, timed = Clock.of(times), times.notna()
     kept = _read_mask(mask, frame, times)
     left_out = {"without a sure time": int((~timed).sum()), "masked": int((timed & ~kept).sum())}
+    sizing = kept & _on_design_days(frame, times)
+    left_out["on design days"], kept = int(sizing.sum()), kept & ~sizing
     table = _numbers(frame[names].set_axis(times)[kept & timed]).sort_index(kind="stable")
 
     rows = len(table)
@@ -70,6 +73,18 @@ def read_measurements(
     if not len(table):
         raise ValueError(f"There are too few rows: none is left. Left out: {_listed(left_out)}.")
     return Measurements(table, clock.count(table.index), clock, left_out)
+
+
+def _on_design_days(frame: pd.DataFrame, times: pd.Index) -> Array:
+    """The lone days of made-up weather, each a 21st, that EnergyPlus puts before its run."""
+    found = np.zeros(len(frame), bool)
+    reported = any(re.search(r"\]\((Hourly|TimeStep)", str(name)) for name in frame.columns)
+    if reported and isinstance(times, pd.DatetimeIndex):
+        days = (times - pd.Timedelta(seconds=1)).tz_localize(None).normalize()  # 24:00 ends its day
+        ordinary = int(np.argmax(days.day != 21))
+        jumps = np.flatnonzero(np.abs(np.diff(days[: ordinary + 1])) > np.timedelta64(1, "D"))
+        found[: jumps[-1] + 1 if len(jumps) else 0] = True
+    return found
 
 
 def open_table(
@@ -124,6 +139,12 @@ def _choose_columns(
     def label(value: Any, argument: str) -> Hashable:
         if not isinstance(value, Hashable):
             raise TypeError(f"{argument} must name one column, not {value!r}.")
+        alike = [c for c in columns if str(c).casefold() == str(value).strip().casefold()]
+        if isinstance(value, str) and value not in columns and alike:
+            raise ValueError(
+                f"{argument} has {value!r}, which is not among the columns. Did you mean "
+                f"{alike[0]!r}?"
+            )
         name = value if value in columns else columns[_checks.position(value, argument, columns)]
         if columns.count(name) > 1:
             raise ValueError(f"The table has several columns {name!r}. Give each its own name.")

@@ -59,9 +59,13 @@ class TimeReader:
             return None
         found = [
             name
-            for name, column in table.select_dtypes(exclude="number").items()
-            if _TIME_OF_DAY.fullmatch(str(next(iter(column.dropna()), "")).strip())
+            for name, column in table.items()
+            if _holds_hours(column)
+            or _TIME_OF_DAY.fullmatch(str(next(iter(column.dropna()), "")).strip())
         ]
+        if len(found) > 1:  # the time of sunrise is the same all day
+            found = [name for name in found if table.groupby(days)[name].nunique().max() > 1]
+            found = [name for name in found if not _holds_hours(table[name])] or found
         if len(found) != 1 or (self._as_written(table[days], f"column {days!r}").hour > 0).any():
             return None
         return found[0]
@@ -72,7 +76,8 @@ class TimeReader:
         times = self._as_written(table.index if time is None else table[time], source)
         if hour is not None:
             days, hours = times.strftime("%Y-%m-%d "), table[hour]
-            both = (days + hours.astype(str).str.strip()).where(days.notna() & hours.notna())
+            text = hours.map("{:.0f}:00".format) if _holds_hours(hours) else hours.astype(str)
+            both = (days + text.str.strip()).where(days.notna() & hours.notna())
             times = TimeReader()._as_written(both.rename(time), source)
         if self.tz is None:
             return times
@@ -124,6 +129,11 @@ class TimeReader:
                 "time=, or give their date_format=."
             )
         return dates, offset_changes(cells, dates)
+
+
+def _holds_hours(column: pd.Series) -> bool:
+    named = str(column.name).strip().lower() in ("hour", "hr") and column.dtype.kind in "iu"
+    return named and not column.hasnans and bool(column.between(0, 24).all())
 
 
 def _localised(times: pd.DatetimeIndex, tz: Any) -> pd.DatetimeIndex:

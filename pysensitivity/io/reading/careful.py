@@ -12,7 +12,7 @@ from .last_line import ROWS, check_last_gap, check_last_number
 from .layout import Layout, find_table
 from .numbers import Notation, choose_notation
 from .options import Options
-from .source import decode, read_bytes
+from .source import decode, read_bytes, unwrapped
 from .workbook import sheet_grid
 
 
@@ -28,7 +28,7 @@ def read_carefully(path: Path, options: Options, doubts: list[str]) -> pd.DataFr
     elif options.sheet is not None:
         raise ValueError("It is a text file, which has no sheets. Leave sheet out.")
     else:
-        text = decode(raw, options.encoding, doubts)
+        text = unwrapped(decode(raw, options.encoding, doubts))
         form, options = programs.recognise(text, options)
         grid = text_grid(text, options)
     if form == "EPW":

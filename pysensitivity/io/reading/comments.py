@@ -17,6 +17,33 @@ def is_comment(line: str) -> bool:
     return _COMMENT.match(line) is not None
 
 
+def with_hashes(lines: list[str]) -> list[str]:
+    """With ``#`` in place of the ``%`` or ``!`` of comments at the top.
+
+    The last of them stays if it may be a header that begins with a name such as "% cover".
+    """
+    top: list[int] = []
+    for k, line in enumerate(lines):
+        if line.lstrip().startswith(("%", "!")):
+            top.append(k)
+        elif not line.isspace():
+            if top and _may_head(lines[top[-1]], line):
+                top.pop()
+            break
+    if not top:
+        return lines
+    lines = lines.copy()
+    for k in top:
+        lines[k] = "# " + lines[k].lstrip().lstrip("%!")
+    return lines
+
+
+def _may_head(above: str, row: str) -> bool:
+    if marks := [mark for mark in ",;|\t" if mark in row.strip()]:
+        return any(mark in above for mark in marks)
+    return len(row.split()) in (1, len(above.split()))
+
+
 def uncommented(line: str) -> str:
     return line.strip().lstrip("#").lstrip()
 

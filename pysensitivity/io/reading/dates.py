@@ -135,7 +135,9 @@ def typical_years(months: Array, days: Array) -> Array:
 
     Both begin on a Sunday, as a run of EnergyPlus does by default.
     """
-    passed = np.concatenate([[0], np.cumsum((months[:-1] == 12) & (months[1:] == 1))])
+    # The design day of 21 December stands before the run, and ends no year.
+    ends = (months[:-1] == 12) & (days[:-1] != 21) & (months[1:] == 1)
+    passed = np.concatenate([[0], np.cumsum(ends)])
     leap = passed[(months == 2) & (days == 29)]
     return np.asarray(passed + (2012 - leap[0] if len(leap) else 2017))
 

@@ -25,6 +25,7 @@ from .last_line import ROWS, is_cut
 from .layout import Layout, find_table
 from .options import Options
 from .separator import Separator
+from .source import unwrapped
 
 _BLOCK = 2**18  # fits a processor's cache
 _LONGEST = 2**18  # line
@@ -56,6 +57,8 @@ def _read(path: Path, options: Options) -> pd.DataFrame | None:
         if b"\0" in raw or not _extends_ascii(encoding):
             return None
         text = raw.decode(encoding).removeprefix("\ufeff")
+        if unwrapped(text) != text:
+            return None
         form, options = programs.recognise(text, options)
         grid = text_grid(text, options)
         if form == "EPW" or programs.is_spreadsheet_form(grid):

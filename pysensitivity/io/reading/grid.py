@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..._typing import Array
-from .comments import Comment, Row, is_comment, rows_among, uncommented
+from .comments import Comment, Row, is_comment, rows_among, uncommented, with_hashes
 from .options import Options
 from .separator import Separator, choose_separator
 
@@ -46,6 +46,7 @@ def text_grid(text: str, options: Options) -> Grid:
         sep, lines[0] = sep or hint[1], "\n"
     if options.skip or options.skip_lines:
         lines = ["\n" if options.skips(k) else line for k, line in enumerate(lines, 1)]
+    lines = with_hashes(lines)
     separator = choose_separator(_head(lines), sep, options.decimal)
     try:
         rows, comments = split_rows(lines, separator)

@@ -14,6 +14,7 @@ from .separator import usual_width
 
 # Nobody names a column with six digits and a point, or with C's %e.
 _COMPUTED = re.compile(r"[-+]?(?:(?=.*[.,])[0.,]*+(?:\d[.,]?){6,}.*|\d?[.,]\d{3,}[eEdD]?[-+]\d+)")
+_UNITS = re.compile(r"(?:\s|-|\((?:[^()]|\([^()]*\))*+\)|\[[^\[\]]*\])*+")
 
 
 @dataclass
@@ -33,6 +34,8 @@ def find_table(grid: Grid, options: Options) -> Layout:
     if header is False:
         width = int(grid.widths.max()) if options.fill else width
         top = 0 if options.fill else int(np.argmax(grid.widths == width))
+    elif "" in options.verbatim and _is_design(grid.row(0)):
+        top = 0
     elif (wide := _header_above_short_rows(grid, width, options.fill)) is not None:
         top, width = wide, int(grid.widths[wide])
     else:
@@ -49,10 +52,15 @@ def find_table(grid: Grid, options: Options) -> Layout:
     if header is False:
         names = ["" if row_names and not j else f"V{j + 1 - bool(row_names)}" for j in range(width)]
     else:
-        of_design = options.of_runs and name_key(grid.cells[top, 0]).rstrip("_") == "run"
-        names = _names(grid, top, body, width, header or of_design or None, row_names)
+        body = body[int(_starts_with_units(body)) :]
+        of_design = options.of_runs and _is_design(grid.row(top))
+        of_netlogo = grid.cells[top, 0] == "[run number]"
+        names = _names(grid, top, body, width, header or of_design or of_netlogo or None, row_names)
+        names = _numbered(names) if of_netlogo else names  # a setting can be reported as well
         if of_design and len(set(names)) < len(names):  # inputs may differ by a blank alone
             names = [plain_text(cell) for cell in grid.written[top, : len(names)]]
+        if of_design and "" in options.verbatim and "" in names:  # an input without a name
+            names[names.index("")] = " "
     if not len(body.lines):
         raise ValueError("The table has a header but no rows. Check the file.")
     check_widths(body, names, options.fill if header is not False else bool(options.fill))
@@ -62,6 +70,27 @@ def find_table(grid: Grid, options: Options) -> Layout:
     _check_names(names, int(grid.lines[top]))
     body.cells, body.written = body.cells[:, kept], body.written[:, kept]
     return Layout(names, body, not names[0] if row_names is None else row_names)
+
+
+def _is_design(names: list[str]) -> bool:
+    return name_key(names[0]).rstrip("_") == "run"
+
+
+def _starts_with_units(body: Grid) -> bool:
+    """Whether a row such as ``(s) (kN m) [-]`` stands above the first numbers."""
+    if len(body.lines) < 2:
+        return False
+    units, first = body.row(0), body.row(1)
+    text = " ".join(units)
+    if not (_UNITS.fullmatch(text) and re.search(r"[^\W\d]|%", text)) or any(map(is_value, units)):
+        return False
+    return all(map(is_data, first)) and any(map(is_value, first))
+
+
+def _numbered(names: list[str]) -> list[str]:
+    """A second ``a`` as ``a.1``, as R and pandas name it."""
+    counts = [names[:j].count(name) for j, name in enumerate(names)]
+    return [f"{name}.{count}" if name and count else name for name, count in zip(names, counts)]
 
 
 def _from_pandas(cells: list[str]) -> bool:
@@ -204,5 +233,6 @@ def _check_names(names: list[str], line: int) -> None:
             what = f"repeats the name {name!r}" if name else f"has no name for column {j + 1}"
             raise ValueError(
                 f"The header on line {line} {what}. Name each column once; if the header is "
-                "lower down, give the lines above it as skip=."
+                "lower down, give the lines above it as skip=; to do without names, give "
+                f"skip={line} and header=False."
             )

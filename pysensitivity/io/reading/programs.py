@@ -47,6 +47,8 @@ _EPW = {
     "liquid_precipitation_depth": 999,
     "liquid_precipitation_quantity": 99,
 }
+# Real values pass these marks: a bright sky has several times 9999 cd/m².
+_PASSED = ("zenith_luminance", "aerosol_optical_depth")
 _RUN, _STEP = "[run number]", "[step]"
 _RUN_DATA = ("[all run data]", "[final value]", "[initial & final values]")
 
@@ -136,8 +138,9 @@ def timed_weather(table: pd.DataFrame) -> pd.DataFrame:
     """With NaN for EPW's marks of a missing value, and a column for the end of each interval."""
     for name, mark in _EPW.items():
         if mark is not None and name in table and table[name].dtype.kind in "if":
-            # An optical depth can be above its mark.
-            table[name] = table[name].mask(table[name] >= mark if mark > 1 else table[name] == mark)
+            column = table[name]
+            missing = column.isin([mark, 99_999, 999_999]) if name in _PASSED else column >= mark
+            table[name] = column.mask(missing)
     clock = table[["year", "month", "day", "hour", "minute"]]
     limits = [(0, 9999), (1, 12), (1, 31), (0, 24), (0, 60)]
     for (name, column), (low, high) in zip(clock.items(), limits):

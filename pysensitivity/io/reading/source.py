@@ -22,6 +22,7 @@ _CODE_PAGES = {
     "cp932": "Japanese",
     "cp949": "Korean",
 }
+_WRAPPED = re.compile(r'"(?:[^"\r\n]|"")*+"')
 _CHOICES = ", ".join(f'"{page}" for {script}' for page, script in _CODE_PAGES.items())
 
 
@@ -75,6 +76,17 @@ def decode(raw: bytes, encoding: str | None, doubts: list[str]) -> str:
             "it again as CSV or xlsx, or give its encoding=."
         )
     return text.removeprefix("\ufeff").rstrip("\x1a")
+
+
+def unwrapped(text: str) -> str:
+    """The lines of a CSV again, if a spreadsheet took each for one cell and so saved it."""
+    first = _WRAPPED.match(text)
+    if not first or ',""' not in first[0]:
+        return text
+    lines = re.split(r"\r\n?|\n", text)
+    if any(re.search('[",]', line) and not _WRAPPED.fullmatch(line) for line in lines):
+        return text
+    return "\n".join(line[1:-1].replace('""', '"') if '"' in line else line for line in lines)
 
 
 def _code_page(raw: bytes) -> str | None:

@@ -11,6 +11,7 @@ from ._typing import (
     Laws,
     Limits,
     ModelLike,
+    Names,
     Numbers,
     OnFailed,
     Position,

@@ -3,9 +3,10 @@
 import contextlib
 import datetime
 import hashlib
+import inspect
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,14 @@ def data_record(points: Array, outputs: Array) -> dict[str, Any]:
 def note_data(points: Array, outputs: Array) -> None:
     for record in RECORDS.get()[-1:]:
         record.update(data_record(points, outputs))
+
+
+def laws_among(arguments: Iterable[Any]) -> dict[str, Any]:
+    """The entry for an `Inputs` that the call was given, itself or through one of its methods."""
+    for value in (each.__self__ if inspect.ismethod(each) else each for each in arguments):
+        if hasattr(type(value), "_in_words"):
+            return {"inputs": value._in_words()}
+    return {}
 
 
 def without_folders(text: str) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .. import _checks
 from .._state import Saved, stored
-from .._typing import Array, Numbers, Positions, Rng
+from .._typing import Array, Names, Numbers, Positions, Rng, Sample, Values
 from ..core.inputs import Columns
 from ..core.limits import check_size
 from ..random.state import as_stream
@@ -152,7 +152,7 @@ class GaussianProcess(Process):
     1.0
     """
 
-    def __init__(self, cov: Any, mean: Any = 0.0, names: Any = None) -> None:
+    def __init__(self, cov: Sample, mean: Values = 0.0, names: Names | None = None) -> None:
         if callable(cov):
             self._cov, p = cov, len(_checks.covariance(cov(0, 0), "cov(0, 0)"))
         else:

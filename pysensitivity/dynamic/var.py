@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from .. import _checks
-from .._typing import Array
+from .._typing import Array, Names, Numbers, Sample, Values
 from .process import Process, check_labels, own_labels, read_names
 
 STATIONARY_BELOW = 1 - 1e-8  # rounding can put an exact unit root just inside the circle
@@ -62,7 +62,9 @@ class VARProcess(Process, saved="VARProcess"):
     sigma: Array
     mean: Array
 
-    def __init__(self, coefs: Any, sigma: Any, mean: Any = 0.0, names: Any = None) -> None:
+    def __init__(
+        self, coefs: Numbers, sigma: Sample, mean: Values = 0.0, names: Names | None = None
+    ) -> None:
         self.sigma = _checks.covariance(sigma, "sigma")
         p = len(self.sigma)
         self._inputs = read_names(own_labels(sigma) if names is None else names, p, "sigma")

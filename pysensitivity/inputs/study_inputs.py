@@ -218,14 +218,17 @@ class Inputs(JointLaw, Saved, saved="Inputs"):
             lines += ["Correlations of the normal scores:", str(self.corr)]
         return "\n".join([self._title(), *lines])
 
-    def _tables(self) -> list[tuple[str, pd.DataFrame]]:
-        """For a report."""
-        laws = pd.DataFrame({"law": list(map(str, self._marginals))}, self._inputs.index)
-        if self._groups:
-            owners = {j: str(label) for label, members in self._groups.items() for j in members}
-            laws["group"] = [owners.get(j, "") for j in range(len(laws))]
-        tied = [("Correlations of the normal scores", self.corr)] * bool(self._tied.any())
-        return [("Laws", laws), *tied]
+    def _in_words(self) -> dict[str, str]:
+        """For a result's record: each input's law, group and correlations."""
+        names = [str(name) for name in self._inputs.names]
+        parts = [[str(law)] for law in self._marginals]
+        for label, members in (self._groups or {}).items():
+            for j in members:
+                parts[j].append(f"in group {label}")
+        corr = self.corr.to_numpy() if self._tied.any() else np.zeros((0, 0))
+        for i, j in np.argwhere(np.triu(corr, 1)):
+            parts[i].append(f"correlation {corr[i, j]:g} with {names[j]}")
+        return {name: "; ".join(words) for name, words in zip(names, parts)}
 
     def _title(self) -> str:
         return "Inputs"

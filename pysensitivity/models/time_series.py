@@ -1,10 +1,8 @@
 """The cases of Grandjacques, Janon, Delinchant and Adrot, whose inputs are time series."""
 
-from typing import Any
-
 import numpy as np
 
-from .._typing import Array
+from .._typing import Array, Numbers
 from ..dynamic.arx import ARXModel
 from ..dynamic.process import read_paths
 from ..dynamic.var import VARProcess
@@ -42,7 +40,7 @@ def dynamic_linear_model() -> ARXModel:
     return ARXModel([0.2], [[0.3, 1.0]])
 
 
-def dynamic_nonlinear_fun(paths: Any) -> Array:
+def dynamic_nonlinear_fun(paths: Numbers) -> Array:
     """The nonlinear toy model, equation 27: ``Y[t] = X[t] Z[t] + 0.2 exp(-Z[t])``.
 
     It maps paths (N, T, 2) to outputs (N, T).

@@ -7,7 +7,7 @@ The two ways to make picks here give the same draws as `RStream.below`, faster.
 import itertools
 import math
 from collections.abc import Callable, Iterator
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -138,7 +138,7 @@ def _take_at_once(picks: Array, n: int) -> Array:
     """`_take_in_turn`, with no Python step an item."""
     size = len(picks)
     shift = size.bit_length()
-    kind = np.uint32 if n << shift <= 1 << 32 else np.int64  # which sorts twice as fast
+    kind: Any = np.uint32 if n << shift <= 1 << 32 else np.int64  # which sorts twice as fast
     keys = np.sort(picks.astype(kind) << shift | np.arange(size, dtype=kind)).astype(np.intp)
     slots, steps = keys >> shift, keys & ((1 << shift) - 1)
     repeats = slots[1:] == slots[:-1]

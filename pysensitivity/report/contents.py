@@ -27,17 +27,6 @@ def method(x: Result) -> dict[str, Any]:
     }
 
 
-def laws(x: Result) -> list[tuple[str, pd.DataFrame]]:
-    """The inputs as the user described them, if ``x`` keeps that."""
-    owners = [x, vars(x).get("_design")]
-    values = (value for owner in owners for value in getattr(owner, "__dict__", {}).values())
-    return next((value._tables() for value in values if _has_laws(value)), [])
-
-
-def _has_laws(value: Any) -> bool:
-    return hasattr(type(value), "marginals") and hasattr(type(value), "_tables")
-
-
 def sampled(x: Result) -> pd.DataFrame | None:
     """Each input's range in the design or the data."""
     if hasattr(x, "_rows_of_design"):
@@ -59,9 +48,11 @@ def sampled(x: Result) -> pd.DataFrame | None:
 def record(x: Result) -> list[tuple[str, str]]:
     lines = []
     for key, value in x.record.items():
-        if isinstance(value, dict) and key != "stream":
+        if key in ("inputs", "warnings", "stream"):  # they have their own places
+            continue
+        if isinstance(value, dict):
             parts = [(f"{key}: {name}", item) for name, item in value.items()]
             lines += [(name, str(item)) for name, item in parts if item is not None]
-        elif key not in ("warnings", "stream"):
+        else:
             lines.append((key, "not recorded" if value is None else str(value)))
     return lines

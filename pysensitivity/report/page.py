@@ -53,7 +53,7 @@ def write_report(x: Result, path: FilePath) -> None:
         facts=contents.record(x),
         stream=record["stream"] and json.dumps(record["stream"]),
         warnings=list(dict.fromkeys(record["warnings"] + given)),
-        inputs=[(heading, _shown(table)) for heading, table in contents.laws(x)],
+        inputs=record.get("inputs") and _shown(pd.Series(record["inputs"], name="law")),
         ranges=None if ranges is None else _shown(ranges),
         names=[] if ranges is not None else _input_names(x),
         sections=sections,

@@ -68,3 +68,11 @@ def test_in_a_browser(page, width, tmp_path):
         [*command, (tmp_path / "probe.html").as_uri()], capture_output=True, timeout=120
     )
     assert b"<title>true|0|2|2|Sensitivity study: soboljansen</title>" in shown.stdout
+
+
+def test_the_laws_survive_in_any_saved_study(tmp_path):
+    inputs = ps.Inputs({"a": ("lnorm", {"sdlog": 0.3}), "b": (0, 1)}, {("a", "b"): 0.5})
+    x = ps.shapleyPermEx(lambda X: X["a"] + X["b"], inputs.Xall, inputs.Xset, 2, 100, 10)
+    x.save(tmp_path / "a.zip")
+    ps.load(tmp_path / "a.zip").report(tmp_path / "a.html")
+    assert "sdlog=0.3); correlation 0.5 with b" in (tmp_path / "a.html").read_text("utf-8")

@@ -54,7 +54,8 @@ def note_data(points: Array, outputs: Array) -> None:
 
 def laws_among(arguments: Iterable[Any]) -> dict[str, Any]:
     """The entry for an `Inputs` that the call was given, itself or through one of its methods."""
-    for value in (each.__self__ if inspect.ismethod(each) else each for each in arguments):
+    for each in arguments:
+        value: Any = each.__self__ if inspect.ismethod(each) else each
         if hasattr(type(value), "_in_words"):
             return {"inputs": value._in_words()}
     return {}

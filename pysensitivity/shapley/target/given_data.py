@@ -1,12 +1,12 @@
 """``shapleyTarget_knn``."""
 
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
 
 from ... import _checks
-from ..._typing import Array, Rng
+from ..._typing import Array, Rng, Sample, Values
 from ...core.data import read_data
 from ...core.display import Section
 from ...core.limits import check_size
@@ -77,8 +77,8 @@ class ShapleyTargetKnn(TargetEffects, saved="ShapleyTargetKnn"):
 
 @records_call
 def shapleyTarget_knn(
-    X: Any,
-    y: Any,
+    X: Sample,
+    y: Values,
     threshold: float,
     inputs: GaussianScores | None = None,
     sampling: ScoreMixture | GaussianScores | None = None,

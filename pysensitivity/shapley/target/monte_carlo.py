@@ -7,7 +7,7 @@ import pandas as pd
 
 from ... import _checks
 from ..._state import stored, unsaved
-from ..._typing import Array, OnFailed, Rng
+from ..._typing import Array, ModelLike, OnFailed, Rng
 from ..._warn import warn
 from ...core.analysis import Analysis
 from ...core.display import Section
@@ -189,7 +189,7 @@ class ShapleyTarget(TargetEffects, Analysis, saved="ShapleyTarget"):
 
 @records_call
 def shapleyTarget(
-    model: Any = None,
+    model: ModelLike | None = None,
     inputs: GaussianScores | None = None,
     threshold: float | None = None,
     N: int = 20_000,

@@ -1,6 +1,9 @@
 """What each command does. A study's file is updated whenever it gains an output."""
 
+import ast
 import contextlib
+import inspect
+import re
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,6 +20,8 @@ from ..inputs.study_inputs import as_space
 from ..io import load, read_table
 from ..screening import morris
 from ..variance.automatic import sobolFromData, sobolIndices
+
+_READING = list(inspect.signature(read_table).parameters)[1:]
 
 
 def design(
@@ -121,11 +126,35 @@ def run(
     shutil.rmtree(checkpoint, ignore_errors=True)
 
 
-def tell(study: Path, outputs: Path, drop_failed: bool, replace: bool) -> None:
+def _keywords(pairs: list[str]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, equals, text in (pair.partition("=") for pair in pairs):
+        if not equals or key not in _READING:
+            raise ValueError(f"--table takes KEYWORD=VALUE, with one of {', '.join(_READING)}.")
+        try:
+            found[key] = ast.literal_eval(text)
+        except (ValueError, SyntaxError):
+            found[key] = text
+    return found
+
+
+@contextlib.contextmanager
+def _reading() -> Iterator[None]:
+    """Say how to give a keyword that the reader asks for."""
+    try:
+        yield
+    except ValueError as error:
+        if not re.search(rf"\b({'|'.join(_READING)})=", str(error)):
+            raise
+        raise ValueError(f"{error}\nHere, give a keyword as --table KEYWORD=VALUE.") from None
+
+
+def tell(study: Path, outputs: Path, table: list[str], drop_failed: bool, replace: bool) -> None:
     x = _waiting(study)
     before = x.y.copy() if x.missing().empty else None
-    with _updating(x, study):
-        x.tell(outputs, on_failed="drop" if drop_failed else None, replace=True)
+    with _updating(x, study), _reading():
+        y = read_table(outputs, **_keywords(table)) if table else outputs
+        x.tell(y, on_failed="drop" if drop_failed else None, replace=True)
         if not (before is None or replace or np.array_equal(before, x.y)):
             raise ValueError(f"{study} already has other outputs. Copy it first, or add --replace.")
 
@@ -144,19 +173,21 @@ def analyse(
     runs: Path,
     output: list[str],
     ignore: list[str],
+    table: list[str],
     inputs: Path | None,
     drop_failed: bool,
     study: Path,
     force: bool,
 ) -> None:
     _check_free(study, force)
-    table = read_table(runs)
+    with _reading():
+        data = read_table(runs, **_keywords(table))
     for name in output + ignore:
-        if name not in table:
-            raise ValueError(f"{runs} has no column {name!r}. Choose among {list(table.columns)}.")
-    laws, X = inputs and Inputs.read(inputs), table.drop(columns=output + ignore)
+        if name not in data:
+            raise ValueError(f"{runs} has no column {name!r}. Choose among {list(data.columns)}.")
+    laws, X = inputs and Inputs.read(inputs), data.drop(columns=output + ignore)
     wanted = laws.names if laws else [c for c in X if not (names_runs(c) and X[c].is_unique)]
-    X, y = X.filter(wanted), table[output[0] if len(output) == 1 else output]
+    X, y = X.filter(wanted), data[output[0] if len(output) == 1 else output]
     try:
         x = sobolFromData(X, y, laws, on_failed="drop" if drop_failed else "raise")
     except OutputError as error:

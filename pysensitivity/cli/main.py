@@ -33,6 +33,8 @@ def _parser() -> argparse.ArgumentParser:
     saved |= {"help": "where to save the study (study.zip)"}
     force: dict[str, Any] = {"action": "store_true", "help": "overwrite a study that has outputs"}
     drop: dict[str, Any] = {"action": "store_true", "help": "estimate without the runs that failed"}
+    table: dict[str, Any] = {"action": "append", "default": [], "metavar": "KEYWORD=VALUE"}
+    table |= {"help": "a keyword of read_table, such as decimal=, or skip=2; may be repeated"}
 
     add = command("design", "draw the runs of a study; its rows go to a .csv of the same name")
     add("inputs", type=Path, help="a table of name,min,max or name,distribution,parameters")
@@ -59,6 +61,7 @@ def _parser() -> argparse.ArgumentParser:
     add("study", **study)
     add("outputs", type=Path, help="a table with the run column or the inputs, and the outputs")
     add("--drop-failed", **drop)
+    add("--table", **table)
     add("--replace", action="store_true", help="replace a complete set of outputs")
 
     add = command("extend", "add rows to the study, and write them to its .csv")
@@ -69,6 +72,7 @@ def _parser() -> argparse.ArgumentParser:
     add("runs", type=Path, help="a table with one row a run")
     add("--output", action="append", required=True, metavar="COLUMN", help="may be repeated")
     add("--ignore", action="append", default=[], metavar="COLUMN", help="not an input")
+    add("--table", **table)
     add("--inputs", type=Path, help="the inputs' laws, as for design; by default the sample's")
     add("--drop-failed", **drop)
     add("-o", **saved)

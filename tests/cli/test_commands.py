@@ -65,6 +65,14 @@ def test_analyse(inputs):
     assert_frame_equal(ps.load("study.zip").T, ps.sobolFromData(X, level(X)).T)
 
 
+def test_an_ambiguous_table_is_settled_from_the_shell(capsys):
+    shell("design inputs.csv --runs 30 --method morris --seed 1")
+    Path("a.csv").write_text("run\tlevel\n" + "".join(f"{k}\t{k + 1},250\n" for k in range(30)))
+    assert shell("tell study.zip a.csv") == 1 and "--table" in capsys.readouterr().err
+    assert shell("tell study.zip a.csv --table decimal=,") == 0
+    assert ps.load("study.zip").y[2] == 3.25
+
+
 @pytest.mark.skipif(not shutil.which("sh"), reason="its simulator is an sh script")
 def test_run_keeps_what_succeeded_and_goes_on(capsys):
     shell("design inputs.csv --runs 30 --method morris --seed 1")

@@ -5,8 +5,8 @@ from typing import Literal, Self
 import numpy as np
 import pandas as pd
 
-from ... import _checks
-from ..._typing import Array, Rng, Sample, Values
+from ... import _checks, _typing
+from ..._typing import Array, Rng, Values
 from ...core.data import read_data
 from ...core.display import Section
 from ...core.limits import check_size
@@ -77,7 +77,7 @@ class ShapleyTargetKnn(TargetEffects, saved="ShapleyTargetKnn"):
 
 @records_call
 def shapleyTarget_knn(
-    X: Sample,
+    X: _typing.Sample,
     y: Values,
     threshold: float,
     inputs: GaussianScores | None = None,

@@ -97,7 +97,7 @@ class Margin(Saved, saved="MetamodelMargin"):
         """Whether that scale is the input's own, up to units: a normal's scores, for example."""
         if len(self.nodes) < 3:
             return True
-        pair = np.array([self.nodes, self.on(scale, self.nodes)])
+        pair = np.array([self.nodes / np.abs(self.nodes).max(), self.on(scale, self.nodes)])
         (first, both), (_, second) = np.cov(pair, aweights=self.weights, ddof=0)
         return bool(both**2 > (1 - 1e-6) * first * second)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -66,9 +66,11 @@ class Metamodel(Saved, saved="Metamodel"):
         chosen = coefficients[:, 1:] if members else coefficients[:, 0]
         return self._sum(X, subset, chosen, centred=True) + (0 if len(subset) else self.level)
 
-    def closed(self, subsets: Sequence[Sequence[int]]) -> Array:
+    def closed(
+        self, subsets: Sequence[Sequence[int]], margins: Sequence[Margin] | None = None
+    ) -> Array:
         """Var E[f | inputs of the subset]: a row a subset, a column for the fit and each member."""
-        return closed_variances(self._factors(), self.coefficients, subsets)
+        return closed_variances(self._factors(margins), self.coefficients, subsets)
 
     def closed_if_moved(self, subsets: Sequence[Sequence[int]]) -> Array:
         """The fit's `closed` with each jump at either end of its range: (jump, end, subset)."""
@@ -84,8 +86,17 @@ class Metamodel(Saved, saved="Metamodel"):
 
     def closed_under(self, margins: Sequence[Margin], subsets: Sequence[Sequence[int]]) -> Array:
         """The fit's `closed`, were these the inputs' laws."""
-        factors = [self._factor(i, self.bases[i], margin) for i, margin in enumerate(margins)]
-        return closed_variances(factors, self.coefficients[:, :1], subsets)[:, 0]
+        return closed_variances(self._factors(margins), self.coefficients[:, :1], subsets)[:, 0]
+
+    def variance_with(self, margins: Sequence[Margin]) -> Callable[[int, Margin], float]:
+        """The fit's variance under these laws, as a function of an input and another law for it."""
+        factors, every = self._factors(margins), [range(len(margins))]
+
+        def variance(i: int, margin: Margin) -> float:
+            changed = [*factors[:i], self._factor(i, self.bases[i], margin), *factors[i + 1 :]]
+            return float(closed_variances(changed, self.coefficients[:, :1], every)[0, 0])
+
+        return variance
 
     def where_missed(self, subsets: Sequence[Sequence[int]]) -> tuple[Array, float]:
         """The share of the fit's error to expect in each subset, and the variance that is random.
@@ -97,8 +108,10 @@ class Metamodel(Saved, saved="Metamodel"):
         left, nugget = self.kernel.unseen(self.bases, [*subsets, range(len(self.bases))])
         return (left[:-1] / (left[-1] or 1)).clip(0, 1), nugget
 
-    def _factors(self) -> list[Array]:
-        return [self._factor(i, basis) for i, basis in enumerate(self.bases)]
+    def _factors(self, margins: Sequence[Margin] | None = None) -> list[Array]:
+        return [
+            self._factor(i, b, margins[i] if margins else None) for i, b in enumerate(self.bases)
+        ]
 
     def _factor(self, i: int, basis: Basis, margin: Margin | None = None) -> Array:
         """Every term's factor in input i, in an orthonormal frame that starts with 1."""

@@ -8,7 +8,7 @@ from ...core.outputs import is_constant
 from ...core.result import records_call
 from ...inputs.space import Space
 from ...inputs.study_inputs import InputsLike, as_inputs
-from .from_metamodel import least_runs
+from .from_metamodel import check_ranges, least_runs
 from .layout import Layout
 from .plan import Plan
 from .result import SobolIndices
@@ -69,6 +69,7 @@ def sobolFromData(
         space = Space(inputs := as_inputs(inputs))
         layout, values = Layout.of(space), space.with_fixed(space.values(X))
         _check_rows(len(values), space.d)
+    check_ranges(values, layout)
     # The seed serves only the runs that extend may add.
     plan = Plan(0, 1, np.empty(0, dtype=int))
     own = {"method": "auto", "conf": conf, "inputs": inputs, "layout": layout, "plan": plan}

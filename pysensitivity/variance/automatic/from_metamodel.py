@@ -12,15 +12,29 @@ from .correlated import correlated_terms
 from .layout import Layout
 from .noise import Repeats
 from .shares import Combination, Shares, contrasts, split, table_of
+from .tails import believed_margins, inner_margins
 
 Laws = tuple[list[Margin], Array]  # the margins, and the correlations of their scores
 _BATCHES, _MOST_BATCHES = 8, 256
+_WIDEST = 1e100
 _QUADRATURE = 3e-5  # how far off a margin's nodes may put an index, at a kink
+_DROPPED = 0.1  # of the effect of a tail that is not believed
 _STILL_MISSED = 0.7  # of the members' error, by the fit that saw every run
 
 
 def least_runs(inputs: int) -> int:
     return max(12, 2 * inputs + 4)
+
+
+def check_ranges(values: Array, layout: Layout) -> None:
+    """A fit squares the inputs' values, which must neither overflow nor vanish."""
+    for j in layout.positions.tolist():
+        span = float(values[:, j].max()) - float(values[:, j].min())
+        if span and not 1 / _WIDEST < span < _WIDEST:
+            raise ValueError(
+                f"The values of {layout.columns.names[j]!r} span {span:.3g}, but a metamodel needs "
+                f"between {1 / _WIDEST:g} and {_WIDEST:g}. Use other units, or the logarithm."
+            )
 
 
 def fit_runs(X: Array, y: Array, margins: Sequence[Margin]) -> tuple[Metamodel, Repeats, float]:
@@ -62,11 +76,14 @@ def metamodel_shares(
     missed, n = float(np.mean(fitted.residuals**2)), len(fitted.residuals)
     where, white = fitted.where_missed([] if layout.correlated else combine.subsets)
     noise = _noise(repeats, missed / kept, min(white, missed) / kept)
+    tails = None
     if layout.correlated:
         terms, others = _correlated(fitted, layout, margins, fields, rivals, tol)
         where = np.zeros(len(terms))
     else:
         terms, others = _independent(fitted, combine, rivals)
+        if not rivals:
+            terms, *tails = _with_tails(fitted, X, combine, terms)
         where, count = combine(where).clip(0), len(groups)
         # Rounding must not put a total below its first-order index.
         where[count : 2 * count] = np.maximum(where[:count], where[count : 2 * count])
@@ -85,10 +102,11 @@ def metamodel_shares(
     doubt = max(missed + np.std(fitted.residuals**2) / np.sqrt(n) - kept * min(least, noise), 0)
     doubt /= variance
     hidden = _with_the_fit(fitted, y, estimate, doubt) + 2 * (estimate * noise / variance) ** 2 / n
-    if not (layout.correlated or rivals):
-        moved = _by_the_tails(fitted, X, combine, own) * own[-1] / variance
+    if tails:
+        moved, dropped = np.multiply(tails, own[-1] / variance)
         # Far out, every member extrapolates alike: their spread shows only part of the error.
         hidden += 0.3 * moved * error[:-1] + moved**2 * min(100 * doubt, 0.25)
+        hidden += (_DROPPED * dropped) ** 2
     below, above = (
         _QUADRATURE + doubt * np.minimum(1, _STILL_MISSED * where[:-1] + share)
         for share in (estimate, 0.3 + doubt)
@@ -111,14 +129,19 @@ def _with_the_fit(fitted: Metamodel, y: Array, estimate: Array, doubt: float) ->
     return estimate * (1 - estimate) * doubt * peaks / len(fitted.residuals)
 
 
-def _by_the_tails(fitted: Metamodel, X: Array, combine: Combination, own: Array) -> Array | float:
-    """How far each index is moved by the parts of the laws beyond the most extreme runs."""
-    margins = [basis.margin for basis in fitted.bases]
-    if all(not margin.ordered or margin.is_linear_in("rank") for margin in margins):
-        return 0.0
-    inner = [margin.within(x) for margin, x in zip(margins, X.T)]
-    terms = np.column_stack([own, combine(fitted.closed_under(inner, combine.subsets))])
-    return np.ptp(terms[:-1] / np.maximum(terms[-1], 1e-300), axis=1)
+def _with_tails(
+    fitted: Metamodel, X: Array, combine: Combination, terms: Array
+) -> tuple[Array, Array, Array]:
+    """The terms without wild tails, and how far the tails kept, and those dropped, move each index."""
+    inner, still = inner_margins(fitted, X), np.zeros(len(terms) - 1)
+    if inner is None:
+        return terms, still, still
+    within, whole = combine(fitted.closed_under(inner, combine.subsets)), terms[:, 0]
+    if believed := believed_margins(fitted, X, inner, within[-1], whole[-1]):
+        terms = combine(fitted.closed(combine.subsets, believed))
+    every = np.array([within, terms[:, 0], whole])
+    kept, dropped = np.abs(np.diff(every[:, :-1] / np.maximum(every[:, -1:], 1e-300), axis=0))
+    return terms, kept, dropped
 
 
 def _deviations(members: Array) -> Array:

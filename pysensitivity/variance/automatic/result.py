@@ -68,10 +68,13 @@ class SobolIndices(Study, PairMap, Converging, saved="SobolIndices"):
                 f"Failed runs leave {len(kept)}, but these inputs need at least {least}. Rerun "
                 "x.missing(), or add runs with x.extend."
             )
-        shares, fitted = self._analyse(kept, outputs.values, outputs)
+        margins = self._margins(kept)
+        shares, fitted = self._analyse(kept, margins, outputs.values, outputs)
         fields: dict[str, Any] = {"_shares": shares, "_doubts": []}
         if fitted is not None:
-            doubts = self._doubts_of_runs(kept) + cautions.of_fits(shares, fitted.q2, outputs)
+            doubts = self._doubts_of_runs(kept, margins) + cautions.of_fits(
+                shares, fitted.q2, outputs
+            )
             fields |= {"metamodel": fitted, "Q2": _by_output(fitted.q2, outputs), "_doubts": doubts}
         for name, each in self._bounds(shares, outputs).items():
             fields[name] = each.table(self.conf)
@@ -85,13 +88,15 @@ class SobolIndices(Study, PairMap, Converging, saved="SobolIndices"):
     def _kept(self, outputs: Outputs) -> Array:
         return np.arange(self.runs) if outputs.kept is None else np.flatnonzero(outputs.kept)
 
-    def _margins(self, X: Array) -> list[Margin]:
+    def _margins(self, runs: Array) -> list[Margin]:
+        if self.method != "auto":
+            return []
         if self.inputs is None:
-            return sample_margins(X, self._layout)
+            return sample_margins(self._points()[runs][:, self._layout.positions], self._layout)
         return [margin_of(law) for law in Space(self.inputs).laws]
 
     def _analyse(
-        self, runs: Array, values: Array, outputs: Outputs
+        self, runs: Array, margins: list[Margin], values: Array, outputs: Outputs
     ) -> tuple[list[Shares], Surrogate | None]:
         """From those runs, whose outputs are ``values``."""
         layout, counts = self._layout, {name: len(rows) for name, rows in self._rows().items()}
@@ -103,10 +108,7 @@ class SobolIndices(Study, PairMap, Converging, saved="SobolIndices"):
         units[varying] = np.ldexp(0.5, np.frexp(np.ptp(values[:, varying], axis=0))[1])
         if self.method == "auto":
             X = self._points()[runs][:, layout.positions]
-            margins, rivals = (
-                self._margins(X),
-                jackknifed_laws(X, layout) if self.inputs is None else [],
-            )
+            rivals = jackknifed_laws(X, layout) if self.inputs is None else []
         for k in varying:
             y = values[:, k] / units[k]
             if self.method == "auto":
@@ -120,10 +122,10 @@ class SobolIndices(Study, PairMap, Converging, saved="SobolIndices"):
             layout, fits, units, outputs.axes
         ) if self.method == "auto" else None
 
-    def _doubts_of_runs(self, kept: Array) -> list[str]:
+    def _doubts_of_runs(self, kept: Array, margins: list[Margin]) -> list[str]:
         layout = self._layout
         X = self._points()[kept][:, layout.positions]
-        margins, brought = self._margins(X), self.runs > len(self._plan.source)
+        brought = self.runs > len(self._plan.source)
         doubts = cautions.of_sample(X, layout) if brought else []
         if self.inputs is not None:
             doubts += cautions.of_gaps(X, layout, margins)
@@ -144,7 +146,8 @@ class SobolIndices(Study, PairMap, Converging, saved="SobolIndices"):
         if n is not None and n < self._unit_count():
             points = self._point_numbers()
             early = points <= np.unique(points)[n - 1]
-            shares = self._analyse(self._kept(outputs)[early], outputs.values[early], outputs)[0]
+            runs = self._kept(outputs)[early]
+            shares = self._analyse(runs, self._margins(runs), outputs.values[early], outputs)[0]
         fields = self._bounds(shares, outputs)
         return {name: each for name, each in fields.items() if len(each.index)}
 

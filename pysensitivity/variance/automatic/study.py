@@ -17,6 +17,7 @@ from ...core.tables import HIGH, LOW
 from ...inputs.space import Space
 from ...inputs.study_inputs import Inputs
 from . import cautions
+from .from_metamodel import check_ranges
 from .from_pairs import LEAST_UNITS
 from .layout import Layout
 from .plan import Plan
@@ -71,7 +72,10 @@ class Study(SampleAnalysis):
         self._plan, self._tol = plan.grown(first), tol
         try:
             nothing = np.empty((0, len(self._layout.columns)))
-            self._start(ArrayDesign(self._layout.columns, self._planned(self._plan, nothing)))
+            values = self._planned(self._plan, nothing)
+            if self.method == "auto":
+                check_ranges(values, self._layout)
+            self._start(ArrayDesign(self._layout.columns, values))
         finally:
             self._tol = None
         return self if tol is None else self._narrow(tol, most)

@@ -48,17 +48,23 @@ class Selector:
         self._squares = np.einsum("ij,ij->i", columns, columns)
         self._with_y = columns @ y
         self._rows: dict[int, Array] = {}
+        self._passes = 0
 
     def _products(self, j: int, merit: Array) -> Array:
         """Column j times every column."""
-        if j not in self._rows:
-            wanted = [j]
-            # Beyond the cache a pass over the columns is dear, so it also serves the runners-up.
-            if self.columns.size > 400_000 and len(merit) > 24:
-                wanted += [
-                    k for k in np.argpartition(-merit, 24)[:24].tolist() if k not in self._rows
-                ]
-            self._rows.update(zip(wanted, self.columns[wanted] @ self.columns.T))
+        if j in self._rows:
+            return self._rows[j]
+        count, large = len(merit), self.columns.size > 400_000
+        self._passes += 1
+        # Once passes over the columns have cost about what all products do, take them all.
+        if large and self._passes > 2 + count // 100:
+            self._rows = dict(enumerate(self.columns @ self.columns.T))
+            return self._rows[j]
+        wanted = [j]
+        # Beyond the cache a pass is dear, so it also serves the runners-up.
+        if large and count > 24:
+            wanted += [k for k in np.argpartition(-merit, 24)[:24].tolist() if k not in self._rows]
+        self._rows.update(zip(wanted, self.columns[wanted] @ self.columns.T))
         return self._rows[j]
 
     def path(self, steps: int, without: Array | None = None, patience: int = 10) -> Path:

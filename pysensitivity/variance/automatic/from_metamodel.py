@@ -12,12 +12,13 @@ from .correlated import correlated_terms
 from .layout import Layout
 from .noise import Repeats
 from .shares import Combination, Shares, contrasts, split, table_of
-from .tails import believed_margins, inner_margins
+from .tails import believed_margins, for_unseen_tails, inner_margins
 
 Laws = tuple[list[Margin], Array]  # the margins, and the correlations of their scores
 _BATCHES, _MOST_BATCHES = 8, 256
 _WIDEST = 1e100
 _QUADRATURE = 3e-5  # how far off a margin's nodes may put an index, at a kink
+_NOTABLE = 0.03  # an index
 _DROPPED = 0.1  # of the effect of a tail that is not believed
 _STILL_MISSED = 0.7  # of the members' error, by the fit that saw every run
 
@@ -96,6 +97,9 @@ def metamodel_shares(
     changes = np.hstack([_deviations(terms[:, 1:]), others]) / variance
     changes[:-1] -= np.outer(estimate, changes[-1])
     error = np.linalg.norm(changes, axis=1)
+    if rivals:
+        strength = estimate[: 2 * len(groups)].reshape(2, -1).max(axis=0)
+        error *= for_unseen_tails(np.column_stack([y, X[:, strength > _NOTABLE]]))
 
     # What the fit may miss, as a share. No refit shows it, since every member misses it too.
     least, most = repeats.limits(0.8)
@@ -132,7 +136,7 @@ def _with_the_fit(fitted: Metamodel, y: Array, estimate: Array, doubt: float) ->
 def _with_tails(
     fitted: Metamodel, X: Array, combine: Combination, terms: Array
 ) -> tuple[Array, Array, Array]:
-    """The terms without wild tails, and how far the tails kept, and those dropped, move each index."""
+    """The terms without wild tails, and how far kept and dropped tails move each index."""
     inner, still = inner_margins(fitted, X), np.zeros(len(terms) - 1)
     if inner is None:
         return terms, still, still

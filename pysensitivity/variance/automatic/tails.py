@@ -3,12 +3,22 @@
 import numpy as np
 
 from ..._typing import Array
+from ...core.influence import kurtosis_of
 from ...metamodels import Margin, Metamodel
 
 _EXACT = 1e-7  # a fit that misses no more of the variance has found the model's own form
 _SLIGHT = 0.003  # of the variance
 _OUTER = 0.025  # the share of the runs, at either end, that shows how the variance grows
 _GROWTH = 4  # a lognormal with sdlog 1.5 has 2, at 250 runs
+
+
+def for_unseen_tails(columns: Array) -> float:
+    """The factor on the errors that come of a sample's own laws.
+
+    Most samples of a long tail lack its far end, and no resampling of them shows that.
+    """
+    kurtosis = max(kurtosis_of(column[:, None]) for column in columns.T)
+    return 1 + 2.5 * float(np.sqrt(max(kurtosis - 4, 0) / len(columns)))
 
 
 def inner_margins(fitted: Metamodel, X: Array) -> list[Margin] | None:

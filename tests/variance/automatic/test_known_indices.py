@@ -153,6 +153,47 @@ def test_ratio_of_skewed_inputs():
     assert covers(x.S, known)
 
 
+def test_polynomials_invent_no_variance_beyond_the_runs():
+    def model(X):
+        return np.exp(-0.3 * X[:, 0]) * np.cos(1.5 * X[:, 1]) + 0.3 * X[:, 2]
+
+    laws = [("exp", {}), ("lnorm", {"sdlog": 0.6}), ("weibull", {"shape": 2})]
+    known = np.array([0.0, 0.872, 0.079, 0.049, 0.921, 0.079])  # from one-dimensional integrals
+    for seed in (2, 5):
+        x = ps.sobolIndices(model, laws, 250, rng=seed)
+        assert_allclose(x.summary()["original"], known, atol=0.01)
+
+
+def test_a_real_tail_keeps_its_variance():
+    laws = [("lnorm", {"sdlog": 1}), ("norm", {})]
+    x = ps.sobolIndices(lambda X: X[:, 0] + 3 * np.sin(2 * X[:, 1]), laws, 150, rng=1)
+    parts = np.array([np.e * (np.e - 1), 4.5 * (1 - np.exp(-8))])
+    assert_allclose(x.S["original"], parts / parts.sum(), atol=0.02)
+
+
+def test_intervals_from_a_sample_of_long_tails():
+    rng, spreads = np.random.default_rng(0), np.array([1.2, 0.8])
+    parts = np.exp(spreads**2) * np.expm1(spreads**2) * [1, 4]
+    samples = rng.lognormal(0, spreads, (20, 100, 2))
+    held = [covers(ps.sobolFromData(X, X @ [1, 2]).S, parts / parts.sum()) for X in samples]
+    assert np.mean(held) >= 0.9
+
+
+def test_size_of_an_input_does_not_matter():
+    def indices(size):
+        def model(X):
+            return np.abs(7 * X[:, 0] / size - 3) + X[:, 1] / size
+
+        return ps.sobolIndices(model, [(0, size), ("norm", {"sd": size})], 60, rng=1).S["original"]
+
+    assert_allclose([indices(1e-99), indices(1e99)], [indices(1.0)] * 2, atol=1e-4)
+
+
+def test_pick_freeze_warns_where_few_runs_carry_the_variance():
+    with pytest.warns(ps.SensitivityWarning, match="too narrow"):
+        ps.sobolIndices(lambda X: X.prod(axis=1), [(0, 1)] * 6, 1000, method="pick-freeze", rng=1)
+
+
 def test_pure_noise_gets_a_warning():
     rng = np.random.default_rng(0)
     with pytest.warns(ps.SensitivityWarning, match="poorly"):

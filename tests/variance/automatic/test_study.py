@@ -86,6 +86,8 @@ def test_data_can_be_extended_given_their_laws():
         ({"tol": 0.1, "model": None}, "needs a model"),
         ({"runs": 1e10}, "limit"),
         ({"inputs": {"a": (1, 0)}}, "'a'"),
+        ({"inputs": {"a": (0, 1e200)}}, "'a' span.*other units"),
+        ({"inputs": {"a": (0, 1e-200)}}, "'a' span.*other units"),
         ({"inputs": ps.Inputs([(0, 1)] * 2, {(0, 1): 0.5}), "method": "pick-freeze"}, "correlated"),
     ],
 )
@@ -98,6 +100,8 @@ def test_data_that_do_not_suit_the_laws():
     X = INPUTS.sample(100, rng=1)
     with pytest.raises(ValueError, match="'a'.*outside the support"):
         ps.sobolFromData(X.assign(a=2 * X["a"]), model(X), INPUTS)
+    with pytest.raises(ValueError, match="'a' span.*other units"):
+        ps.sobolFromData(X.assign(a=1e200 * X["a"]), model(X))
     with pytest.raises(ValueError, match="too few"):
         ps.sobolFromData(X[:8], model(X[:8]))
     for other, message in ((X["a"] / 2, "No row of X"), (X["b"].abs().rank() / 100, "depend")):

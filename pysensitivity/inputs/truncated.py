@@ -4,6 +4,7 @@ Probabilities are held as logarithms of the nearer tail, so an interval far from
 no digits.
 """
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -220,6 +221,16 @@ def _reals(value: Any, name: str) -> Array:
     return array.astype(float, copy=False)
 
 
+_recent = functools.lru_cache(maxsize=4, typed=True)(Truncated)
+
+
+def _law(family: Family, loc: Any, scale: Any, low: Any, high: Any) -> Truncated:
+    """A law's d, p and q are often called in turn. One that may warn is made anew."""
+    plain = all(isinstance(value, int | float) for value in (loc, scale, low, high))
+    quiet = plain and low != -_DEFAULT_BOUND and high != _DEFAULT_BOUND
+    return (_recent if quiet else Truncated)(family, loc, scale, low, high)
+
+
 def _draw(family: Family, n: Any, parameters: Sequence[Any], rng: Rng) -> Array:
     shape = [_checks.count(size, "n", 0) for size in (n if isinstance(n, tuple | list) else [n])]
     recycled = [
@@ -271,7 +282,7 @@ def dnorm_trunc(
     >>> ps.dnorm_trunc([-1, 0, 1], min=0).round(4)
     array([0.    , 0.7979, 0.4839])
     """
-    return Truncated(NORMAL, mean, sd, min, max).pdf(x)
+    return _law(NORMAL, mean, sd, min, max).pdf(x)
 
 
 def pnorm_trunc(
@@ -292,7 +303,7 @@ def pnorm_trunc(
     >>> ps.pnorm_trunc([40, 40.02], min=40).round(4)
     array([0.   , 0.551])
     """
-    return Truncated(NORMAL, mean, sd, min, max).cdf(q)
+    return _law(NORMAL, mean, sd, min, max).cdf(q)
 
 
 def qnorm_trunc(
@@ -313,7 +324,7 @@ def qnorm_trunc(
     >>> ps.qnorm_trunc([0, 0.5], min=0).round(4)
     array([0.    , 0.6745])
     """
-    return Truncated(NORMAL, mean, sd, min, max).ppf(p)
+    return _law(NORMAL, mean, sd, min, max).ppf(p)
 
 
 def rnorm_trunc(
@@ -368,7 +379,7 @@ def dgumbel_trunc(
     >>> ps.dgumbel_trunc([100, 101], min=100).round(4)
     array([1.    , 0.3679])
     """
-    return Truncated(GUMBEL, loc, scale, min, max).pdf(x)
+    return _law(GUMBEL, loc, scale, min, max).pdf(x)
 
 
 def pgumbel_trunc(
@@ -389,7 +400,7 @@ def pgumbel_trunc(
     >>> ps.pgumbel_trunc([100, 101], min=100).round(4)
     array([0.    , 0.6321])
     """
-    return Truncated(GUMBEL, loc, scale, min, max).cdf(q)
+    return _law(GUMBEL, loc, scale, min, max).cdf(q)
 
 
 def qgumbel_trunc(
@@ -410,7 +421,7 @@ def qgumbel_trunc(
     >>> ps.qgumbel_trunc([0, 1], 1013, 558, min=500, max=3000)
     array([ 500., 3000.])
     """
-    return Truncated(GUMBEL, loc, scale, min, max).ppf(p)
+    return _law(GUMBEL, loc, scale, min, max).ppf(p)
 
 
 def rgumbel_trunc(

@@ -3,7 +3,6 @@
 import functools
 from collections.abc import Hashable, Sequence
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -116,22 +115,20 @@ def warn_if_quasi_random(
     n, d = head.shape
     if n < 32 or d < 2:
         return
-    middle = np.sort(head[:63], axis=0)[min(n, 63) // 2]
+    few = np.sort(head[:63], axis=0)
+    middle, untied = few[len(few) // 2], np.flatnonzero((few[1:] > few[:-1]).all(axis=0))[:2]
     above = np.ascontiguousarray((head > middle).T)
     share = above.sum(axis=1, keepdims=True) / n
     usual = np.abs(share[:, 0] - 0.5) < 0.3  # a rare level proves nothing
-    limit = _critical(6 * min(d, 3) * (d - 1)) / np.sqrt(n)
-    keys = np.ascontiguousarray(head[:, :3].T)
-    order = keys.argsort(axis=1)
-    untied: Any = np.diff(np.take_along_axis(keys, order[:, :64], axis=1), axis=1).all(axis=1)
-    along = above.take(order, axis=1)
+    limit = _critical(6 * len(untied) * (d - 1)) / np.sqrt(n)
+    along = above.take(head.T[untied].argsort(axis=1), axis=1)
     changes = [np.packbits(along[..., k:] != along[..., :-k], axis=2) for k in (1, 2, 3)]
     counts = np.array([_BITS.take(bits).sum(axis=2) / (n - k) for k, bits in enumerate(changes, 1)])
     alike = 1 - counts / np.maximum(2 * share * (1 - share), 1 / n)
     odd = (alike.min(axis=0) < -limit) | (np.ptp(alike, axis=0) > 1.5 * limit)
-    for j, k in np.argwhere(odd.T & untied[:, None] & usual)[:1]:
+    for j, k in np.argwhere(odd.T & usual)[:1]:
         warn(
-            f"The points are too regular to be random: along {names[j]!r}, "
+            f"The points are too regular to be random: along {names[untied[j]]!r}, "
             f"{names[k]!r} follows a pattern, as in a Sobol' or Halton sequence. "
             "This method compares neighbours, and is then biased at any size. Use a random "
             f"sample or a Latin hypercube, or {remedy}."

@@ -7,6 +7,7 @@ from .partition import Classes, Column
 from .tables import departures
 
 CELLS = 40  # points at which resampled distribution functions are compared
+_HELD = 1 << 16  # gaps worked on at once, so that they stay in the cache
 
 
 def missed_peak(distance: float, noise: float, seen: float) -> float:
@@ -31,9 +32,15 @@ def kolmogorov(column: Column, classes: Classes, orders: Array | None = None) ->
     codes, place = _in_classes(column, classes, classes.order[None] if orders is None else orders)
     size, n = np.repeat(classes.sizes, classes.sizes), len(column)
     upto = np.cumsum(column.ties)
-    over = (place + 1) / size - (upto / n)[codes]
-    under = ((upto - column.ties) / n)[codes] - place / size
-    return np.maximum.reduceat(np.maximum(over, under, out=over), classes.starts, axis=1)
+    ends, starts = upto / n, (upto - column.ties) / n
+    after, before, step, found = (place + 1) / size, place / size, max(1, _HELD // n), []
+    for first in range(0, len(codes), step):
+        some = codes[first : first + step].astype(np.intp)
+        over, under = ends.take(some), starts.take(some)
+        np.subtract(after, over, out=over)
+        under -= before
+        found.append(np.maximum.reduceat(np.maximum(over, under, out=over), classes.starts, axis=1))
+    return np.concatenate(found)
 
 
 def cramer_von_mises(column: Column, classes: Classes) -> Array:

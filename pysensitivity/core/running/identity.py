@@ -83,7 +83,8 @@ def _flat(value: Any) -> str | None:
     if isinstance(value, list | tuple) and all(isinstance(item, _PLAIN) for item in value):
         return _hash(list(value))
     if isinstance(value, np.ndarray) and value.dtype.names:
-        return _hash([_flat(value[name]) for name in value.dtype.names])  # without the padding
+        # Without the padding, and a field that scikit-learn 1.3 leaves unset in its trees.
+        return _hash([_flat(value[k]) for k in value.dtype.names if k != "missing_go_to_left"])
     if isinstance(value, np.ndarray) and value.dtype != object:
         return _hash((value.shape, value.dtype.str, _hash(value.tobytes())))
     if isinstance(value, pd.DataFrame):

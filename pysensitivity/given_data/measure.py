@@ -87,7 +87,9 @@ class Measure(ABC):
 
     def null(self, inputs: Sequence[Column], count: int, seed: int) -> Array:
         """Estimates (inputs, count) with the output shuffled. They depend only on the ties."""
-        keys = [(x.unordered, x.ties.tobytes()) for x in inputs]
+        # A long random column has a few ties by chance, which move no floor.
+        tied = [len(x.ties) < 0.999 * len(x) for x in inputs]
+        keys = [(x.unordered, x.ties.tobytes() if t else b"") for x, t in zip(inputs, tied)]
         kinds = dict(zip(keys, inputs))
         # NumPy never changes this stream, so a saved result keeps its floor.
         n, generator = len(inputs[0]), np.random.RandomState(seed)

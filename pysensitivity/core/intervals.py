@@ -28,9 +28,11 @@ class Uncertainty:
     origin: Array | float | None = None
     bounds: tuple[float, float] = (-np.inf, np.inf)
 
+    def student(self, conf: float) -> Array:
+        return np.asarray(scipy.special.stdtrit(np.minimum(self.freedom, 1e9), (1 + conf) / 2))
+
     def limits(self, conf: float) -> Array:
-        student = scipy.special.stdtrit(np.minimum(self.freedom, 1e9), (1 + conf) / 2)
-        t = np.where(self.freedom < 1e9, student, normal_quantile(conf))
+        t = np.where(self.freedom < 1e9, self.student(conf), normal_quantile(conf))
         reach = np.array([skewed_quantile(z, self.skewness) * self.error for z in (t, -t)])
         centre = self.estimate if self.bias is None else self.estimate - self.bias
         if self.origin is None:

@@ -29,7 +29,7 @@ class NearZero(Uncertainty):
     terms: float = np.inf
 
     def limits(self, conf: float) -> Array:
-        student = scipy.special.stdtrit(np.minimum(self.freedom, 1e9), (1 + conf) / 2)
+        student = self.student(conf)
         slope, floor = self.slope * (student / normal_quantile(conf)) ** 2, np.sqrt(self.null)
 
         def quantiles(t: Array) -> Array:

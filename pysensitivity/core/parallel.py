@@ -12,24 +12,15 @@ T = TypeVar("T")
 U = TypeVar("U")
 
 
-def import_joblib() -> Any:
-    try:
-        import joblib
-    except ImportError:
-        raise ImportError(
-            "Parallel work needs joblib. Run 'pip install joblib', or leave out n_jobs and parl."
-        ) from None
-    return joblib
-
-
 def worker_count(value: Any, name: str = "parl") -> int:
     """A checked number of workers: one for ``None``, every core for -1."""
     if value is None:
         return 1
-    workers = import_joblib().cpu_count() if value == -1 else _checks.count(value, name)
-    if workers > 1:
-        import_joblib()
-    return int(workers)
+    if value == -1:
+        import joblib  # it knows a container's limits
+
+        return int(joblib.cpu_count())
+    return _checks.count(value, name)
 
 
 def parallel_map(

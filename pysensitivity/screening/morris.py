@@ -9,16 +9,7 @@ import pandas as pd
 from .. import _checks
 from .._intake import as_pandas
 from .._state import stored
-from .._typing import (
-    Array,
-    Factors,
-    Groups,
-    Laws,
-    ModelLike,
-    Numbers,
-    OnFailed,
-    Rng,
-)
+from .._typing import Array, Factors, Groups, Laws, ModelLike, Numbers, OnFailed, Rng
 from .._warn import warn
 from ..core.analysis import Analysis
 from ..core.convergence import Converging

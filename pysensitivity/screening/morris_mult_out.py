@@ -8,16 +8,7 @@ import pandas as pd
 
 from .. import _checks
 from .._state import stored
-from .._typing import (
-    Array,
-    Factors,
-    Groups,
-    Laws,
-    ModelLike,
-    Numbers,
-    OnFailed,
-    Rng,
-)
+from .._typing import Array, Factors, Groups, Laws, ModelLike, Numbers, OnFailed, Rng
 from .._warn import warn
 from ..core.outputs import Outputs, is_constant
 from ..core.result import records_call

@@ -1,6 +1,5 @@
 """A saved file with any one change gives a result or a ValueError, and nothing else."""
 
-import contextlib
 import io
 import json
 import random
@@ -28,7 +27,10 @@ def test_a_changed_manifest(path, tmp_path):
     with zipfile.ZipFile(path) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
     rng, kind = random.Random(path.name), type(ps.load(path))
-    for _ in range(15):
+    refused = 0
+    for attempt in range(500):
+        if attempt >= 15 and refused:
+            break
         manifest = json.loads(members["manifest.json"])
         node, key = rng.choice(list(places(manifest)))
         node.pop(key) if rng.random() < 0.3 else node.__setitem__(key, rng.choice(ODD))
@@ -36,8 +38,11 @@ def test_a_changed_manifest(path, tmp_path):
             for name, content in (members | {"manifest.json": json.dumps(manifest)}).items():
                 archive.writestr(name, content)
         (tmp_path / "x.zip").write_bytes(changed.getvalue())
-        with contextlib.suppress(ValueError):
+        try:
             assert type(ps.load(tmp_path / "x.zip")) is kind
+        except ValueError:
+            refused += 1
+    assert refused
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}-{path.stem}")
